@@ -1,0 +1,37 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. Everything here talks on standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# Installs the packages of the named groups in packages.txt that are missing.
+install_packages() {
+  local group package wanted=() missing=() installed as_root=()
+  for group in "$@"; do
+    mapfile -t -O "${#wanted[@]}" wanted < <(awk -v group="$group" '$1 == group {print $2}' "$root/scripts/packages.txt")
+  done
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so install the equivalents yourself: ${wanted[*]}" >&2
+    return
+  fi
+  installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' "${wanted[@]}" 2>/dev/null || true)
+  for package in "${wanted[@]}"; do
+    grep -qxF "$package installed" <<<"$installed" || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing: ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq >&2 </dev/null
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# Builds the named targets in build/. The first argument, ON or OFF, says whether tests are needed;
+# a build folder that has them keeps them.
+build() {
+  local tests=$1 cache=$root/build/CMakeCache.txt
+  shift
+  if [[ ! -f $root/build/build.ninja ]] || { [[ $tests == ON ]] && ! grep -qx 'DIORAMA_TESTS:BOOL=ON' "$cache"; }; then
+    cmake -S "$root" --preset release -DDIORAMA_TESTS="$tests" >&2 </dev/null
+  fi
+  cmake --build "$root/build" --parallel "$(nproc)" --target "$@" </dev/null | sed '/no work to do\|Re-checking globbed/d' >&2
+}

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <string_view>
+#include <vector>
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+namespace diorama {
+
+using Bytes = Buffer<char>;
+
+inline std::string_view view(const Bytes& bytes) { return {bytes.data(), bytes.size()}; }
+
+// The one door through which inputs are read. Thread-safe.
+class FileAccess {
+ public:
+  // With a root, every path outside it is refused, through ".." and symbolic links too.
+  explicit FileAccess(const std::optional<std::filesystem::path>& root = std::nullopt);
+
+  // A whole regular file. Throws an input error, placed at `named_at` when that is known, for a
+  // missing or unreadable file, a pipe or device, a path outside the root and a Git LFS pointer.
+  Bytes read(const std::filesystem::path& file, const Location& named_at = {});
+
+  // Finds the file or folder that `written` means in a file that lies in `folder`: as written, then
+  // allowing for quotes, backslashes, percent-encoding, letter case and the author's absolute path.
+  // Returns nothing if there is none. Throws an input error for a URL or a path outside the root.
+  std::optional<std::filesystem::path> find(const std::filesystem::path& folder, std::string_view written,
+                                            const Location& named_at, Diagnostics& warnings);
+
+  // A folder's entries, sorted. Throws like read().
+  std::vector<std::filesystem::path> list(const std::filesystem::path& folder, const Location& named_at);
+
+  // Every path read, listed or looked for so far, found or not: what a watcher has to watch.
+  std::vector<std::filesystem::path> touched() const;
+
+ private:
+  std::optional<std::filesystem::path> root_;
+  mutable std::mutex mutex_;
+  std::set<std::filesystem::path> touched_;
+};
+
+}  // namespace diorama

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+
+// What Diorama refuses to go past. docs/formats.md lists these for users.
+namespace diorama::limits {
+
+constexpr int kImageSide = 16384;            // output and textures, in pixels
+constexpr int64_t kTriangles = 100'000'000;  // in a model, and in a frame with instances counted
+constexpr int64_t kPoints = 50'000'000;      // points and line segments, likewise
+constexpr int kMeshes = 1'000'000;           // placed meshes in a frame
+constexpr int kLights = 1024;
+constexpr int kFrames = 1'000'000;
+constexpr int kNesting = 64;  // levels of children
+
+}  // namespace diorama::limits

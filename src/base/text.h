@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "base/files.h"
+
+namespace diorama {
+
+// Turns a text file as it was saved (byte-order mark, UTF-16, Windows-1252, CRLF or CR) into UTF-8
+// with "\n" line ends. Line numbers stay the same. Clean text is returned without a copy.
+Bytes decode_text(Bytes bytes);
+
+// `text` with control characters and invalid UTF-8 written as escapes, safe for a terminal.
+std::string printable(std::string_view text);
+
+// These know ASCII only, so the locale never matters.
+std::string to_lower(std::string_view text);
+bool equal_ignoring_case(std::string_view a, std::string_view b);
+std::string_view trim(std::string_view text);
+
+}  // namespace diorama

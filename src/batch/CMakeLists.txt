@@ -1,0 +1,1 @@
+diorama_layer(batch diorama_software diorama_gl)

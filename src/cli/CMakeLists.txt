@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(diorama ${sources})
+target_link_libraries(diorama PRIVATE diorama_batch)
+set_target_properties(diorama PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+diorama_warnings(diorama)

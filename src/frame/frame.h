@@ -1,0 +1,8 @@
+#pragma once
+
+namespace diorama {
+
+// All that a backend needs to draw one image.
+struct Frame {};
+
+}  // namespace diorama

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <glm/vec3.hpp>
+#include <string>
+
+#include "frame/frame.h"
+#include "image/image.h"
+
+namespace diorama {
+
+// The nearest surface at a pixel's centre. All fields are 0 where there is none.
+struct SurfacePoint {
+  glm::vec3 normal;  // in world space, as it is lit
+  float depth;       // along the view axis, in scene units
+  uint32_t mesh_id;  // see Summary::mesh_names
+};
+
+using SurfaceImage = Raster<SurfacePoint>;
+
+// A backend. Calls may come from any thread, one at a time. Uploads and shadow maps are kept
+// for as long as frames use them; no result depends on an earlier call.
+class Renderer {
+ public:
+  virtual ~Renderer() = default;
+
+  // The instruction set, or the OpenGL renderer's name.
+  virtual std::string device() const = 0;
+
+  // Resizes and fills `image`. Passing the same image again saves its page faults.
+  virtual void render(const Frame& frame, Image& image) = 0;
+
+  virtual void render_surfaces(const Frame& frame, SurfaceImage& surfaces) = 0;
+};
+
+}  // namespace diorama

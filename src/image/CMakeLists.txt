@@ -1,0 +1,2 @@
+diorama_layer(image diorama_base)
+target_link_libraries(diorama_image PRIVATE PkgConfig::isal)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string_view>
+
+#include "base/error.h"
+#include "image/image.h"
+
+// Formats are recognised by content. Both decoders are thread-safe, and throw an input error at
+// `where` for an unknown format, a damaged file or a side past limits::kImageSide.
+namespace diorama {
+
+// Whether the bytes are a Radiance HDR or an OpenEXR file.
+bool is_hdr_image(std::string_view bytes);
+
+// PNG, JPEG, TGA, BMP, GIF or WebP. HDR formats are clamped and encoded as sRGB.
+Image decode_image(std::string_view bytes, const Location& where);
+
+// Radiance HDR or OpenEXR.
+HdrImage decode_hdr_image(std::string_view bytes, const Location& where);
+
+}  // namespace diorama

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <filesystem>
+#include <glm/glm.hpp>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/files.h"
+#include "image/image.h"
+
+namespace diorama {
+
+// In the space that lighting is done in: linear, or as written under `color_space: raw`.
+using Color = glm::dvec3;
+
+// Where a texture's pixels come from: the first of these three that is not empty. Decoding waits
+// until a frame needs it, and runs in parallel.
+struct ImageSource {
+  Image pixels{};                // computed by a reader, such as normals from a height map
+  Bytes encoded{};               // an image file embedded in a model
+  std::filesystem::path file{};  // found by FileAccess::find
+
+  Location named_at{};
+  bool required = true;  // a model's textures are not: a bad one is a warning and a plain material
+};
+
+enum class Wrap { repeat, clamp, mirror };
+enum class Filter { trilinear, linear, nearest };
+
+struct TextureMap {
+  std::shared_ptr<const ImageSource> image{};  // null: no map
+  Wrap wrap_u = Wrap::repeat;
+  Wrap wrap_v = Wrap::repeat;
+  Filter filter = Filter::trilinear;
+  bool second_uvs = false;
+  glm::dmat3 uv_transform{1};  // of (u, v, 1), after the material's own uv_scale and uv_offset
+};
+
+enum class RampSpace { world, screen };
+
+// Evenly spaced colours along one axis, held at both ends.
+struct Ramp {
+  static constexpr int kMaxColors = 16;
+
+  glm::dvec3 axis{0, 1, 0};  // unit length; on the screen, x runs right and y down, from 0 to 1
+  RampSpace space = RampSpace::world;
+  std::optional<double> from{}, to{};  // default: the mesh's extent, or the whole screen
+  std::vector<Color> colors{};         // 2 to kMaxColors
+};
+
+enum class MaterialType { unlit, phong, blinn_phong, mirror, glass, pbr };
+
+// `automatic` is `mask` with an alpha_cutoff, else `blend` if opacity, texture or vertex colours
+// have alpha below 1, else `opaque`.
+enum class AlphaMode { automatic, opaque, mask, blend };
+
+struct Material {
+  std::string name{};
+  MaterialType type = MaterialType::phong;
+  Color color{0.8};  // the scene reader makes it 1 for mirror and glass
+  TextureMap texture{};
+  double opacity = 1;
+  AlphaMode alpha_mode = AlphaMode::automatic;
+  std::optional<double> alpha_cutoff{};  // under `mask` the default is 0.5
+  Color emissive{0};
+  TextureMap emissive_map{};  // times `emissive`
+  TextureMap normal_map{};
+  double normal_scale = 1;
+  glm::dvec2 uv_scale{1};
+  glm::dvec2 uv_offset{0};
+  std::optional<Ramp> ramp{};
+  bool single_sided = false;  // back faces are culled unless the scene's mesh sets `cull`
+
+  // phong and blinn_phong
+  Color ambient{1};
+  Color diffuse{1};
+  Color specular{0.25};
+  double shininess = 32;
+  TextureMap specular_map{};
+  bool tint_specular = false;
+  double reflectivity = 0;
+
+  // glass
+  double ior = 1.5;
+
+  // pbr
+  double metallic = 0;
+  double roughness = 0.5;
+  TextureMap metallic_roughness_map{};  // roughness in green, metallic in blue
+  TextureMap occlusion_map{};           // in red
+  double occlusion_strength = 1;
+};
+
+}  // namespace diorama

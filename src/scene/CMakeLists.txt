@@ -1,0 +1,1 @@
+diorama_layer(scene diorama_model)

@@ -1,0 +1,179 @@
+#pragma once
+
+#include <filesystem>
+#include <glm/glm.hpp>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "base/error.h"
+#include "model/model.h"
+#include "model/shapes.h"
+
+// A scene file as plain, validated data. docs/scene.md describes each key. Angles are in degrees.
+namespace diorama {
+
+constexpr int kSceneVersion = 1;
+
+enum class ToneMap { none, neutral, aces };
+enum class ColorSpace { srgb, raw };
+
+struct Output {
+  int width = 1280;
+  int height = 720;
+  int samples = 4;
+  std::optional<Color> background{};  // none: transparent. The reader sets the default, #20242b.
+  double exposure = 0;
+  std::optional<ToneMap> tone_map{};  // default: none, or neutral for a bare model with pbr materials
+  ColorSpace color_space = ColorSpace::srgb;
+};
+
+enum class Projection { perspective, orthographic };
+
+struct Camera {
+  Location where{};
+  std::optional<glm::dvec3> position{}, target{};
+  double azimuth = 30;
+  double elevation = 20;
+  std::optional<double> distance{};
+  double margin = 0.05;  // share of the image left free at each side
+  glm::dvec3 move{0};
+  bool keep_target = false;
+  double yaw = 0;
+  double pitch = 0;
+  double roll = 0;
+  glm::dvec3 up{0, 1, 0};
+  Projection projection = Projection::perspective;
+  std::optional<double> height{};
+  std::optional<double> fov{}, fov_x{};  // with neither, fov is 45
+  std::optional<double> near{}, far{};
+  std::optional<std::variant<int, std::string>> from_file{};
+};
+
+// Turning about an axis through `center`, over the whole sequence.
+struct Turning {
+  glm::dvec3 center{0};
+  glm::dvec3 axis{0, 1, 0};
+  double turns = 1;
+};
+
+struct AxisAngle {
+  glm::dvec3 axis{0, 1, 0};
+  double angle = 0;
+};
+
+enum class Normals { automatic, smooth, flat };
+enum class Shading { phong, gouraud };
+enum class DrawMode { solid, wireframe, points };
+enum class Cull { none, back, front };
+enum class FrontFace { ccw, cw };
+
+// The name of one of Scene::materials, or a material written in place.
+using MaterialChoice = std::variant<std::string, Material>;
+
+// Children follow their parent's transform, spin, orbit and `visible`, but not its `up` and `fit`.
+// They take its material, unless they have their own.
+struct SceneMesh {
+  Location where{};
+  std::string name{};
+  std::filesystem::path file{};  // found by FileAccess::find; empty for a shape or a group
+  std::optional<Shape> shape{};
+  std::optional<MaterialChoice> material{};
+  std::optional<UpAxis> up{};
+  std::optional<double> fit{};
+  glm::dvec3 scale{1};
+  std::variant<glm::dvec3, AxisAngle> rotation{glm::dvec3(0)};
+  glm::dvec3 position{0};
+  std::optional<glm::dmat4> matrix{};  // affine
+  bool visible = true;
+  bool cast_shadows = true;
+  Normals normals = Normals::automatic;
+  Shading shading = Shading::phong;
+  DrawMode draw = DrawMode::solid;
+  double line_width = 1;
+  double point_size = 1;
+  std::optional<Cull> cull{};
+  FrontFace front_face = FrontFace::ccw;
+  std::optional<Turning> spin{}, orbit{};
+  std::vector<SceneMesh> children{};
+};
+
+enum class Attach { world, camera };
+
+struct SceneLight : Light {
+  Location where{};
+  std::optional<glm::dvec3> target{};  // replaces `direction`
+  Attach attach = Attach::world;
+  std::optional<Turning> orbit{};
+};
+
+enum class EnvironmentPreset { studio };
+
+// Exactly one of file, faces, color and preset is set.
+struct Environment {
+  Location where{};
+  std::filesystem::path file{};                // an image, or a folder of cube faces
+  std::vector<std::filesystem::path> faces{};  // +X -X +Y -Y +Z -Z
+  std::optional<Color> color{};
+  std::optional<EnvironmentPreset> preset{};
+  double intensity = 1;
+  double rotation = 0;
+  bool visible = true;
+  double blur = 0;  // 0 to 1: the sky as a surface of this roughness reflects it
+};
+
+struct Ground {
+  std::optional<MaterialChoice> material{};
+  bool shadow_only = false;
+  double opacity = 0.5;  // of a full shadow, under shadow_only
+};
+
+enum class TurntableMode { camera, object };
+
+struct Turntable {
+  double turns = 1;
+  TurntableMode mode = TurntableMode::camera;
+};
+
+enum class Ease { linear, smooth, sine, step };
+
+struct Keyframe {
+  double frame = 0;
+  std::vector<double> value{};
+};
+
+struct Track {
+  std::string path{};
+  std::vector<Keyframe> keys{};  // in order of frame
+  Ease ease = Ease::linear;
+};
+
+struct Animation {
+  int frames = 1;
+  double fps = 30;
+  std::optional<Turntable> turntable{};
+  std::vector<Track> tracks{};
+};
+
+struct TestThresholds {
+  std::optional<int> tolerance{};
+  std::optional<std::string> max_pixels{};  // "N" or "P%"
+};
+
+struct Scene {
+  std::string source{};     // the file's name, for messages
+  bool bare_model = false;  // the input was a model file
+  Output output{};
+  Camera camera{};
+  std::optional<Color> ambient{};
+  std::optional<Environment> environment{};
+  std::vector<Material> materials{};  // each has a name
+  std::vector<SceneMesh> meshes{};
+  std::optional<std::vector<SceneLight>> lights{};  // an empty list turns the studio off
+  std::optional<Ground> ground{};
+  std::optional<Animation> animation{};  // makes the output a sequence
+  TestThresholds test{};
+};
+
+}  // namespace diorama

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace diorama {
+
+// The scene file's JSON Schema, as indented text.
+std::string scene_schema();
+
+}  // namespace diorama
