@@ -1,6 +1,10 @@
 # Gives a target the project's warnings.
 function(diorama_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${DIORAMA_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 reports an impossible overlap in every "literal" + std::string (its bug 105329).
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
 endfunction()
 
 # Makes the library diorama_<name> from the current folder. The other arguments are what it may use.
