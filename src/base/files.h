@@ -16,6 +16,8 @@ using Bytes = Buffer<char>;
 
 inline std::string_view view(const Bytes& bytes) { return {bytes.data(), bytes.size()}; }
 
+Bytes to_bytes(std::string_view text);
+
 // The one door through which inputs are read. Thread-safe.
 class FileAccess {
  public:
@@ -39,6 +41,13 @@ class FileAccess {
   std::vector<std::filesystem::path> touched() const;
 
  private:
+  void touch(const std::filesystem::path& path);
+  bool allows(const std::filesystem::path& path) const;
+  void admit(const std::filesystem::path& path, const Location& named_at);
+  bool exists(const std::filesystem::path& path);
+  std::optional<std::filesystem::path> find_folded(const std::filesystem::path& folder,
+                                                   const std::filesystem::path& relative);
+
   std::optional<std::filesystem::path> root_;
   mutable std::mutex mutex_;
   std::set<std::filesystem::path> touched_;

@@ -15,6 +15,12 @@ Bytes decode_text(Bytes bytes);
 // `text` with control characters and invalid UTF-8 written as escapes, safe for a terminal.
 std::string printable(std::string_view text);
 
+// A file name with letter case, accents and its encoding evened out, for comparing only.
+std::string fold_name(std::string_view name);
+
+// `text` in double quotes for a message, shortened if it is long.
+std::string in_quotes(std::string_view text);
+
 // These know ASCII only, so the locale never matters.
 std::string to_lower(std::string_view text);
 bool equal_ignoring_case(std::string_view a, std::string_view b);
