@@ -11,8 +11,8 @@ namespace diorama {
 
 // A change to a scene from the command line, made before the scene is validated.
 struct Override {
-  std::string path{};   // dotted; a list item is named by index or `name`
-  std::string value{};  // JSON, or else a string
+  std::string path{};            // dotted; a list item is named by index or `name`
+  std::string value{};           // JSON, or else a string
   std::string origin = "--set";  // the flag that messages name
 };
 

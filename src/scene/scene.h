@@ -144,7 +144,7 @@ struct Keyframe {
 };
 
 struct Track {
-  std::string path{};
+  std::string path{};            // the reader names each list item and material by its index
   std::vector<Keyframe> keys{};  // in order of frame
   Ease ease = Ease::linear;
 };
