@@ -1,0 +1,24 @@
+#!/usr/bin/python3
+"""Writes everything in assets/ from formulas and seeded noise.
+
+Needs the packages of the group "assets" in scripts/packages.txt. The results are committed, so
+this runs only after a change to scripts/assetgen; run scripts/update-references afterwards.
+"""
+from pathlib import Path
+
+from assetgen import island, models, skies, textures
+
+ASSETS = Path(__file__).resolve().parent.parent / "assets"
+
+
+def main() -> None:
+    for folder, write in (("textures", textures.write_all), ("skies", skies.write_all),
+                          ("models", models.write_all), ("models", island.write_all)):
+        (ASSETS / folder).mkdir(parents=True, exist_ok=True)
+        write(ASSETS / folder)
+    size = sum(file.stat().st_size for file in ASSETS.rglob("*") if file.is_file())
+    print(f"{ASSETS}: {size / 1e6:.2f} MB")
+
+
+if __name__ == "__main__":
+    main()
