@@ -5,3 +5,6 @@ find_package(Threads REQUIRED)
 find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
+# Static archives, because each shared library adds to the time that every run takes to start.
+find_library(WEBP_LIBRARY NAMES libwebp.a webp REQUIRED)
+find_library(ZLIB_LIBRARY NAMES libz.a z REQUIRED)
