@@ -17,6 +17,10 @@ static_assert(sizeof(Vertex) == 32);
 
 enum class Primitive { triangles, lines, points };
 
+constexpr size_t corners_of(Primitive primitive) {
+  return primitive == Primitive::triangles ? 3 : primitive == Primitive::lines ? 2 : 1;
+}
+
 // Geometry with one material. Every vertex is used by an index, and every index is in range.
 struct Mesh {
   Primitive primitive = Primitive::triangles;
@@ -35,9 +39,7 @@ struct Mesh {
   bool has_normals = false;  // always true for triangles; lines and points without are unlit
   bool has_uvs = false;
 
-  size_t primitive_count() const {
-    return indices.size() / (primitive == Primitive::triangles ? 3 : primitive == Primitive::lines ? 2 : 1);
-  }
+  size_t primitive_count() const { return indices.size() / corners_of(primitive); }
 };
 
 }  // namespace diorama

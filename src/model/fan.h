@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/surface.h"
+
+namespace diorama {
+
+// The angle in radians whose sine and cosine are in this ratio, good to 1e-5. `sine` is positive.
+double corner_angle(double sine, double cosine);
+
+// Works out normals for the fan of triangles around one position. Each thread keeps one.
+class FanSmoother {
+ public:
+  FanSmoother(const Surface& surface, std::span<const uint32_t> welded)
+      : surface_(surface), welded_(welded) {}
+
+  // A unit normal for each of `corners`, weighted by angle, on the side that its triangle's winding
+  // gives. Neighbours that are wound against each other are still smooth. Valid until the next call.
+  std::span<const glm::vec3> normals(std::span<const uint32_t> corners);
+
+ private:
+  struct Face {
+    glm::dvec3 normal;  // zero if the triangle has no area
+    double angle;
+    uint32_t group;
+  };
+
+  // Faces that are smooth with each other form a tree. `sign` is -1 if one is wound against its parent.
+  struct Link {
+    uint32_t parent;
+    double sign;
+  };
+
+  struct Edge {
+    uint32_t far_end;
+    uint32_t face;
+    bool outgoing;
+
+    auto operator<=>(const Edge&) const = default;
+  };
+
+  Face face_at(uint32_t corner) const;
+  bool try_one_normal();
+  Link root_of(uint32_t face);
+  void join_if_smooth(const Edge& a, const Edge& b);
+  void link_faces(std::span<const uint32_t> corners);
+  void average_linked_faces();
+
+  const Surface& surface_;
+  std::span<const uint32_t> welded_;
+  std::vector<Face> faces_;
+  std::vector<Edge> edges_;
+  std::vector<Link> links_;
+  std::vector<glm::dvec3> sums_;
+  std::vector<glm::vec3> normals_;
+};
+
+}  // namespace diorama

@@ -1,0 +1,155 @@
+#include "model/polygons.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "model/parallel.h"
+
+namespace diorama {
+namespace {
+
+using Triangle = std::array<uint32_t, 3>;
+
+// Twice the signed area: positive for a left turn.
+double turn(const glm::dvec2& a, const glm::dvec2& b, const glm::dvec2& c) {
+  return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+}
+
+// Ear clipping of a counter-clockwise outline, which may touch itself, as one with a bridged hole does.
+class EarClipper {
+ public:
+  explicit EarClipper(std::span<const glm::dvec2> points) : points_(points), ring_(points.size()) {
+    const uint32_t count = points.size();
+    for (uint32_t i = 0; i < count; ++i) ring_[i] = {(i + count - 1) % count, (i + 1) % count, false};
+    for (uint32_t i = 0; i < count; ++i) {
+      if (turn_at(i) <= 0) reflex_.emplace_back(points[i].x, i);
+    }
+    std::ranges::sort(reflex_);
+  }
+
+  std::vector<Triangle> clip() {
+    // An outline that crosses itself runs out of ears. After a few fruitless laps any corner will do.
+    int patience = 8;
+    std::vector<Triangle> triangles;
+    uint32_t at = 0;
+    for (size_t left = points_.size(), misses = 0; left > 2;) {
+      if (patience > 0 && !is_ear(at)) {
+        if (++misses <= left) {
+          at = ring_[at].after;
+          continue;
+        }
+        --patience;
+      }
+      const Node node = ring_[at];
+      triangles.push_back({node.before, at, node.after});
+      ring_[node.before].after = node.after;
+      ring_[node.after].before = node.before;
+      ring_[at].clipped = true;
+      at = ring_[node.after].after;  // skipping one keeps the triangles small
+      misses = 0;
+      --left;
+    }
+    return triangles;
+  }
+
+ private:
+  struct Node {
+    uint32_t before, after;
+    bool clipped;
+  };
+
+  double turn_at(uint32_t at) const {
+    return turn(points_[ring_[at].before], points_[at], points_[ring_[at].after]);
+  }
+
+  bool is_ear(uint32_t at) const {
+    const glm::dvec2& a = points_[ring_[at].before];
+    const glm::dvec2& b = points_[at];
+    const glm::dvec2& c = points_[ring_[at].after];
+    const double area = turn(a, b, c);
+    if (area == 0) return glm::dot(a - b, c - b) >= 0;  // a repeated corner or a spike covers nothing
+    if (area < 0) return false;
+    const double right = std::max({a.x, b.x, c.x});
+    auto other = std::ranges::lower_bound(reflex_, std::pair(std::min({a.x, b.x, c.x}), 0U));
+    for (; other != reflex_.end() && other->first <= right; ++other) {
+      const glm::dvec2& p = points_[other->second];
+      if (ring_[other->second].clipped || p == a || p == b || p == c) continue;
+      if (turn(a, b, p) >= 0 && turn(b, c, p) >= 0 && turn(c, a, p) >= 0) return false;
+    }
+    return true;
+  }
+
+  std::span<const glm::dvec2> points_;
+  std::vector<Node> ring_;
+  std::vector<std::pair<double, uint32_t>> reflex_;  // only these can lie in an ear; sorted by x
+};
+
+// The polygon that was written as `triangles` triangles from number `first` on.
+struct Fan {
+  size_t first, triangles;
+
+  size_t size() const { return triangles + 2; }
+  size_t corner(size_t i) const { return i < 2 ? first * 3 + i : (first + i - 2) * 3 + 2; }
+};
+
+// Sets `points` to the outline seen along its main axis, counter-clockwise. False if it has no area.
+bool flatten(const Surface& surface, const Fan& fan, std::vector<glm::dvec2>& points) {
+  const glm::dvec3 origin(surface.positions[surface.corners[fan.corner(0)]]);
+  const auto point = [&](size_t i) {
+    return glm::dvec3(surface.positions[surface.corners[fan.corner(i)]]) - origin;
+  };
+  glm::dvec3 normal(0);
+  for (size_t i = 2; i < fan.size(); ++i) normal += glm::cross(point(i - 1), point(i));
+  if (!is_finite(normal) || normal == glm::dvec3(0)) return false;
+
+  const glm::dvec3 size = glm::abs(normal);
+  const int axis = size.x > size.y && size.x > size.z ? 0 : size.y > size.z ? 1 : 2;
+  const double mirror = normal[axis] < 0 ? -1 : 1;
+  points.clear();
+  for (size_t i = 0; i < fan.size(); ++i) {
+    points.emplace_back(point(i)[(axis + 1) % 3] * mirror, point(i)[(axis + 2) % 3]);
+  }
+  return true;
+}
+
+bool fan_covers(std::span<const glm::dvec2> points) {
+  for (size_t i = 2; i < points.size(); ++i) {
+    if (turn(points[0], points[i - 1], points[i]) <= 0) return false;
+  }
+  return true;
+}
+
+void rewrite(Surface& surface, const Fan& fan, std::span<const Triangle> triangles) {
+  std::vector<uint32_t> outline(fan.size());
+  surface.for_each_index_list([&](Buffer<uint32_t>& list) {
+    for (size_t i = 0; i < outline.size(); ++i) outline[i] = list[fan.corner(i)];
+    for (size_t i = 0; i < triangles.size() * 3; ++i)
+      list[fan.first * 3 + i] = outline[triangles[i / 3][i % 3]];
+  });
+  for (size_t i = 0; i < triangles.size(); ++i) {
+    uint8_t edges = 0;
+    for (int k = 0; k < 3; ++k) {
+      if ((triangles[i][k] + 1) % fan.size() == triangles[i][(k + 1) % 3]) edges |= 1 << k;
+    }
+    surface.outline_edges[fan.first + i] = edges;
+  }
+}
+
+}  // namespace
+
+void fix_concave_polygons(Surface& surface) {
+  const Buffer<uint8_t> fan_edges = surface.outline_edges;  // a copy, as a fan may reach into the next block
+  for_blocks(fan_edges.size(), kBlockSize, [&](const Block& block) {
+    std::vector<glm::dvec2> points;
+    for (size_t first = block.begin; first < block.end; ++first) {
+      if (fan_edges[first] != fan_outline(0, 2)) continue;
+      Fan fan{first, 2};
+      while (fan_edges[first + fan.triangles - 1] != fan_outline(1, 2)) ++fan.triangles;
+      if (flatten(surface, fan, points) && !fan_covers(points))
+        rewrite(surface, fan, EarClipper(points).clip());
+    }
+  });
+}
+
+}  // namespace diorama
