@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+
+#include "model/model.h"
+#include "model/surface.h"
+
+// The steps that every reader ends with.
+namespace diorama {
+
+// Throw an input error that names the limit in base/limits.h.
+void check_primitive_count(Primitive primitive, uint64_t count, const Location& where);
+void check_vertex_count(uint64_t count, const Location& where);
+
+// A point in the surface, if that is so far from the origin that floats would blur it. The reader
+// then reads the positions again, and subtracts this point before they are rounded.
+std::optional<glm::dvec3> far_origin(const Surface& surface);
+
+struct CenteredSurface {
+  Surface surface;
+  glm::dvec3 origin{0};
+};
+
+// Calls `read` once, and again if its result has a far_origin. It warns once.
+CenteredSurface read_centered(Diagnostics& warnings,
+                              const std::function<Surface(const glm::dvec3& origin, Diagnostics&)>& read);
+
+// Makes a point of every position.
+void make_point_cloud(Surface& surface);
+
+constexpr glm::vec4 kNoColor(std::numeric_limits<float>::quiet_NaN());  // decodes to white
+
+// Turns sRGB vertex colours, on a scale of 0 to 1 or 0 to 255, into Mesh::colors.
+void decode_colors(Buffer<glm::vec4>& colors, bool keep_srgb);
+
+// For geometry that names no material. It leaves vertex colours as they are.
+Material plain_material(bool has_vertex_colors);
+
+// Adds a part for each material that the surface uses; one that lists none uses the first.
+// Primitives with NaN or infinite positions are dropped with a warning at `where`.
+void add_surface(Model& model, Surface surface, const glm::dvec3& origin, const Location& where,
+                 Diagnostics& warnings);
+
+}  // namespace diorama
