@@ -1,0 +1,1 @@
+diorama_tests(image diorama_image)
