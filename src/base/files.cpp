@@ -215,6 +215,8 @@ Bytes FileAccess::read(const fs::path& file, const Location& named_at) {
   if (is_lfs_pointer(view(bytes))) {
     refuse(file, named_at, "it is a Git LFS pointer, not the file itself; run `git lfs pull`");
   }
+  const std::lock_guard lock(mutex_);
+  read_.emplace(status.st_dev, status.st_ino);
   return bytes;
 }
 
@@ -265,6 +267,13 @@ std::vector<fs::path> FileAccess::list(const fs::path& folder, const Location& n
   std::vector<fs::path> entries = entries_of(folder, error);
   if (error) refuse(folder, named_at, describe_errno(error.value()));
   return entries;
+}
+
+bool FileAccess::has_read(const fs::path& path) const {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return false;
+  const std::lock_guard lock(mutex_);
+  return read_.contains({status.st_dev, status.st_ino});
 }
 
 std::vector<fs::path> FileAccess::touched() const {

@@ -40,6 +40,9 @@ class FileAccess {
   // Every path read, listed or looked for so far, found or not: what a watcher has to watch.
   std::vector<std::filesystem::path> touched() const;
 
+  // Whether `path` is a file that read() has returned, under this name or any other.
+  bool has_read(const std::filesystem::path& path) const;
+
  private:
   void touch(const std::filesystem::path& path);
   bool allows(const std::filesystem::path& path) const;
@@ -51,6 +54,7 @@ class FileAccess {
   std::optional<std::filesystem::path> root_;
   mutable std::mutex mutex_;
   std::set<std::filesystem::path> touched_;
+  std::set<std::pair<uint64_t, uint64_t>> read_;  // device and inode
 };
 
 }  // namespace diorama
