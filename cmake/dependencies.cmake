@@ -8,3 +8,5 @@ pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 # Static archives, because each shared library adds to the time that every run takes to start.
 find_library(WEBP_LIBRARY NAMES libwebp.a webp REQUIRED)
 find_library(ZLIB_LIBRARY NAMES libz.a z REQUIRED)
+find_library(DRACO_LIBRARY NAMES libdraco.a draco REQUIRED)
+find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)

@@ -49,15 +49,14 @@ void check_vertex_count(uint64_t count, const Location& where) {
   }
 }
 
-std::optional<glm::dvec3> far_origin(const Surface& surface) {
+std::optional<glm::dvec3> far_origin(const Surface& surface, double sizes) {
   constexpr size_t kSamples = 1024;
-  constexpr double kFar = 64;  // times its own size: six of a float's 24 bits are lost
   Bounds bounds;
   for (size_t i = 0; i < surface.corners.size(); i += surface.corners.size() / kSamples + 1) {
     const glm::vec3& position = surface.positions[surface.corners[i]];
     if (is_finite(position)) bounds.add(glm::dvec3(position));
   }
-  if (bounds.empty() || largest(glm::abs(bounds.center())) <= kFar * largest(bounds.size()))
+  if (bounds.empty() || largest(glm::abs(bounds.center())) <= sizes * largest(bounds.size()))
     return std::nullopt;
   return bounds.center();
 }

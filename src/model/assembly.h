@@ -14,9 +14,9 @@ namespace diorama {
 void check_primitive_count(Primitive primitive, uint64_t count, const Location& where);
 void check_vertex_count(uint64_t count, const Location& where);
 
-// A point in the surface, if that is so far from the origin that floats would blur it. The reader
-// then reads the positions again, and subtracts this point before they are rounded.
-std::optional<glm::dvec3> far_origin(const Surface& surface);
+// The surface's middle, if that lies more than `sizes` times its size from the origin, where floats
+// blur it: at 64, six of their 24 bits are lost. A reader then subtracts it before rounding to float.
+std::optional<glm::dvec3> far_origin(const Surface& surface, double sizes = 64);
 
 struct CenteredSurface {
   Surface surface;

@@ -27,13 +27,13 @@ bool has_json_key(std::string_view json, std::string_view quoted_key) {
   return false;
 }
 
-[[maybe_unused]] bool looks_like_gltf(const Sample& sample) {
+bool looks_like_gltf(const Sample& sample) {
   return sample.bytes.starts_with("glTF") ||
          (sample.head.starts_with('{') && has_json_key(sample.bytes, "\"asset\"") &&
           has_json_key(sample.bytes, "\"accessors\""));
 }
 
-[[maybe_unused]] bool looks_like_ply(const Sample& sample) { return Words(sample.head).take_word("ply"); }
+bool looks_like_ply(const Sample& sample) { return Words(sample.head).take_word("ply"); }
 
 bool looks_like_stl(const Sample& sample) {
   return has_binary_stl_size(sample.bytes) || Words(sample.head).take_word("solid");
@@ -62,6 +62,8 @@ struct Format {
 
 // The surest signs come first.
 constexpr std::array kFormats = {
+    Format{"gltf", {".gltf", ".glb"}, looks_like_gltf, read_gltf},
+    Format{"ply", {".ply"}, looks_like_ply, read_ply},
     Format{"stl", {".stl", ".stla"}, looks_like_stl, read_stl},
     Format{"close2gl", {".in"}, looks_like_close2gl, read_close2gl},
     Format{"obj", {".obj"}, looks_like_obj, read_obj},

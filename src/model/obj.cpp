@@ -90,22 +90,25 @@ class MaterialBinder {
     return path.has_value();
   }
 
-  // The argument is one name, which may hold spaces, or else several.
+  // The argument is one name, which may hold spaces, or else several, with spaces quoted or escaped.
   void read_library_line(std::string_view names) {
     const Location where = lines_.locate(names.data());
     if (try_library(names, where)) return;
+    const bool several = count_words(names) > 1;
     bool found_any = false;
-    std::vector<std::string_view> missing;
-    for (Words words(names); count_words(names) > 1 && !words.empty() && words.rest()[0] != '#';) {
-      const std::string_view name = words.take_quoted_word();
+    std::vector<std::string> missing;
+    for (Words words(names); several && !words.empty() && words.rest()[0] != '#';) {
+      std::string name(words.take_quoted_word());
+      while (name.ends_with('\\') && !words.empty())
+        name.replace(name.size() - 1, 1, " ").append(words.word());
       if (try_library(name, where)) {
         found_any = true;
       } else {
         missing.push_back(name);
       }
     }
-    if (!found_any) missing = {names};
-    for (const std::string_view name : missing) {
+    if (!found_any) missing = {std::string(names)};
+    for (const std::string& name : missing) {
       warn(context_.warnings, where, fmt::format("the material library {} was not found", in_quotes(name)));
       library_missing_ = true;
     }

@@ -71,6 +71,12 @@ glm::vec3 unit_or_zero(const glm::vec<3, T>& vector) {
   return length > 0 && std::isfinite(length) ? glm::vec3(wide / length) : glm::vec3(0);
 }
 
+// Some unit vector at right angles to a unit `normal`.
+inline glm::vec3 any_across(const glm::vec3& normal) {
+  const glm::vec3 axis = std::abs(normal.x) < 0.9F ? glm::vec3(1, 0, 0) : glm::vec3(0, 1, 0);
+  return unit_or_zero(axis - normal * glm::dot(normal, axis));
+}
+
 // Removes the primitives that touch a NaN or infinite position, and returns their number.
 size_t drop_non_finite(Surface& surface);
 

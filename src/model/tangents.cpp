@@ -43,11 +43,6 @@ CornerTangent tangent_at(const Mesh& mesh, bool second_uvs, size_t corner) {
           mirrored ? Hand::left : Hand::right};
 }
 
-glm::vec3 any_across(const glm::vec3& normal) {
-  const glm::vec3 axis = std::abs(normal.x) < 0.9F ? glm::vec3(1, 0, 0) : glm::vec3(0, 1, 0);
-  return unit_or_zero(axis - normal * glm::dot(normal, axis));
-}
-
 }  // namespace
 
 Mesh with_tangents(const Mesh& mesh, bool second_uvs) {
