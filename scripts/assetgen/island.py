@@ -31,7 +31,8 @@ def on_ground(x: float, z: float, lift: float = 0) -> tuple[float, float, float]
 
 def add_facets(gltf: Gltf, material: int, corners: Array, colors: Array) -> None:
     """Triangles with one colour each."""
-    levels = np.round(np.clip(np.pad(colors, ((0, 0), (0, 1)), constant_values=1), 0, 1) * 255).astype(np.uint8)
+    opaque = np.pad(colors, ((0, 0), (0, 1)), constant_values=1)
+    levels = np.round(np.clip(opaque, 0, 1) * 255).astype(np.uint8)
     gltf.add_node(gltf.add_mesh(material, np.arange(len(corners) * 3), POSITION=corners,
                                 COLOR_0=np.repeat(levels, 3, axis=0)))
 
@@ -41,7 +42,7 @@ def add_terrain(gltf: Gltf, random: np.random.RandomState) -> None:
     cells = 52
     x, z = np.meshgrid(np.linspace(-1, 1, cells + 1), np.linspace(1, -1, cells + 1))
     places = stack(x * np.sqrt(1 - z * z / 2), z * np.sqrt(1 - x * x / 2)) * RADIUS  # the square as a disc
-    places[1:-1, 1:-1] += random.uniform(-0.04, 0.04, (cells - 1, cells - 1, 2))
+    places[1:-1, 1:-1] += array(random.uniform(-0.04, 0.04, (cells - 1, cells - 1, 2)))
     points = stack(places[..., 0], height_at(places), places[..., 1])
     corners = points.reshape(-1, 3)[triangles(points)]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -49,10 +50,12 @@ def add_terrain(gltf: Gltf, random: np.random.RandomState) -> None:
     height, chance = corners[..., 1].mean(axis=1), random.uniform(0, 1, len(corners))
     colors = mix(rgb("#17708f"), rgb("#f0dca8"), step(-0.6, -0.02, height))
     colors = mix(colors, mix(rgb("#62a03c"), rgb("#8ab648"), chance), step(0.11, 0.15, height))
-    colors = mix(colors, mix(rgb("#7d7672"), rgb("#9b928a"), chance), step(0.78, 0.68, flatness) * (height > -0.2))
+    rock = mix(rgb("#7d7672"), rgb("#9b928a"), chance)
+    colors = mix(colors, rock, step(0.78, 0.68, flatness) * (height > -0.2))
     add_facets(gltf, material, corners, mix(colors, rgb("#f7f9fc"), array(height + chance * 0.2 > 1.5)))
 
-    rim = np.concatenate([points[0, :-1], points[:-1, -1], points[-1, :0:-1], points[:0:-1, 0], points[:1, 0]])
+    rim = np.concatenate([points[0, :-1], points[:-1, -1], points[-1, :0:-1], points[:0:-1, 0],
+                          points[:1, 0]])
     wall = np.stack([rim * (1, 0, 1) + (0, BOTTOM, 0), (rim + (0, BOTTOM, 0)) * (1, 0.5, 1), rim])
     corners = wall.reshape(-1, 3)[triangles(wall)]
     upper = array(np.arange(len(corners)) >= len(corners) // 2)
@@ -109,7 +112,8 @@ def add_buildings(gltf: Gltf) -> None:
         gltf.add_node(walls, place.tolist(), rotation=facing)
         gltf.add_node(roof, place.tolist(), rotation=facing)
         for side in np.radians(degrees + np.arange(45, 360, 90)):
-            gltf.add_node(window, (place + 0.118 * stack(np.sin(side), 0, np.cos(side))).tolist(), rotation=facing)
+            outwards = stack(np.sin(side), 0, np.cos(side))
+            gltf.add_node(window, (place + 0.118 * outwards).tolist(), rotation=facing)
 
     hull = gltf.add_lathe(red, [(0, -0.06), (0.7, -0.05), (1, 0.08), (0, 0.07)], 6)
     sail = gltf.add_lathe(white, [(0, 0.12), (1, 0.13), (0, 0.72)], 4)

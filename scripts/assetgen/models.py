@@ -91,7 +91,8 @@ def rocket_glb() -> bytes:
     gltf.add_node(gltf.add_lathe(steel, nozzle, 32))
 
     def add_ring(radius: float, thickness: float) -> int:
-        return gltf.add_lathe(brass, [(radius + thickness * np.cos(a), thickness * np.sin(a)) for a in around(10)], 40)
+        profile = [(radius + thickness * np.cos(a), thickness * np.sin(a)) for a in around(10)]
+        return gltf.add_lathe(brass, profile, 40)
 
     def add_ball(material: int) -> int:
         return gltf.add_lathe(material, [(np.sin(a), -np.cos(a)) for a in np.linspace(0, np.pi, 13)], 24)

@@ -22,10 +22,10 @@ class Weather:
     water: Array
 
 
-DAY = Weather(unit([0.55, 0.6, 0.55]), rgb("#fff6e0"), 4, rgb("#2a63c0"), rgb("#c4def2"), rgb("#fff3d8") * 0.3,
-              rgb("#ffffff"), rgb("#a3b4cc"), rgb("#24454a"), rgb("#0c3345"))
-SUNSET = Weather(unit([-0.8, 0.27, -0.55]), rgb("#ffcf94"), 400, rgb("#3d5c9e"), rgb("#f2b596"), rgb("#ff9e42") * 2.2,
-                 rgb("#ffc4a0") * 1.3, rgb("#7d6f94"), rgb("#26233a"), rgb("#2a2630"))
+DAY = Weather(unit([0.55, 0.6, 0.55]), rgb("#fff6e0"), 4, rgb("#2a63c0"), rgb("#c4def2"),
+              rgb("#fff3d8") * 0.3, rgb("#ffffff"), rgb("#a3b4cc"), rgb("#24454a"), rgb("#0c3345"))
+SUNSET = Weather(unit([-0.8, 0.27, -0.55]), rgb("#ffcf94"), 400, rgb("#3d5c9e"), rgb("#f2b596"),
+                 rgb("#ff9e42") * 2.2, rgb("#ffc4a0") * 1.3, rgb("#7d6f94"), rgb("#26233a"), rgb("#2a2630"))
 
 
 def above_horizon(directions: Array, weather: Weather) -> Array:
@@ -78,8 +78,8 @@ def encode_hdr(image: Array) -> bytes:
     height, width, _ = image.shape
     exponent = np.frexp(image.max(axis=-1))[1]
     pixels = np.dstack([np.ldexp(image, 8 - exponent[..., None]), exponent + 128]).astype(np.uint8)
-    rows = (bytes([2, 2, width >> 8, width & 255]) + b"".join(run_length_encode(part.tobytes()) for part in row.T)
-            for row in pixels)
+    marker = bytes([2, 2, width >> 8, width & 255])
+    rows = (marker + b"".join(run_length_encode(part.tobytes()) for part in row.T) for row in pixels)
     return f"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n".encode() + b"".join(rows)
 
 
@@ -90,7 +90,8 @@ def write_all(folder: Path) -> None:
              "ny": stack(s, -1, -t), "pz": stack(s, -t, 1), "nz": stack(-s, -t, -1)}
     (folder / "lake").mkdir(exist_ok=True)
     for name, directions in faces.items():
-        (folder / "lake" / f"{name}.jpg").write_bytes(encode(to_srgb(radiance(unit(directions), DAY)), "JPEG"))
+        face = to_srgb(radiance(unit(directions), DAY))
+        (folder / "lake" / f"{name}.jpg").write_bytes(encode(face, "JPEG"))
 
     x, y = grid(768, 384)
     longitude, ring = (x - 0.5) * 2 * np.pi, np.sin(np.pi * y)

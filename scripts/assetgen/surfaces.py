@@ -14,7 +14,8 @@ Json = dict[str, Any]
 def quads(rows: int, columns: int) -> Array:
     """Corner indices of a grid's cells, counter-clockwise where columns run right and rows up."""
     index = np.arange(rows * columns).reshape(rows, columns)
-    return np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], -1).reshape(-1, 4)
+    corners: Array = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], -1)
+    return corners.reshape(-1, 4)
 
 
 def triangles(points: Array) -> Array:
@@ -87,8 +88,8 @@ class Gltf:
         """Attributes have glTF's names. Without NORMAL, the mesh is drawn with flat faces."""
         return self.add("meshes", {"primitives": [{
             "material": material, "indices": self.add_accessor(indices.astype(np.uint16).reshape(-1, 1)),
-            "attributes": {name: self.add_accessor(values if values.dtype == np.uint8 else values.astype(np.float32))
-                           for name, values in attributes.items()}}]})
+            "attributes": {name: self.add_accessor(data if data.dtype == np.uint8 else data.astype(np.float32))
+                           for name, data in attributes.items()}}]})
 
     def add_lathe(self, material: int, profile: Sequence[tuple[float, float]], columns: int) -> int:
         """Few columns are meant to show, and get flat faces."""
@@ -96,15 +97,15 @@ class Gltf:
         smooth = {"NORMAL": normals} if columns > 12 else {}
         return self.add_mesh(material, triangles(points), POSITION=points, **smooth)
 
-    def add_node(self, mesh: int, translation: Sequence[float] = (0, 0, 0), scale: Sequence[float] = (1, 1, 1),
-                 rotation: Sequence[float] = (0, 0, 0, 1)) -> int:
+    def add_node(self, mesh: int, translation: Sequence[float] = (0, 0, 0),
+                 scale: Sequence[float] = (1, 1, 1), rotation: Sequence[float] = (0, 0, 0, 1)) -> int:
         return self.add("nodes", {"mesh": mesh, "translation": array(translation).round(4).tolist(),
                                   "scale": array(scale).round(4).tolist(), "rotation": list(rotation)})
 
     def encode(self) -> bytes:
-        text = json.dumps({"asset": {"version": "2.0"}, "buffers": [{"byteLength": len(self.buffer)}], "scene": 0,
-                           "scenes": [{"nodes": list(range(len(self.lists["nodes"])))}], **self.lists},
-                          separators=(",", ":")).encode()
+        text = json.dumps({"asset": {"version": "2.0"}, "buffers": [{"byteLength": len(self.buffer)}],
+                           "scene": 0, "scenes": [{"nodes": list(range(len(self.lists["nodes"])))}],
+                           **self.lists}, separators=(",", ":")).encode()
         text += b" " * (-len(text) % 4)
         chunks = (struct.pack("<I4s", len(text), b"JSON") + text
                   + struct.pack("<I4s", len(self.buffer), b"BIN\0") + self.buffer)

@@ -65,9 +65,11 @@ def crate() -> dict[str, Array]:
     frame = 1 - step(0.085, 0.095, border)
     boards = (0.62 + tiling_noise(x * 16, y, 4, 8, 2) * 0.3) * (0.3 + 0.7 * step(0, 0.07, to_edge(x * 5)))
     boards *= 0.45 + 0.55 * step(0.08, 0.16, border)
-    rivets = step(0.024, 0.016, np.hypot(to_edge((x - 0.045) / 0.2275), to_edge((y - 0.045) / 0.2275)) * 0.2275)
+    to_rivet = np.hypot(to_edge((x - 0.045) / 0.2275), to_edge((y - 0.045) / 0.2275)) * 0.2275
+    rivets = step(0.024, 0.016, to_rivet)
     steel = 0.3 + tiling_noise(x, y, 8, 9) * 0.12 + rivets * 0.6
-    return {"crate.png": to_srgb(boards + (steel - boards) * frame), "crate-specular.png": frame * 0.85 + 0.15}
+    return {"crate.png": to_srgb(boards + (steel - boards) * frame),
+            "crate-specular.png": frame * 0.85 + 0.15}
 
 
 def dimples() -> dict[str, Array]:
@@ -88,7 +90,8 @@ def planet() -> dict[str, Array]:
     ground = mix(rgb("#3f7d3a"), rgb("#d2b377"), step(-0.1, 0.3, noise(points * 3, 13) + height * 0.5))
     color = mix(mix(rgb("#123a78"), rgb("#2f8fb5"), step(-0.14, 0.02, height)), ground, land)
     ice = step(0.88, 0.9, np.abs(points[..., 1]) + height * 0.25)
-    return {"planet.jpg": to_srgb(mix(color, rgb("#f2f6fa"), ice)), "planet-specular.png": 1 - np.maximum(land, ice)}
+    return {"planet.jpg": to_srgb(mix(color, rgb("#f2f6fa"), ice)),
+            "planet-specular.png": 1 - np.maximum(land, ice)}
 
 
 def chart() -> dict[str, Array]:
