@@ -88,8 +88,8 @@ class Gltf:
         """Attributes have glTF's names. Without NORMAL, the mesh is drawn with flat faces."""
         return self.add("meshes", {"primitives": [{
             "material": material, "indices": self.add_accessor(indices.astype(np.uint16).reshape(-1, 1)),
-            "attributes": {name: self.add_accessor(data if data.dtype == np.uint8 else data.astype(np.float32))
-                           for name, data in attributes.items()}}]})
+            "attributes": {name: self.add_accessor(raw if raw.dtype == np.uint8 else raw.astype(np.float32))
+                           for name, raw in attributes.items()}}]})
 
     def add_lathe(self, material: int, profile: Sequence[tuple[float, float]], columns: int) -> int:
         """Few columns are meant to show, and get flat faces."""

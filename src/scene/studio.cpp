@@ -24,6 +24,10 @@ void add_studio(Scene& scene, bool mostly_pbr) {
       camera_light("fill", {-0.8, 0.1, -0.55}, {0.82, 0.9, 1}, mostly_pbr ? 0.08 : 0.22),
       camera_light("rim", {-0.6, -0.45, 0.7}, Color(1), mostly_pbr ? 0.25 : 0.45),
   };
+  if (scene.ground) {
+    scene.lights->front().shadows = true;
+    scene.lights->front().shadow_softness = 3;
+  }
   scene.environment = Environment{.preset = EnvironmentPreset::studio, .visible = false};
 }
 
