@@ -1,31 +1,52 @@
+// A PNG is written in bands of rows. stb_image_write filters each band and wraps it in an IDAT
+// chunk, with ISA-L as its deflate. Bands run in parallel, and stay in the cache from pixels to bits.
+
 #include "image/encode.h"
 
 #include <isa-l/crc.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstring>
-#include <memory>
+#include <utility>
+#include <vector>
 
 #include "image/deflate.h"
 
 namespace diorama {
 namespace {
 
-// Reports failure as stb_image_write expects, so that it frees what it holds.
-void* try_allocate(size_t bytes) noexcept try {
-  return allocate_block(bytes);
-} catch (const std::bad_alloc&) {
-  return nullptr;
+constexpr size_t kBandBytes = size_t{256} << 10;
+
+// What stb's hooks need for the band that this thread is writing. It is reused because fresh pages
+// cost more than the encoding, and it fills one huge page.
+struct Workspace {
+  Deflater deflater;
+  size_t context_bytes;  // of the row above the band, which is there only to be subtracted
+  Adler32 checksum;
+  size_t used;
+  alignas(64) uint8_t memory[(size_t{2} << 20) - sizeof(Deflater) - 128];
+
+  uint8_t* allocate(size_t bytes) {
+    if (bytes > sizeof memory - used) throw std::bad_alloc();
+    return memory + std::exchange(used, used + (bytes + 63) / 64 * 64);
+  }
+};
+
+Workspace& workspace() {
+  thread_local Buffer<Workspace> own(1);
+  return own.front();
 }
 
-uint8_t* compress_for_stb(const uint8_t* data, int size, int* compressed_size, int /*level*/) try {
-  const Buffer<uint8_t> stream = zlib_compress({data, static_cast<size_t>(size)});
-  auto* block = static_cast<uint8_t*>(allocate_block(stream.size()));
-  std::memcpy(block, stream.data(), stream.size());
-  *compressed_size = static_cast<int>(stream.size());
-  return block;
-} catch (const std::bad_alloc&) {
-  return nullptr;
+uint8_t* compress_band(const uint8_t* filtered, int size, int* compressed_size, int /*level*/) {
+  Workspace& space = workspace();
+  const auto rows = std::span(filtered, size).subspan(space.context_bytes);
+  const size_t room = Deflater::bound(rows.size());
+  uint8_t* blocks = space.allocate(room);
+  *compressed_size = static_cast<int>(space.deflater.compress(rows, {blocks, room}));
+  space.checksum = Adler32::of(rows);
+  return blocks;
 }
 
 }  // namespace
@@ -34,27 +55,105 @@ uint8_t* compress_for_stb(const uint8_t* data, int size, int* compressed_size, i
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STB_IMAGE_WRITE_STATIC
 #define STBI_WRITE_NO_STDIO
-#define STBIW_ZLIB_COMPRESS diorama::compress_for_stb
+#define STBIW_ZLIB_COMPRESS diorama::compress_band
 #define STBIW_CRC32(data, size) crc32_gzip_refl(0, data, size)
-#define STBIW_MALLOC diorama::try_allocate
-#define STBIW_FREE diorama::free_block
+#define STBIW_MALLOC(size) diorama::workspace().allocate(size)
+#define STBIW_FREE(block) static_cast<void>(block)
 #define STBIW_REALLOC  // only stb's own deflate grows a block
 #include <stb/stb_image_write.h>
 
 namespace diorama {
 namespace {
 
+using namespace std::string_view_literals;
+
 constexpr int kJpegQuality = 92;  // above 90, stb keeps colour at full resolution
 
-// Offsets in a PNG file, whose first chunk is always IHDR.
-constexpr size_t kHeaderTag = 12;
-constexpr size_t kBitDepth = 24;
-constexpr size_t kColorType = 25;
-constexpr size_t kHeaderCrc = 29;
-constexpr size_t kHeaderEnd = 33;
+struct PixelFormat {
+  int bytes;  // PNG's filters see only bytes, so to stb 16-bit grey is two channels
+  char bit_depth;
+  char color_type;
+};
+constexpr PixelFormat kGrey16{2, 16, 0};
+constexpr PixelFormat kRgb{3, 8, 2};
+constexpr PixelFormat kRgba{4, 8, 6};
 
-// sRGB with the perceptual intent, then the gamma that the PNG standard asks to go with it.
-constexpr char kSrgbChunks[] = "\0\0\0\1sRGB\0\xae\xce\x1c\xe9\0\0\0\4gAMA\0\0\xb1\x8f\x0b\xfc\x61\x05";
+std::string big_endian(uint32_t number) {
+  return {static_cast<char>(number >> 24), static_cast<char>(number >> 16), static_cast<char>(number >> 8),
+          static_cast<char>(number)};
+}
+
+std::string chunk(std::string_view tag, std::string_view data) {
+  const std::string body = std::string(tag).append(data);
+  const uint32_t crc = crc32_gzip_refl(0, reinterpret_cast<const uint8_t*>(body.data()), body.size());
+  return big_endian(data.size()) + body + big_endian(crc);
+}
+
+struct Band {
+  std::string chunk;
+  Adler32 checksum;
+};
+
+// `rows` starts with the row above the band, unless the band is the image's first.
+Band write_band(const uint8_t* rows, int width, int count, int pixel_bytes, bool is_first) {
+  // Subtracting the row above suits rendered images, and trying all five filters is much slower.
+  [[maybe_unused]] static const int filter = stbi_write_force_png_filter = 2;
+  constexpr size_t kSignatureAndHeader = 33;
+  constexpr size_t kEndChunk = 12;
+  Workspace& space = workspace();
+  space.context_bytes = is_first ? 0 : 1 + size_t{1} * width * pixel_bytes;
+  int size = 0;
+  const uint8_t* png = stbi_write_png_to_mem(rows, 0, width, count, pixel_bytes, &size);
+  return {{reinterpret_cast<const char*>(png) + kSignatureAndHeader, size - kSignatureAndHeader - kEndChunk},
+          space.checksum};
+}
+
+Bytes join_bands(const std::vector<Band>& bands, int width, int height, PixelFormat format, bool is_srgb) {
+  std::string head = "\x89PNG\r\n\x1a\n";
+  head += chunk("IHDR", big_endian(width) + big_endian(height) +
+                            std::string{format.bit_depth, format.color_type, 0, 0, 0});
+  // The perceptual intent, then the gamma that the PNG standard asks to go with sRGB.
+  if (is_srgb) head += chunk("sRGB", "\0"sv) + chunk("gAMA", big_endian(45455));
+  head += chunk("IDAT", "\x78\x01");  // zlib's header: deflate with a 32 KB window
+
+  Adler32 checksum;
+  size_t size = head.size();
+  for (const Band& band : bands) {
+    checksum.append(band.checksum);
+    size += band.chunk.size();
+  }
+  const std::string last_block("\x03\0"sv);
+  const std::string tail = chunk("IDAT", last_block + big_endian(checksum.value)) + chunk("IEND", {});
+
+  Bytes png(size + tail.size());
+  char* end = std::copy(head.begin(), head.end(), png.data());
+  for (const Band& band : bands) end = std::copy(band.chunk.begin(), band.chunk.end(), end);
+  std::copy(tail.begin(), tail.end(), end);
+  return png;
+}
+
+// `convert(pixels, count, spare)` gives a run of pixels in `format`, using `spare` if it has to.
+// If it ever returns null, the result is empty.
+template <class Pixel, class Convert>
+Bytes write_png(const Raster<Pixel>& image, PixelFormat format, bool is_srgb, Convert convert) {
+  const int band_rows = static_cast<int>(std::max<size_t>(kBandBytes / (image.width * format.bytes + 1), 1));
+  std::vector<Band> bands((image.height + band_rows - 1) / band_rows);
+  std::atomic<bool> refused = false;
+  tbb::parallel_for(0, static_cast<int>(bands.size()), [&](int band) {
+    if (refused) return;
+    const int top = std::max(band * band_rows - 1, 0);
+    const int rows = std::min((band + 1) * band_rows, image.height) - top;
+    const size_t count = size_t{1} * rows * image.width;
+    workspace().used = 0;
+    if (const uint8_t* bytes =
+            convert(&image.at(0, top), count, workspace().allocate(count * format.bytes + 4))) {
+      bands[band] = write_band(bytes, image.width, rows, format.bytes, band == 0);
+    } else {
+      refused = true;
+    }
+  });
+  return refused ? Bytes() : join_bands(bands, image.width, image.height, format, is_srgb);
+}
 
 using SixteenBytes = uint8_t __attribute__((vector_size(16)));
 
@@ -80,57 +179,30 @@ bool drop_alpha(const Rgba8* pixels, size_t count, uint8_t* rgb) {
   return alpha == 255;
 }
 
-// Empty if the image has any transparency.
-Buffer<uint8_t> opaque_rgb(const Image& image) {
-  const size_t row_bytes = size_t{3} * image.width;
-  Buffer<uint8_t> rgb(row_bytes * image.height + 4);
-  for (int y = 0; y < image.height; ++y) {
-    if (!drop_alpha(image.row(y).data(), image.width, &rgb[row_bytes * y])) return {};
-  }
-  return rgb;
-}
-
-Bytes write_png(const void* pixels, int width, int height, int channels, std::string_view extra_chunks) {
-  // Subtracting the row above suits rendered images, and trying all five filters costs ten times as much.
-  [[maybe_unused]] static const int filter = stbi_write_force_png_filter = 2;
-  int size = 0;
-  const std::unique_ptr<uint8_t, decltype(&free_block)> plain(
-      stbi_write_png_to_mem(static_cast<const uint8_t*>(pixels), 0, width, height, channels, &size),
-      free_block);
-  if (!plain) throw std::bad_alloc();
-  Bytes png(size + extra_chunks.size());
-  std::memcpy(png.data(), plain.get(), kHeaderEnd);
-  char* rest = std::ranges::copy(extra_chunks, png.data() + kHeaderEnd).out;
-  std::memcpy(rest, plain.get() + kHeaderEnd, size - kHeaderEnd);
-  return png;
-}
-
-Bytes write_png(const Image& image, std::string_view extra_chunks) {
-  const Buffer<uint8_t> rgb = opaque_rgb(image);
-  if (rgb.empty()) return write_png(image.pixels.data(), image.width, image.height, 4, extra_chunks);
-  return write_png(rgb.data(), image.width, image.height, 3, extra_chunks);
+Bytes write_color_png(const Image& image, bool is_srgb) {
+  Bytes opaque = write_png(image, kRgb, is_srgb, [](const Rgba8* pixels, size_t count, uint8_t* spare) {
+    return drop_alpha(pixels, count, spare) ? spare : nullptr;
+  });
+  if (!opaque.empty()) return opaque;
+  return write_png(image, kRgba, is_srgb, [](const Rgba8* pixels, size_t, uint8_t*) {
+    return reinterpret_cast<const uint8_t*>(pixels);
+  });
 }
 
 }  // namespace
 
-Bytes encode_png(const Image& image) { return write_png(image, {kSrgbChunks, sizeof kSrgbChunks - 1}); }
+Bytes encode_png(const Image& image) { return write_color_png(image, true); }
 
-Bytes encode_data_png(const Image& image) { return write_png(image, {}); }
+Bytes encode_data_png(const Image& image) { return write_color_png(image, false); }
 
-// stb writes 8 bits only. But PNG filters bytes, so 16-bit grey differs from two 8-bit channels
-// in its header alone.
 Bytes encode_data_png(const Raster<uint16_t>& grey) {
-  Buffer<uint8_t> big_endian(grey.pixels.size() * 2);
-  for (size_t i = 0; i < grey.pixels.size(); ++i) {
-    big_endian[2 * i] = grey.pixels[i] >> 8;
-    big_endian[2 * i + 1] = grey.pixels[i] & 0xff;
-  }
-  Bytes png = write_png(big_endian.data(), grey.width, grey.height, 2, {});
-  png[kBitDepth] = 16;
-  png[kColorType] = 0;
-  auto* crc = reinterpret_cast<uint8_t*>(&png[kHeaderCrc]);
-  stbiw__wpcrc(&crc, kHeaderCrc - kHeaderTag - 4);
-  return png;
+  return write_png(grey, kGrey16, false, [](const uint16_t* pixels, size_t count, uint8_t* spare) {
+    for (size_t i = 0; i < count; ++i) {
+      spare[2 * i] = pixels[i] >> 8;
+      spare[2 * i + 1] = pixels[i] & 0xff;
+    }
+    return spare;
+  });
 }
 
 Bytes encode_jpeg(const Image& image) {

@@ -25,9 +25,9 @@ Image noise(int width, int height, bool opaque) {
 constexpr size_t kColorType = 25;
 
 TEST(EncodePng, KeepsEveryPixelAtAnySize) {
-  // Noise does not compress, and the largest spans several pieces of the deflate stream.
+  // Noise does not compress, and the largest span several bands.
   for (const auto& [width, height] :
-       {std::pair(1, 1), {2, 1}, {3, 5}, {4, 4}, {7, 3}, {1, 300}, {701, 523}}) {
+       {std::pair(1, 1), {2, 1}, {3, 5}, {4, 4}, {7, 3}, {1, 300}, {701, 523}, {16384, 9}}) {
     for (const bool opaque : {true, false}) {
       const Image image = noise(width, height, opaque);
       const Bytes png = encode_png(image);
