@@ -1,0 +1,148 @@
+#include "batch/job.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <stdexcept>
+
+#include "base/limits.h"
+#include "base/text.h"
+
+namespace diorama {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kStandardInput = "<stdin>";
+
+Bytes read_standard_input() {
+  constexpr size_t kPiece = size_t{64} << 10;
+  constexpr size_t kMostBytes = size_t{1} << 30;  // a pipe may never end
+  Bytes text;
+  while (true) {
+    const size_t size = text.size();
+    if (size >= kMostBytes) fail_input({kStandardInput}, "the scene is past the limit of 1 GiB");
+    text.resize(size + kPiece);
+    const ssize_t got = read(STDIN_FILENO, text.data() + size, kPiece);
+    if (got < 0 && errno != EINTR) {
+      fail_input({kStandardInput}, "cannot read it: " + to_lower(std::generic_category().message(errno)));
+    }
+    text.resize(size + std::max<ssize_t>(got, 0));
+    if (got == 0) return text;
+  }
+}
+
+Scene read_input(const fs::path& file, std::span<const Override> overrides, FileAccess& files,
+                 Diagnostics& warnings) {
+  if (file == "-") return read_scene(read_standard_input(), kStandardInput, {}, overrides, files, warnings);
+  // A model's name usually tells, so a shard need not read the models of all the others.
+  std::error_code error;
+  if (!is_model(file, {}) || !fs::is_regular_file(file, error)) {
+    Bytes bytes = files.read(file);
+    if (!is_model(file, view(bytes))) {
+      return read_scene(std::move(bytes), file.string(), file.parent_path(), overrides, files, warnings);
+    }
+  }
+  return scene_for_model(file, overrides, files, warnings);
+}
+
+Input plan_input(const InputName& name, const JobOptions& options, FileAccess& files) {
+  Input input{name};
+  if (input.name.empty())
+    input.name = name.argument == "-" ? "stdin" : fs::path(name.argument).stem().string();
+  std::vector<Override> overrides = options.overrides;
+  if (options.turntable) {
+    overrides.push_back({"animation.frames", std::to_string(*options.turntable), "--turntable"});
+  }
+  try {
+    input.scene = read_input(name.argument, overrides, files, input.warnings);
+  } catch (...) {
+    Error error = current_error(name.argument);
+    if (error.fault() == Fault::usage) throw;
+    input.error = std::move(error);
+    return input;
+  }
+  // A turntable that the scene already has keeps its mode and turns.
+  std::optional<Animation>& animation = input.scene.animation;
+  if (options.turntable && animation && !animation->turntable) animation->turntable.emplace();
+  const FrameChoice& choice = options.frames;
+  input.frames = {choice.first, std::min(choice.last.value_or(limits::kFrames), input.length() - 1),
+                  choice.step};
+  return input;
+}
+
+void refuse_missing_frames(const Job& job, const FrameChoice& choice) {
+  int longest = 0;
+  for (const Input& input : job.inputs) {
+    if (input.error) return;  // it may be the one that has them
+    longest = std::max(longest, input.length());
+  }
+  const int last = choice.last.value_or(choice.first);
+  if (last < longest) return;
+  throw Error(
+      Fault::usage, {.key = "--frames"},
+      fmt::format("there is no frame {}; frames count from 0, and the last is {}", last, longest - 1));
+}
+
+}  // namespace
+
+FrameRange Job::own_frames(const Input& input) const {
+  const FrameRange& all = input.frames;
+  const int64_t skipped = ((shard.index - input.first_image) % shard.count + shard.count) % shard.count;
+  if (skipped >= all.count()) return {};
+  const int64_t step = std::min<int64_t>(int64_t{all.step} * shard.count, limits::kFrames);
+  return {all[static_cast<int>(skipped)], all.last, static_cast<int>(step)};
+}
+
+int64_t Job::own_image_count() const {
+  int64_t count = 0;
+  for (const Input& input : inputs) count += own_frames(input).count();
+  return count;
+}
+
+Job plan_job(const JobOptions& options, FileAccess& files) {
+  Job job{.shard = options.shard, .strict = options.strict};
+  job.inputs.reserve(options.inputs.size());
+  int64_t images = 0;
+  for (const InputName& name : options.inputs) {
+    Input& input = job.inputs.emplace_back(plan_input(name, options, files));
+    input.first_image = images;
+    images += input.frames.count();
+  }
+  refuse_missing_frames(job, options.frames);
+  return job;
+}
+
+std::shared_ptr<const Stage> load_stage(const Job& job, const Input& input, Assets& assets,
+                                        Diagnostics& warnings) {
+  warnings = input.warnings;
+  if (input.error) throw Error(*input.error);
+  auto stage = std::make_shared<const Stage>(input.scene, assets, warnings);
+  if (job.strict && !warnings.empty()) {
+    for (Diagnostic& warning : warnings) warning.severity = Severity::error;
+    throw Error(Fault::input, std::exchange(warnings, {}));
+  }
+  return stage;
+}
+
+Error current_error(const std::string& file) {
+  const auto out_of_memory = [&] {
+    return Error(Fault::input, {file}, "out of memory; try a smaller size, fewer samples or fewer threads");
+  };
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return out_of_memory();
+  } catch (const std::length_error&) {
+    return out_of_memory();
+  } catch (const std::exception& error) {
+    return {Fault::input, {file}, error.what()};
+  }
+}
+
+}  // namespace diorama
