@@ -1,1 +1,41 @@
-int main() {}
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+
+#include <cstdlib>
+#include <exception>
+
+#include "batch/output_file.h"
+#include "cli/arguments.h"
+#include "cli/console.h"
+
+namespace diorama::cli {
+namespace {
+
+ExitCode run(const Invocation& invocation) {
+  const std::optional<int> threads = invocation.options.threads;
+  if (!threads) return invocation.run(invocation.options);
+  // An arena alone gets no more threads than there are cores.
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, *threads);
+  return tbb::task_arena(*threads).execute([&] { return invocation.run(invocation.options); });
+}
+
+// Everything is written by now, and tearing down threads and drivers would only take time.
+[[noreturn]] void leave(ExitCode code) { std::_Exit(static_cast<int>(code)); }
+
+[[noreturn]] void leave_with_current_error() { leave(print_error(current_error({}))); }
+
+}  // namespace
+}  // namespace diorama::cli
+
+int main(int argc, char** argv) {
+  using namespace diorama::cli;
+  // oneTBB throws on its own threads when there is no memory left to start another.
+  std::set_terminate([] { std::current_exception() ? leave_with_current_error() : std::abort(); });
+  diorama::guard_outputs_from_signals();
+  try {
+    const std::optional<Invocation> invocation = parse_arguments(argc, argv);
+    leave(invocation ? run(*invocation) : ExitCode::done);
+  } catch (...) {
+    leave_with_current_error();
+  }
+}

@@ -1,0 +1,275 @@
+#include "cli/arguments.h"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <climits>
+
+#include "base/text.h"
+#include "cli/console.h"
+#include "cli/flag_values.h"
+#include "scene/values.h"
+
+namespace diorama::cli {
+namespace {
+
+constexpr int kMostThreads = 1024;
+
+// Declares one subcommand's flags.
+class Command {
+ public:
+  Command(CLI::App& program, Invocation& invocation, const char* name, ExitCode (*run)(const Options&),
+          const char* description, std::initializer_list<const char*> examples)
+      : app_(*program.add_subcommand(name, description)) {
+    app_.footer(fmt::format("Examples:\n  {}", fmt::join(examples, "\n  ")));
+    app_.callback([&invocation, run] { invocation.run = run; });
+  }
+
+  using Take = std::function<void(const std::string&)>;
+
+  // Flags take effect in the order given, so the last one wins.
+  CLI::Option* value(const char* names, const char* form, const char* help, const Take& take) {
+    const auto each = [take, names](const std::string& text) {
+      if (text.empty()) refuse_value(names, text, "a value");
+      take(text);
+    };
+    return app_.add_option_function<std::string>(names, each, help)->type_name(form)->trigger_on_parse();
+  }
+
+  CLI::Option* value(const char* names, const char* form, const char* help, std::string& text) {
+    return value(names, form, help, [&text](const std::string& given) { text = given; });
+  }
+
+  // `form` lists the words, divided by bars. `take` gets the index of the one that was given.
+  void choice(const char* name, const char* form, const char* help, const std::function<void(int)>& take) {
+    value(name, form, help, [=](const std::string& text) {
+      const std::vector<std::string> words = CLI::detail::split(form, '|');
+      const auto word = std::ranges::find(words, to_lower(text));
+      if (word == words.end()) refuse_value(name, text, fmt::format("one of {}", fmt::join(words, ", ")));
+      take(static_cast<int>(word - words.begin()));
+    });
+  }
+
+  void flag(const char* names, const char* help, bool& is_set) {
+    app_.add_flag_callback(
+        names, [&is_set] { is_set = true; }, help);
+  }
+
+  // `most` is -1 for any number.
+  void inputs(const char* name, int least, int most, const char* help, std::vector<InputName>& inputs) {
+    const auto take = [&inputs](const CLI::results_t& arguments) {
+      for (const std::string& argument : arguments) inputs.push_back({argument});
+      return true;
+    };
+    app_.add_option(name, take, help)->required()->expected(least, most)->allow_extra_args(most < 0);
+  }
+
+ private:
+  CLI::App& app_;
+};
+
+constexpr const char* kInputHelp = "A scene file, a model file, or - for a scene on standard input";
+
+void add_reading_flags(Command& command, Options& options) {
+  command.value("--set", "PATH=VALUE", "Change a scene key, such as camera.fov=30; may be repeated",
+                [&](const std::string& text) { options.job.overrides.push_back(parse_assignment(text)); });
+  command.flag("--strict", "Turn warnings into errors", options.job.strict);
+  command.value("--root", "DIR", "Refuse to read any file outside DIR",
+                [&](const std::string& text) { options.root = text; });
+  command.value(
+      "--threads", "N", "Number of threads (default: one for each core)",
+      [&](const std::string& text) { options.threads = parse_count("--threads", text, 1, kMostThreads); });
+}
+
+void add_drawing_flags(Command& command, Options& options) {
+  JobOptions& job = options.job;
+  command.value("--size", "WxH", "Image size in pixels (default: the scene's, or 1280x720)",
+                [&](const std::string& text) {
+                  std::ranges::move(parse_size(text), std::back_inserter(job.overrides));
+                });
+  command.choice("--samples", "1|4|16|64", "Samples a pixel (default: the scene's, or 4)", [&](int index) {
+    job.overrides.push_back({"output.samples", std::to_string(1 << (2 * index)), "--samples"});
+  });
+  command.choice("--backend", "software|gl", "The renderer (default: software)",
+                 [&](int index) { options.backend.kind = static_cast<Backend>(index); });
+  command.value(
+      "--device", "N", "The gl backend's EGL device, as `devices` lists it",
+      [&](const std::string& text) { options.backend.device = parse_count("--device", text, 0, INT_MAX); });
+  command.value("--isa", "NAME", "The software backend's instruction set, as `devices` lists it",
+                options.backend.instruction_set);
+  command.value(
+      "--turntable", "FRAMES", "Circle the scene once in this many frames",
+      [&](const std::string& text) { job.turntable = parse_count("--turntable", text, 1, INT_MAX); });
+  command.value("--frames", "A:B[:STEP]", "Only these frames, both ends included; A alone is one frame",
+                [&](const std::string& text) { job.frames = parse_frames(text); });
+  command.value("--shard", "I/N", "Only every Nth image of the job, from image I (0 to N-1)",
+                [&](const std::string& text) { job.shard = parse_shard(text); });
+  add_reading_flags(command, options);
+}
+
+void add_render(CLI::App& program, Invocation& invocation) {
+  Command command(program, invocation, "render", run_render, "Draw scenes or models to images or a video",
+                  {"diorama render model.glb",
+                   "diorama render scene.json -o out.png --size 1920x1080 --set camera.fov=30",
+                   "diorama render model.glb --turntable 120 -o spin/{frame}.png",
+                   "diorama render models/*.stl --size 256x256 -o thumbs/ --contact-sheet all.png"});
+  Options& options = invocation.options;
+  OutputOptions& output = options.output;
+  command.inputs("INPUT", 1, -1, kInputHelp, options.job.inputs);
+  command.value("-o,--output", "PATTERN",
+                "A path with {name}, {frame} or {frame:N}; a folder/; a video (.mp4, .webm,\n"
+                ".gif, .webp, .apng); or - (default: {name}.png or {name}_{frame}.png)",
+                output.pattern);
+  command.choice("--format", "png|jpg|raw", "Default: by extension. raw is RGBA8, top row first",
+                 [&](int index) { output.format = static_cast<ImageFormat>(index); });
+  add_drawing_flags(command, options);
+  command.flag("--resume", "Leave out images whose files exist", output.resume);
+  command.flag("--watch", "Render again whenever a file that was read is saved", options.watch);
+  command.value("--depth", "PATTERN", "Also write distance along the view axis (.exr or .png)", output.depth);
+  command.value("--normals", "PATTERN", "Also write world-space normals (.exr or .png)", output.normals);
+  command.value("--ids", "PATTERN", "Also write one colour for each mesh (.png)", output.ids);
+  command.value("--contact-sheet", "FILE", "Also lay all images out in one PNG", output.contact_sheet);
+  command.flag("--json", "Print a line of JSON for each image", options.json);
+  command.flag("-q,--quiet", "Print only warnings and errors", options.quiet);
+}
+
+void add_threshold_flags(Command& command, Thresholds& thresholds) {
+  command.value(
+      "--tolerance", "LEVELS", "By how much a channel may differ in a matching pixel (default: 0)",
+      [&](const std::string& text) { thresholds.tolerance = parse_count("--tolerance", text, 0, 255); });
+  command.value("--max-pixels", "N|P%", "How many pixels may fail to match (default: 0)",
+                [&](const std::string& text) {
+                  thresholds.max_pixels = parse_allowance(text);
+                  if (!thresholds.max_pixels)
+                    refuse_value("--max-pixels", text, "a count, or a share such as 0.5%");
+                });
+}
+
+void add_comparisons(CLI::App& program, Invocation& invocation) {
+  Options& options = invocation.options;
+  ReferenceOptions& testing = options.testing;
+  Command compare(program, invocation, "compare", run_compare, "Compare two images, or two folders of images",
+                  {"diorama compare old.png new.png --diff diff.png",
+                   "diorama compare old/ new/ --tolerance 2 --max-pixels 0.1%"});
+  compare.inputs("A", 1, 1, "An image or a folder", options.job.inputs);
+  compare.inputs("B", 1, 1, "Another", options.job.inputs);
+  compare.value("--diff", "PNG", "Draw where they differ; for folders, a folder of such pictures",
+                options.diff);
+  add_threshold_flags(compare, testing.thresholds);
+  compare.flag("--json", "Print a line of JSON for each pair", options.json);
+
+  Command test(program, invocation, "test", run_test, "Render scenes and compare them with reference images",
+               {"diorama test scenes --references references --update",
+                "diorama test scenes --references references --report report --junit junit.xml",
+                "diorama test scenes --references references --backend gl --tolerance 8 --max-pixels 1%"});
+  test.inputs("PATH", 1, -1, "A scene, a model, or a folder of scenes", options.job.inputs);
+  test.value("--references", "DIR", "Holds {name}.png, or {name}_{frame}.png for a sequence",
+             testing.references)
+      ->required();
+  test.flag("--update", "Write the references that are missing or whose pixels changed", testing.update);
+  test.value("--report", "DIR", "Write index.html and its pictures", testing.report);
+  test.value("--junit", "FILE", "Write the results as JUnit XML", testing.junit);
+  add_threshold_flags(test, testing.thresholds);
+  add_drawing_flags(test, options);
+  test.flag("-q,--quiet", "Print only failures, warnings and errors", options.quiet);
+}
+
+void add_inspections(CLI::App& program, Invocation& invocation) {
+  Options& options = invocation.options;
+  Command check(program, invocation, "check", run_check, "Read and validate everything, and draw nothing",
+                {"diorama check scenes/*.json", "diorama check upload/model.obj --strict --root upload"});
+  check.inputs("INPUT", 1, -1, kInputHelp, options.job.inputs);
+  add_reading_flags(check, options);
+  check.flag("-q,--quiet", "Print only warnings and errors", options.quiet);
+
+  Command info(program, invocation, "info", run_info,
+               "Print triangles, points, bounds, materials and textures",
+               {"diorama info model.glb", "diorama info scene.json --json"});
+  info.inputs("INPUT", 1, 1, kInputHelp, options.job.inputs);
+  add_reading_flags(info, options);
+  info.flag("--json", "Print one JSON object", options.json);
+
+  Command init(program, invocation, "init", run_init,
+               "Print a scene file that renders a model, ready to edit",
+               {"diorama init model.obj > scene.json"});
+  init.inputs("MODEL", 1, 1, "A model file", options.job.inputs);
+  add_reading_flags(init, options);
+}
+
+void refuse_contradictions(const Options& options) {
+  const auto refuse_if = [](bool wrong, const char* flag, const char* why) {
+    if (wrong) throw Error(Fault::usage, {.key = flag}, why);
+  };
+  const BackendOptions& backend = options.backend;
+  const auto piped = std::ranges::count(options.job.inputs, "-", &InputName::argument);
+  refuse_if(backend.device && backend.kind != Backend::gl, "--device", "it needs --backend gl");
+  refuse_if(!backend.instruction_set.empty() && backend.kind != Backend::software, "--isa",
+            "it needs --backend software");
+  refuse_if(piped > 1, "-", "standard input can be read only once");
+  refuse_if(options.watch && piped > 0, "--watch", "standard input cannot be watched; name a file");
+  refuse_if(options.watch && options.output.resume, "--watch", "with --resume nothing would be drawn again");
+  refuse_if(options.json && options.output.pattern == "-", "--json",
+            "-o - needs standard output for the images");
+}
+
+// CLI11 would call a mistyped subcommand a missing one, and list a mistyped flag without advice.
+std::string usage_problem(const CLI::App& program, const CLI::ParseError& error) {
+  const std::vector<CLI::App*> chosen = program.get_subcommands();
+  const std::vector<std::string> extras = program.remaining(true);
+  std::vector<std::string_view> known;
+  if (chosen.empty()) {
+    for (const CLI::App* command : program.get_subcommands({})) known.push_back(command->get_name());
+    if (extras.empty()) return fmt::format("name a command: {}; see diorama --help", fmt::join(known, ", "));
+    return unknown_message("command", extras.front(), known);
+  }
+  const std::string advice = fmt::format("; see diorama {} --help", chosen.front()->get_name());
+  if (extras.empty() || !extras.front().starts_with("--")) return error.what() + advice;
+  std::vector<std::string> flags;
+  for (const CLI::Option* option : chosen.front()->get_options()) {
+    if (option->nonpositional()) flags.push_back(option->get_name());
+  }
+  known.assign(flags.begin(), flags.end());
+  return unknown_message("flag", extras.front(), known);
+}
+
+}  // namespace
+
+std::optional<Invocation> parse_arguments(int count, const char* const* arguments) {
+  Invocation invocation;
+  CLI::App program("Diorama draws 3D scenes and models to images, with no display or GPU.", "diorama");
+  program.require_subcommand(1);
+  program.get_formatter()->column_width(28);
+  program.set_version_flag("--version",
+                           fmt::format("diorama {} (scene format {})", DIORAMA_VERSION, kSceneVersion));
+  add_render(program, invocation);
+  add_comparisons(program, invocation);
+  add_inspections(program, invocation);
+  Command(program, invocation, "schema", run_schema, "Print the scene file's JSON Schema",
+          {"diorama schema > scene.schema.json"});
+  Command(program, invocation, "devices", run_devices, "List this CPU's instruction sets and the EGL devices",
+          {"diorama devices"});
+  program.footer(
+      "Exit codes: 0 done, 1 images differ, 2 wrong command line, 3 bad input,\n"
+      "4 backend unavailable, 5 output could not be written.\n\n"
+      "Examples:\n"
+      "  diorama render model.glb\n"
+      "  diorama render model.glb --turntable 120 -o spin.mp4\n"
+      "  diorama test scenes --references references\n"
+      "  diorama render --help");
+  try {
+    program.parse(count, arguments);
+  } catch (const CLI::Success& request) {
+    std::ostringstream text;
+    program.exit(request, text);
+    print_result(std::string(trim(text.str())) + "\n");
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw Error(Fault::usage, {}, usage_problem(program, error));
+  }
+  refuse_contradictions(invocation.options);
+  invocation.options.output.hash = invocation.options.json;
+  return invocation;
+}
+
+}  // namespace diorama::cli

@@ -1,0 +1,98 @@
+// The subcommands that load inputs and draw nothing: check, info and init.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "base/text.h"
+#include "cli/console.h"
+#include "cli/json_output.h"
+#include "scene/starter.h"
+
+namespace diorama::cli {
+namespace {
+
+using Visit = std::function<void(const Input&, const Stage&, const Diagnostics& warnings)>;
+
+// Reports every input's problems, and visits those that load.
+ExitCode for_each_stage(const Options& options, const Visit& visit) {
+  FileAccess files(options.root);
+  const Job job = plan_job(options.job, files);
+  const std::shared_ptr<Assets> assets = make_assets(files);
+  std::shared_ptr<const Stage> stage;  // lives until the next has loaded, which may share its files
+  ExitCode exit_code = ExitCode::done;
+  for (const Input& input : job.inputs) {
+    Diagnostics warnings;
+    try {
+      stage = load_stage(job, input, *assets, warnings);
+    } catch (...) {
+      print_diagnostics(warnings);
+      exit_code = std::max(exit_code, print_error(current_error(input.argument)));
+      continue;
+    }
+    print_diagnostics(warnings);
+    visit(input, *stage, warnings);
+  }
+  return exit_code;
+}
+
+std::string info_text(const Stage& stage) {
+  const Summary& summary = stage.summary();
+  std::string text;
+  const auto row = [&](std::string_view label, const auto& value) {
+    text += printable(fmt::format("{:<11}{}", label, value)) + "\n";
+  };
+  const auto triple = [](const glm::dvec3& v) { return fmt::format("{:.7g} {:.7g} {:.7g}", v.x, v.y, v.z); };
+  row("triangles", summary.triangles);
+  row("lines", summary.lines);
+  row("points", summary.points);
+  if (summary.bounds.empty()) {
+    row("bounds", "empty");
+  } else {
+    row("bounds", triple(summary.bounds.min) + "  to  " + triple(summary.bounds.max));
+    row("size", triple(summary.bounds.size()));
+  }
+  row("lights", summary.lights);
+  row("frames", stage.frame_count());
+  row("materials", summary.materials.size());
+  for (const std::string& name : summary.materials) row("", name.empty() ? "(no name)" : name);
+  row("textures", summary.textures.size());
+  for (const TextureSummary& texture : summary.textures) {
+    row("", fmt::format("{} ({}x{})", texture.name, texture.width, texture.height));
+  }
+  return text;
+}
+
+}  // namespace
+
+ExitCode run_check(const Options& options) {
+  size_t valid = 0;
+  const ExitCode exit_code =
+      for_each_stage(options, [&](const Input& input, const Stage&, const Diagnostics& warnings) {
+        ++valid;
+        if (options.quiet) return;
+        print_note(input.argument + ": ok" +
+                   (warnings.empty() ? "" : ", with " + counted(warnings.size(), "warning")));
+      });
+  if (const size_t count = options.job.inputs.size(); count > 1 && valid < count) {
+    print_note(fmt::format("{} of {} failed", count - valid, counted(count, "input")));
+  }
+  return exit_code;
+}
+
+ExitCode run_info(const Options& options) {
+  return for_each_stage(options, [&](const Input& input, const Stage& stage, const Diagnostics& warnings) {
+    print_result(options.json ? info_json(input, stage, warnings) : info_text(stage));
+  });
+}
+
+ExitCode run_init(const Options& options) {
+  return for_each_stage(options, [](const Input& input, const Stage& stage, const Diagnostics&) {
+    if (!input.scene.bare_model)
+      fail_input({input.argument}, "this is a scene already; init takes a model file");
+    print_result(starter_scene(stage.scene(), input.argument));
+  });
+}
+
+}  // namespace diorama::cli

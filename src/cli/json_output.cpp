@@ -1,0 +1,113 @@
+#include "cli/json_output.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+namespace diorama::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+// File names need not be UTF-8, and escaping keeps every control character from the terminal.
+std::string line(const Json& value) {
+  return value.dump(-1, ' ', true, Json::error_handler_t::replace) + "\n";
+}
+
+double to_microseconds(double milliseconds) { return std::round(milliseconds * 1000) / 1000; }
+
+Json texts(const Diagnostics& diagnostics) {
+  Json list = Json::array();
+  for (const Diagnostic& diagnostic : diagnostics) list.push_back(to_string(diagnostic));
+  return list;
+}
+
+Json numbers(const glm::dvec3& vector) { return {vector.x, vector.y, vector.z}; }
+
+Json legend(const Summary& summary) {
+  Json list = Json::array();
+  uint32_t id = 0;
+  for (const std::string& name : summary.mesh_names) {
+    const Rgba8 color = id_color(++id);
+    list.push_back({{"id", id},
+                    {"name", name},
+                    {"color", fmt::format("#{:02x}{:02x}{:02x}", color.r, color.g, color.b)}});
+  }
+  return list;
+}
+
+}  // namespace
+
+std::string image_json(const Shot& shot, const WrittenImage& image, const char* backend,
+                       const std::string& device) {
+  Json value;
+  value["input"] = shot.input.argument;
+  value["output"] = image.path;
+  value["frame"] = shot.frame;
+  value["width"] = shot.image.width;
+  value["height"] = shot.image.height;
+  value["backend"] = backend;
+  value["device"] = device;
+  value["triangles"] = shot.stage.summary().triangles;
+  value["hash"] = fmt::format("{:016x}", image.hash);
+  value["warnings"] = texts(shot.warnings);
+  value["ms"]["load"] = to_microseconds(shot.load_ms);
+  value["ms"]["render"] = to_microseconds(shot.render_ms);
+  value["ms"]["write"] = to_microseconds(image.write_ms);
+  if (image.depth_range) {
+    value["depth"] = image.depth;
+    value["depth_range"] = {image.depth_range->nearest, image.depth_range->farthest};
+  }
+  if (!image.normals.empty()) value["normals"] = image.normals;
+  if (!image.ids.empty()) {
+    value["ids"] = image.ids;
+    value["legend"] = legend(shot.stage.summary());
+  }
+  return line(value);
+}
+
+std::string comparison_json(const Comparison& comparison, const std::string& a, const std::string& b) {
+  Json value;
+  value["a"] = a;
+  value["b"] = b;
+  value["passed"] = !comparison.failed();
+  if (const std::optional<Difference>& difference = comparison.difference) {
+    value["width"] = comparison.actual_size.x;
+    value["height"] = comparison.actual_size.y;
+    value["differing_pixels"] = difference->pixels;
+    value["max_difference"] = difference->largest;
+    value["psnr"] = difference->psnr;  // infinity becomes null
+    value["ssim"] = difference->ssim;
+  } else {
+    value["problem"] = describe(comparison);
+  }
+  return line(value);
+}
+
+std::string info_json(const Input& input, const Stage& stage, const Diagnostics& warnings) {
+  const Summary& summary = stage.summary();
+  Json value;
+  value["input"] = input.argument;
+  value["triangles"] = summary.triangles;
+  value["lines"] = summary.lines;
+  value["points"] = summary.points;
+  value["bounds"] = nullptr;
+  if (!summary.bounds.empty()) {
+    value["bounds"]["min"] = numbers(summary.bounds.min);
+    value["bounds"]["max"] = numbers(summary.bounds.max);
+  }
+  value["meshes"] = summary.mesh_names;
+  value["materials"] = summary.materials;
+  value["textures"] = Json::array();
+  for (const TextureSummary& texture : summary.textures) {
+    value["textures"].push_back(
+        {{"name", texture.name}, {"width", texture.width}, {"height", texture.height}});
+  }
+  value["lights"] = summary.lights;
+  value["frames"] = stage.frame_count();
+  value["warnings"] = texts(warnings);
+  return line(value);
+}
+
+}  // namespace diorama::cli

@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "batch/reports.h"
+#include "cli/console.h"
+#include "cli/progress.h"
+
+namespace diorama::cli {
+namespace {
+
+class TestReport : public TestObserver {
+ public:
+  TestReport(const Options& options, const Job& job)
+      : options_(options), progress_(job.own_image_count(), options.quiet) {}
+
+  void warned(const Diagnostics& warnings) override { print_diagnostics(warnings); }
+
+  void failed(const Input& /*input*/, const Error& error) override { print_error(error); }
+
+  void judged(const TestCase& test) override {
+    if (test.failed() || (test.outcome == Outcome::updated && !options_.quiet)) {
+      print_result(printable(fmt::format("{} {}: {}", label_of(test.outcome), test.name, describe(test))) +
+                   "\n");
+    }
+    progress_.advance();
+  }
+
+ private:
+  const Options& options_;
+  Progress progress_;
+};
+
+}  // namespace
+
+ExitCode run_test(const Options& options) {
+  JobOptions job_options = options.job;
+  job_options.inputs = find_scenes(options.job.inputs);
+  FileAccess files(options.root);
+  const Job job = plan_job(job_options, files);
+  const ReferenceOptions& testing = options.testing;
+  check_reference_names(job, testing);
+  const std::unique_ptr<Renderer> renderer = make_renderer(options.backend);
+  TestReport report(options, job);
+  const TestRun run = run_references(job, testing, files, *renderer, report);
+
+  if (!options.quiet) {
+    for (const std::string& name : run.unused_references) {
+      print_result(printable(fmt::format("unused {}: no scene uses this reference", name)) + "\n");
+    }
+    if (!testing.report.empty()) {
+      print_note(fmt::format("Wrote {}", (std::filesystem::path(testing.report) / "index.html").string()));
+    }
+  }
+  if (!options.quiet || run.failures() > 0) print_result(tally(run) + "\n");
+  if (run.count(Outcome::broken) > 0) return ExitCode::input;
+  return run.failures() > 0 ? ExitCode::differs : ExitCode::done;
+}
+
+}  // namespace diorama::cli
