@@ -1,0 +1,1 @@
+diorama_tests(base diorama_base)
