@@ -1,0 +1,100 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "base/text.h"
+#include "image/decode.h"
+#include "model/mtl_parser.h"
+#include "model/readers.h"
+#include "scene/reader.h"
+#include "support/mesh_contract.h"
+
+// One libFuzzer program for all parsers. DIORAMA_FUZZ_TARGET names the one to run. Input may be
+// refused with an Error; any other exception, and any broken promise, is a finding.
+namespace diorama::test {
+namespace {
+
+void require(bool holds, std::string_view promise) {
+  if (holds) return;
+  fmt::print(stderr, "broken promise: {}\n", promise);
+  std::abort();
+}
+
+// The paths that an input names lead nowhere outside the working folder.
+FileAccess confined_files() { return FileAccess("."); }
+
+void fuzz_text(Bytes bytes) {
+  const std::string shown = printable(view(bytes));
+  require(std::ranges::none_of(shown, [](char c) { return static_cast<uint8_t>(c) < ' '; }),
+          "no control characters");
+  require(printable(shown) == shown, "printable text stays as it is");
+  require(fold_name(fold_name(view(bytes))) == fold_name(view(bytes)), "a folded name stays as it is");
+  const Bytes text = decode_text(std::move(bytes));
+  require(std::ranges::count(text, '\r') == 0, "no carriage returns");
+  FileAccess files = confined_files();
+  Diagnostics warnings;
+  files.find(".", view(text), {}, warnings);
+}
+
+void fuzz_scene(Bytes bytes) {
+  FileAccess files = confined_files();
+  Diagnostics warnings;
+  read_scene(std::move(bytes), "input", ".", {}, files, warnings);
+}
+
+void fuzz_mtl(Bytes bytes) {
+  Diagnostics warnings;
+  parse_mtl({"input", view(decode_text(std::move(bytes)))}, warnings);
+}
+
+void fuzz_radiance(Bytes bytes) {
+  if (view(bytes).starts_with("#?")) decode_hdr_image(view(bytes), {});
+}
+
+template <auto Read>
+void fuzz_model(Bytes bytes) {
+  is_model("input", view(bytes));
+  FileAccess files = confined_files();
+  Diagnostics warnings;
+  LoadContext context{files, warnings};
+  const std::string_view broken = broken_promise(Read("input", std::move(bytes), context));
+  require(broken.empty(), broken);
+}
+
+struct Target {
+  std::string_view name;
+  void (*run)(Bytes);
+};
+
+constexpr std::array<Target, 9> kTargets = {{{"text", fuzz_text},
+                                             {"scene", fuzz_scene},
+                                             {"obj", fuzz_model<read_obj>},
+                                             {"mtl", fuzz_mtl},
+                                             {"stl", fuzz_model<read_stl>},
+                                             {"ply", fuzz_model<read_ply>},
+                                             {"close2gl", fuzz_model<read_close2gl>},
+                                             {"gltf", fuzz_model<read_gltf>},
+                                             {"radiance", fuzz_radiance}}};
+
+const Target& chosen_target() {
+  const char* name = std::getenv("DIORAMA_FUZZ_TARGET");
+  const auto* target = std::ranges::find(kTargets, name != nullptr ? name : "", &Target::name);
+  require(target != kTargets.end(), "DIORAMA_FUZZ_TARGET names a target");
+  return *target;
+}
+
+}  // namespace
+}  // namespace diorama::test
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
+  static const auto& target = diorama::test::chosen_target();
+  try {
+    target.run(diorama::to_bytes({data, size}));
+  } catch (const diorama::Error& error) {
+    diorama::test::require(!error.diagnostics().empty(), "an error has a message");
+  }
+  return 0;
+}
