@@ -1,56 +1,122 @@
 #include "model/fan.h"
 
 #include <algorithm>
+#include <array>
 
 #include "base/math.h"
 
 namespace diorama {
 namespace {
 
-constexpr double kCosCrease = 0.766044443118978;      // 40 degrees
-constexpr double kCosHalfCrease = 0.939692620785908;  // 20 degrees
-constexpr double kCosTip = 0.5;                       // 60 degrees
+constexpr double kCosCrease = 0.766044443118978;  // 40 degrees
+constexpr float kCosHalfCrease = 0.9396926F;      // 20 degrees
+constexpr double kCosTip = 0.5;                   // 60 degrees
+constexpr float kSmallestSquare = 1e-36F;         // below this, floats lose bits
 
 uint32_t following(uint32_t corner) { return corner % 3 == 2 ? corner - 2 : corner + 1; }
 uint32_t preceding(uint32_t corner) { return corner % 3 == 0 ? corner + 2 : corner - 1; }
 
-}  // namespace
+// Four corners side by side. The width is the same on every CPU, and so is the order of sums.
+using Four = float __attribute__((vector_size(4 * sizeof(float))));
+
+template <class Function>
+Four each(const Function& lane) {
+  return Four{lane(0), lane(1), lane(2), lane(3)};
+}
+
+float total(Four lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
+Four square_root(Four x) {
+  return each([&](int i) { return std::sqrt(x[i]); });
+}
+
+struct FourVectors {
+  Four x, y, z;
+
+  FourVectors operator*(Four factor) const { return {x * factor, y * factor, z * factor}; }
+  FourVectors operator+(const FourVectors& v) const { return {x + v.x, y + v.y, z + v.z}; }
+  Four dot(const FourVectors& v) const { return x * v.x + y * v.y + z * v.z; }
+  FourVectors cross(const FourVectors& v) const {
+    return {y * v.z - z * v.y, z * v.x - x * v.z, x * v.y - y * v.x};
+  }
+};
 
 // The angle is 45 degrees + atan(x) with x in [-1, 1], mirrored when obtuse. The polynomial is
 // formula 4.4.47 of Abramowitz and Stegun.
-double corner_angle(double sine, double cosine) {
-  const double x = (sine - std::abs(cosine)) / (sine + std::abs(cosine));
-  const double s = x * x;
-  const double atan =
-      x * ((0.9998660 - 0.3302995 * s) + s * s * (0.1801410 - s * (0.0851330 - 0.0208351 * s)));
-  return math::kPi / 2 - std::copysign(math::kPi / 4 - atan, cosine) + 2e-5;  // never quite zero
+template <class Real>
+Real angle_of(Real sine, Real cosine) {
+  constexpr float kEighthTurn = math::kPi / 4;
+  const Real flat = cosine < 0 ? -cosine : cosine;
+  const Real x = (sine - flat) / (sine + flat);
+  const Real s = x * x;
+  const Real atan =
+      x * ((0.9998660F - 0.3302995F * s) + s * s * (0.1801410F - s * (0.0851330F - 0.0208351F * s)));
+  return (cosine < 0 ? 3 * kEighthTurn - atan : kEighthTurn + atan) + 2e-5F;  // never quite zero
 }
 
-inline FanSmoother::Face FanSmoother::face_at(uint32_t corner) const {
+}  // namespace
+
+double corner_angle(double sine, double cosine) { return angle_of(sine, cosine); }
+
+uint32_t FanSmoother::group_at(uint32_t corner) const {
+  return surface_.smoothing_groups.empty() ? surface_.default_group : surface_.smoothing_groups[corner / 3];
+}
+
+FanSmoother::Face FanSmoother::face_at(uint32_t corner) const {
   const auto position = [&](uint32_t at) { return glm::dvec3(surface_.positions[surface_.corners[at]]); };
   const glm::dvec3 out = position(following(corner)) - position(corner);
   const glm::dvec3 back = position(preceding(corner)) - position(corner);
   const glm::dvec3 cross = glm::cross(out, back);
   const double length = glm::length(cross);
-  const uint32_t group =
-      surface_.smoothing_groups.empty() ? surface_.default_group : surface_.smoothing_groups[corner / 3];
+  const uint32_t group = group_at(corner);
   if (length == 0) return {glm::dvec3(0), 0, group};
   return {cross * (1 / length), corner_angle(length, glm::dot(out, back)), group};
 }
 
-// The usual case: faces within half the crease of their mean are within the crease of each other.
-bool FanSmoother::try_one_normal() {
-  const uint32_t group = faces_[0].group;
-  if (group == kFlatGroup) return false;
-  glm::dvec3 sum(0);
-  for (const Face& face : faces_) sum += face.normal * face.angle;
-  const double length = glm::length(sum);
-  bool smooth = length > 0;
-  for (const Face& face : faces_) {
-    smooth &= face.group == group && glm::dot(face.normal, sum) >= kCosHalfCrease * length;
+// The usual case, in floats: faces within half the crease of their mean are within the crease of
+// each other. A face with no area, or one too small or large for floats, fails the test by a NaN.
+bool FanSmoother::try_one_normal(std::span<const uint32_t> corners) {
+  constexpr size_t kMostFours = 4;
+  const uint32_t group = group_at(corners[0]);
+  if (group == kFlatGroup || corners.size() > 4 * kMostFours) return false;
+  if (!surface_.smoothing_groups.empty() &&
+      std::ranges::any_of(corners, [&](uint32_t corner) { return group_at(corner) != group; })) {
+    return false;
   }
-  if (smooth) normals_.assign(faces_.size(), glm::vec3(sum * (1 / length)));
-  return smooth;
+
+  const glm::vec3 center = surface_.positions[surface_.corners[corners[0]]];
+  const size_t fours = (corners.size() + 3) / 4;
+  std::array<FourVectors, kMostFours> normals;
+  FourVectors sum{};
+  for (size_t four = 0; four < fours; ++four) {
+    std::array<const glm::vec3*, 4> after, before;
+    for (size_t i = 0; i < 4; ++i) {
+      const uint32_t corner =
+          corners[std::min(4 * four + i, corners.size() - 1)];  // spare lanes weigh nothing
+      after[i] = &surface_.positions[surface_.corners[following(corner)]];
+      before[i] = &surface_.positions[surface_.corners[preceding(corner)]];
+    }
+    const auto edges_to = [&](const std::array<const glm::vec3*, 4>& ends) {
+      return FourVectors{each([&](int i) { return ends[i]->x; }) - center.x,
+                         each([&](int i) { return ends[i]->y; }) - center.y,
+                         each([&](int i) { return ends[i]->z; }) - center.z};
+    };
+    const FourVectors out = edges_to(after);
+    const FourVectors back = edges_to(before);
+    const FourVectors cross = out.cross(back);
+    const Four square = cross.dot(cross);
+    const Four length = square_root(square > kSmallestSquare ? square : Four{});
+    normals[four] = cross * (1 / length);
+    const auto in_use = Four{0, 1, 2, 3} < static_cast<float>(corners.size() - 4 * four);
+    sum = sum + normals[four] * (in_use ? angle_of(length, out.dot(back)) : Four{});
+  }
+
+  const glm::vec3 mean(total(sum.x), total(sum.y), total(sum.z));
+  one_normal_ = mean / glm::length(mean);
+  const FourVectors direction{Four{} + one_normal_.x, Four{} + one_normal_.y, Four{} + one_normal_.z};
+  Four misses{};
+  for (size_t four = 0; four < fours; ++four)
+    misses += normals[four].dot(direction) >= kCosHalfCrease ? Four{} : Four{} + 1;
+  return total(misses) == 0;
 }
 
 FanSmoother::Link FanSmoother::root_of(uint32_t face) {
@@ -121,12 +187,11 @@ void FanSmoother::average_linked_faces() {
 }
 
 std::span<const glm::vec3> FanSmoother::normals(std::span<const uint32_t> corners) {
+  if (try_one_normal(corners)) return {&one_normal_, 1};
   faces_.resize(corners.size());
   for (size_t i = 0; i < corners.size(); ++i) faces_[i] = face_at(corners[i]);
-  if (!try_one_normal()) {
-    link_faces(corners);
-    average_linked_faces();
-  }
+  link_faces(corners);
+  average_linked_faces();
   return normals_;
 }
 

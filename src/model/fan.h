@@ -17,7 +17,8 @@ class FanSmoother {
       : surface_(surface), welded_(welded) {}
 
   // A unit normal for each of `corners`, weighted by angle, on the side that its triangle's winding
-  // gives. Neighbours that are wound against each other are still smooth. Valid until the next call.
+  // gives; or a single one for all. Neighbours that are wound against each other are still smooth.
+  // Valid until the next call.
   std::span<const glm::vec3> normals(std::span<const uint32_t> corners);
 
  private:
@@ -42,7 +43,8 @@ class FanSmoother {
   };
 
   Face face_at(uint32_t corner) const;
-  bool try_one_normal();
+  uint32_t group_at(uint32_t corner) const;
+  bool try_one_normal(std::span<const uint32_t> corners);
   Link root_of(uint32_t face);
   void join_if_smooth(const Edge& a, const Edge& b);
   void link_faces(std::span<const uint32_t> corners);
@@ -55,6 +57,7 @@ class FanSmoother {
   std::vector<Link> links_;
   std::vector<glm::dvec3> sums_;
   std::vector<glm::vec3> normals_;
+  glm::vec3 one_normal_{0};
 };
 
 }  // namespace diorama

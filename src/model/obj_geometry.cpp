@@ -210,7 +210,23 @@ class ChunkParser {
     }
   }
 
+  // Most faces of a large file are three bare indices. False, with nothing taken, for any other.
+  bool try_bare_triangle(Words words) {
+    std::array<Corner, 3> corners;
+    for (Corner& corner : corners) {
+      words.skip_blanks();
+      corner.position = resolve(words.integer_part().value_or(0), seen_.positions, values_.positions.size());
+      if (corner.position == kNoIndex || !words.at_word_end()) return false;
+    }
+    if (!words.empty()) return false;
+    Buffer<uint8_t>& edges = surfaces_[kTriangles].outline_edges;
+    if (!edges.empty()) edges[seen_.primitives[kTriangles]] = fan_outline(0, 1);
+    add_primitive(kTriangles, corners);
+    return true;
+  }
+
   void read_face(Words& words) {
+    if (try_bare_triangle(words)) return;
     const char* place = words.rest().data();
     const size_t first = seen_.primitives[kTriangles];
     std::array<Corner, 3> fan;

@@ -1,11 +1,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <utility>
+#include <atomic>
 
 #include "model/assembly.h"
 #include "model/maps.h"
+#include "model/parallel.h"
+#include "model/ply_row.h"
 #include "model/ply_values.h"
 #include "model/polygons.h"
 #include "model/readers.h"
@@ -13,124 +14,17 @@
 namespace diorama {
 namespace {
 
-// What a property means.
-enum Slot : uint8_t {
-  x,
-  y,
-  z,
-  nx,
-  ny,
-  nz,
-  u,
-  v,
-  red,
-  green,
-  blue,
-  alpha,
-  texture,
-  start,
-  end,
-  indices,
-  uvs,
-  unused
-};
+using enum PlyRow::Slot;
 
-// The names that each slot goes by.
-constexpr std::array<std::string_view, unused> kSlotNames = {" x ",
-                                                             " y ",
-                                                             " z ",
-                                                             " nx normal_x ",
-                                                             " ny normal_y ",
-                                                             " nz normal_z ",
-                                                             " u s texture_u texture_s ",
-                                                             " v t texture_v texture_t ",
-                                                             " red r diffuse_red f_dc_0 ",
-                                                             " green g diffuse_green f_dc_1 ",
-                                                             " blue b diffuse_blue f_dc_2 ",
-                                                             " alpha diffuse_alpha ",
-                                                             " texnumber ",
-                                                             " vertex1 ",
-                                                             " vertex2 ",
-                                                             " vertex_indices vertex_index ",
-                                                             " texcoord "};
-
-// How to read one property. Its value is offset + the file's / divisor.
-struct Column {
-  PlyType type;
-  std::optional<PlyType> length_type;
-  Slot slot = unused;
-  double divisor = 1, offset = 0;
-};
-
-Column column_of(const PlyProperty& property) {
-  Column column{property.type, property.length_type};
-  const auto* names = std::ranges::find_if(kSlotNames, [&](std::string_view known) {
-    return known.find(" " + property.name + " ") != std::string_view::npos;
-  });
-  const auto slot = static_cast<Slot>(names - kSlotNames.begin());
-  if ((slot == indices || slot == uvs) == property.length_type.has_value()) column.slot = slot;
-  if (slot < red || slot > alpha) return column;
-  if (property.type == PlyType::uint8) column.divisor = 255;
-  if (property.type == PlyType::uint16) column.divisor = 65535;
-  if (property.name.starts_with("f_dc_")) {  // a Gaussian splat's constant spherical harmonic
-    column.divisor = 3.5449077018110318;     // 2 sqrt(pi)
-    column.offset = 0.5;
+// Nothing if a row holds a list.
+std::optional<size_t> fixed_row_size(const PlyElement& element) {
+  size_t size = 0;
+  for (const PlyProperty& property : element.properties) {
+    if (property.length_type) return std::nullopt;
+    size += size_of(property.type);
   }
-  return column;
+  return size;
 }
-
-// One row of an element at a time.
-class Row {
- public:
-  explicit Row(const PlyElement& element) {
-    for (const PlyProperty& property : element.properties) {
-      Column& column = columns_.emplace_back(column_of(property));
-      if (std::exchange(present_[column.slot], true)) column.slot = unused;
-    }
-    values_[alpha] = 1;
-  }
-
-  bool has(Slot first, Slot last) const {
-    return std::all_of(&present_[first], &present_[last] + 1, std::identity());
-  }
-  bool has(Slot slot) const { return present_[slot]; }
-
-  template <class Values>
-  void read(Values& values) {
-    for (const Column& column : columns_) {
-      if (column.length_type) {
-        read_list(values, column.type, values.next(*column.length_type),
-                  lists_[std::max(column.slot, indices) - indices]);
-      } else {
-        const double value = values.next(column.type);
-        values_[column.slot] =
-            column.divisor == 1 ? value : std::min(column.offset + value / column.divisor, 1.0);
-      }
-    }
-  }
-
-  double operator[](Slot slot) const { return values_[slot]; }
-  glm::dvec3 triple(Slot first) const { return {values_[first], values_[first + 1], values_[first + 2]}; }
-  glm::vec4 color() const { return {triple(red), values_[alpha]}; }
-  const std::vector<double>& list(Slot slot) const { return lists_[slot - indices]; }
-
- private:
-  // The list grows as values come, so a wrong length allocates no more than the file holds.
-  template <class Values>
-  static void read_list(Values& values, PlyType type, double length, std::vector<double>& list) {
-    if (!(length >= 0 && length <= UINT32_MAX))
-      values.fail(fmt::format("a list cannot have {} items", length));
-    list.clear();
-    for (const auto count = static_cast<size_t>(length); list.size() < count;) {
-      list.push_back(values.next_in_list(type, count));
-    }
-  }
-
-  std::vector<Column> columns_;
-  std::array<bool, unused + 1> present_{};
-  std::array<double, unused + 1> values_{};
-  std::array<std::vector<double>, 3> lists_;  // indices, uvs, unused
-};
 
 // Faces and strips make triangles. A file with neither is drawn as its edges, or else as points.
 template <class Values>
@@ -141,7 +35,7 @@ class BodyReader {
 
   Surface read(Diagnostics& warnings) {
     const auto vertices = std::ranges::find(header_.elements, "vertex", &PlyElement::name);
-    if (vertices == header_.elements.end() || !Row(*vertices).has(x, y)) {
+    if (vertices == header_.elements.end() || !PlyRow(*vertices).has(x, y)) {
       fail_input(where_, "the header has no \"vertex\" element with x, y and z");
     }
     check_vertex_count(vertices->count, where_);
@@ -163,43 +57,91 @@ class BodyReader {
   }
 
  private:
+  static constexpr bool kBinary = std::is_same_v<Values, PlyBinaryValues>;
+
   template <class Use>
-  void for_each_row(const PlyElement& element, Row& row, const Use& use) {
-    for (uint64_t i = 0; i < element.count; ++i) {
-      values_.begin_row(element, i);
-      row.read(values_);
-      use(i);
+  static void read_rows(const PlyElement& element, const Block& rows, Values& values, const Use& use) {
+    PlyRow row(element);
+    for (size_t i = rows.begin; i < rows.end; ++i) {
+      values.begin_row(element, i);
+      row.read(values);
+      use(row, i);
     }
   }
 
+  template <class Use>
+  void for_each_row(const PlyElement& element, const Use& use) {
+    read_rows(element, {0, 0, element.count}, values_, [&](const PlyRow& row, size_t /*i*/) { use(row); });
+  }
+
   void read_vertices(const PlyElement& element) {
-    Row row(element);
-    if (row.has(nx, nz)) surface_.normals.values.resize(element.count);
-    if (row.has(u, v)) surface_.uvs.values.resize(element.count);
-    if (row.has(red, blue)) surface_.colors.values.resize(element.count);
-    for_each_row(element, row, [&](size_t i) {
+    const PlyRow layout(element);
+    if (layout.has(nx, nz)) surface_.normals.values.resize(element.count);
+    if (layout.has(u, v)) surface_.uvs.values.resize(element.count);
+    if (layout.has(red, blue)) surface_.colors.values.resize(element.count);
+    const auto store = [&](const PlyRow& row, size_t i) {
       surface_.positions[i] = row.triple(x) - origin_;
       if (!surface_.normals.values.empty()) surface_.normals.values[i] = row.triple(nx);
       if (!surface_.uvs.values.empty()) surface_.uvs.values[i] = {row[u], row[v]};
       if (!surface_.colors.values.empty()) surface_.colors.values[i] = row.color();
-    });
+    };
+    if constexpr (kBinary) {
+      if (const std::optional<size_t> size = fixed_row_size(element)) {
+        for_blocks(element.count, kBlockSize, [&](const Block& rows) {
+          Values values = values_;
+          values.skip(rows.begin * *size);
+          read_rows(element, rows, values, store);
+        });
+        return values_.skip(element.count * *size);
+      }
+    }
+    read_rows(element, {0, 0, element.count}, values_, store);
+  }
+
+  // Scans are mostly "list uchar int" triangles and nothing else, which can be copied in parallel.
+  // False, with nothing taken, for any other faces.
+  bool try_bare_triangles(const PlyElement& element) {
+    if constexpr (kBinary) {
+      constexpr size_t kRowSize = 1 + sizeof(glm::uvec3);
+      const PlyProperty& list = element.properties[0];
+      if (element.properties.size() > 1 || list.length_type != PlyType::uint8 ||
+          (list.type != PlyType::int32 && list.type != PlyType::uint32) || values_.big_endian() ||
+          !surface_.corners.empty() || values_.rest().size() < element.count * kRowSize) {
+        return false;
+      }
+      Buffer<uint32_t> corners(element.count * 3);
+      std::atomic<bool> valid = true;
+      for_each_index(element.count, [&](size_t i) {
+        const char* row = &values_.rest()[i * kRowSize];
+        const auto triangle = load<glm::uvec3>(row + 1);
+        std::memcpy(&corners[i * 3], &triangle, sizeof(triangle));
+        if (row[0] != 3 || std::max({triangle.x, triangle.y, triangle.z}) >= surface_.positions.size())
+          valid = false;
+      });
+      if (!valid) return false;
+      surface_.corners = std::move(corners);
+      surface_.outline_edges.assign(element.count, fan_outline(0, 1));
+      values_.skip(element.count * kRowSize);
+    }
+    return kBinary;
   }
 
   void read_primitives(const PlyElement& element) {
-    Row row(element);
+    const PlyRow layout(element);
     if (element.name == "face") {
-      if (!row.has(indices)) fail_input(where_, "the \"face\" element has no list named vertex_indices");
+      if (!layout.has(indices)) fail_input(where_, "the \"face\" element has no list named vertex_indices");
       check_primitive_count(Primitive::triangles, element.count, where_);
+      if (try_bare_triangles(element)) return;
       surface_.corners.reserve(surface_.corners.size() + element.count * 3);
-      for_each_row(element, row, [&](size_t /*i*/) { add_face(row); });
+      for_each_row(element, [&](const PlyRow& row) { add_face(row); });
     } else if (element.name == "tristrips") {
-      for_each_row(element, row, [&](size_t /*i*/) { add_strips(row.list(indices)); });
-    } else if (element.name == "edge" && row.has(start, end)) {
-      for_each_row(element, row, [&](size_t /*i*/) {
+      for_each_row(element, [&](const PlyRow& row) { add_strips(row.list(indices)); });
+    } else if (element.name == "edge" && layout.has(start, end)) {
+      for_each_row(element, [&](const PlyRow& row) {
         edges_.insert(edges_.end(), {vertex(row[start]), vertex(row[end])});
       });
     } else {
-      for_each_row(element, row, [](size_t /*i*/) {});
+      for_each_row(element, [](const PlyRow& /*row*/) {});
     }
   }
 
@@ -211,7 +153,7 @@ class BodyReader {
     return static_cast<uint32_t>(index);
   }
 
-  void add_face(const Row& row) {
+  void add_face(const PlyRow& row) {
     const std::vector<double>& outline = row.list(indices);
     const size_t first_corner = surface_.corners.size();
     short_faces_ += outline.size() < 3 ? 1 : 0;

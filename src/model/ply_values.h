@@ -6,7 +6,7 @@
 #include "model/binary.h"
 #include "model/ply_header.h"
 
-// A PLY file's body as a stream of numbers. The two classes have the same functions.
+// A PLY file's body as a stream of numbers. Either class serves one reader.
 namespace diorama {
 
 class PlyBinaryValues {
@@ -46,6 +46,11 @@ class PlyBinaryValues {
 
   double next_in_list(PlyType type, size_t /*length*/) { return next(type); }
   void finish(Diagnostics& /*warnings*/) const {}
+
+  // These let rows of one size be read out of order.
+  bool big_endian() const { return big_endian_; }
+  std::string_view rest() const { return rest_; }
+  void skip(size_t bytes) { rest_.remove_prefix(std::min(bytes, rest_.size())); }
 
   // Throws an input error about the current row.
   [[noreturn]] void fail(std::string_view message) const {

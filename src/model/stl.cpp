@@ -9,6 +9,7 @@
 #include "model/parallel.h"
 #include "model/polygons.h"
 #include "model/readers.h"
+#include "model/welding.h"
 #include "model/words.h"
 
 // A facet's stored normal is not read. It is often zero or stale, says no more than the corners
@@ -85,13 +86,11 @@ Attribute<glm::vec4> read_facet_colors(std::string_view bytes, size_t count) {
 
 Surface read_binary(std::string_view bytes, size_t count, const glm::dvec3& origin) {
   Surface surface;
-  surface.positions.resize(count * 3);
-  surface.corners.resize(count * 3);
-  for_each_index(count, [&](size_t facet) {
-    for (size_t i = 0; i < 3; ++i) {
-      const char* corner = &bytes[kHeaderSize + facet * kFacetSize + (i + 1) * sizeof(glm::vec3)];
-      surface.positions[facet * 3 + i] = glm::dvec3(load<glm::vec3>(corner)) - origin;
-      surface.corners[facet * 3 + i] = facet * 3 + i;
+  read_corner_positions(surface, count * 3, [&](const Block& corners, glm::vec3* positions) {
+    for (size_t facet = corners.begin / 3; facet < corners.end / 3; ++facet) {
+      const char* normal = &bytes[kHeaderSize + facet * kFacetSize];
+      for (size_t i = 1; i <= 3; ++i)
+        *positions++ = glm::dvec3(load<glm::vec3>(normal + i * sizeof(glm::vec3))) - origin;
     }
   });
   surface.colors = read_facet_colors(bytes, count);

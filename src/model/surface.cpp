@@ -119,26 +119,35 @@ class SeedFinder {
     seeds_.reserve(positions.end - positions.begin);
     for (size_t position = positions.begin; position < positions.end; ++position) {
       gather_fan(position);
-      const size_t first_seed = seeds_.size();
-      std::span<const glm::vec3> computed;
-      for (size_t i = 0; i < fan_.size(); ++i) {
-        Seed seed{fan_[i], surface_.value_at(surface_.normals, fan_[i], kNoNormal)};
-        if (seed.normal == kNoNormal && surface_.primitive == Primitive::triangles) {
-          if (computed.empty()) computed = smoother_.normals(fan_);
-          seed.normal = computed[i];
-        }
-        lists_.next[seed.corner] = find_or_add(seed, first_seed);
-      }
+      if (!fan_.empty()) add_fan();
     }
     return std::move(seeds_);
   }
 
  private:
-  // Sorted, so that sums do not depend on the threads that made the list. It mostly is already.
   void gather_fan(size_t position) {
     fan_.clear();
     for (uint32_t at = lists_.first[position]; at != kNoIndex; at = lists_.next[at]) fan_.push_back(at);
-    if (!std::ranges::is_sorted(fan_, std::greater())) std::ranges::sort(fan_, std::greater());
+  }
+
+  void add_fan() {
+    const size_t first_seed = seeds_.size();
+    const bool has_faces = surface_.primitive == Primitive::triangles;
+    std::span<const glm::vec3> computed;
+    if (has_faces && surface_.normals.values.empty()) computed = smoother_.normals(fan_);
+    if (computed.size() == 1 && only_normals_) {  // the usual case for a scan
+      seeds_.push_back({fan_[0], computed[0]});
+      for (const uint32_t corner : fan_) lists_.next[corner] = first_seed;
+      return;
+    }
+    for (size_t i = 0; i < fan_.size(); ++i) {
+      Seed seed{fan_[i], surface_.value_at(surface_.normals, fan_[i], kNoNormal)};
+      if (seed.normal == kNoNormal && has_faces) {
+        if (computed.empty()) computed = smoother_.normals(fan_);
+        seed.normal = computed[computed.size() == 1 ? 0 : i];
+      }
+      lists_.next[seed.corner] = find_or_add(seed, first_seed);
+    }
   }
 
   bool same_attributes(uint32_t a, uint32_t b) const {

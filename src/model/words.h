@@ -34,6 +34,12 @@ class Words {
  public:
   explicit Words(std::string_view text) : at_(text.data()), end_(text.data() + text.size()) {}
 
+  void skip_blanks() {
+    const char* at = at_;  // a member would be stored at each step, as a char may alias it
+    while (at != end_ && is_blank(*at)) ++at;
+    at_ = at;
+  }
+
   // The text from the next word on.
   std::string_view rest() {
     skip_blanks();
@@ -106,10 +112,6 @@ class Words {
  private:
   static constexpr std::array<double, 16> kPowersOfTen = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                           1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-
-  void skip_blanks() {
-    while (at_ != end_ && is_blank(*at_)) ++at_;
-  }
 
   // Appends to `digits`, and returns how many there were.
   size_t scan_digits(const char*& at, uint64_t& digits) const {

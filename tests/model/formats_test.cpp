@@ -127,6 +127,29 @@ TEST_F(Formats, BinaryFilesAreKnownByContent) {
   }
 }
 
+// Several blocks long, and laid out as scanners write, which the readers have quick paths for.
+TEST_F(Formats, LongBinaryFilesKeepEveryCorner) {
+  constexpr uint32_t kTriangles = 40000;
+  const auto vertex = [](uint32_t i) { return glm::vec3(i >> 1, i & 1, i % 7); };
+  std::string stl = std::string(80, ' ') + pack(kTriangles);
+  std::string ply = replaced(
+      replaced(replaced(kAsciiPly.substr(0, kAsciiPly.find("0 0 0")), "ascii", "binary_little_endian"),
+               "vertex 4", "vertex 40002"),
+      "face 1", "face 40000");
+  for (uint32_t i = 0; i < kTriangles + 2; ++i) ply += pack(vertex(i));
+  Points expected;
+  for (uint32_t i = 0; i < kTriangles; ++i) {
+    stl += pack(glm::vec3(0), vertex(i), vertex(i + 1), vertex(i + 2), uint16_t{0});
+    ply += pack('\3', i, i + 1, i + 2);
+    expected.insert(expected.end(), {vertex(i), vertex(i + 1), vertex(i + 2)});
+  }
+  EXPECT_TRUE(corners(read("a.stl", stl)) == expected);
+  EXPECT_TRUE(corners(read("a.ply", ply)) == expected);
+  EXPECT_THAT(error("a.ply", ply.substr(0, ply.size() - 4) + pack(-1)),
+              HasSubstr("face 39999: there is no vertex -1"));
+  EXPECT_THAT(error("a.ply", ply.substr(0, ply.size() - 4)), HasSubstr("face 39999: the file is cut off"));
+}
+
 TEST_F(Formats, ScenesAreToldFromModels) {
   EXPECT_TRUE(is_model("a.GLB", ""));
   EXPECT_TRUE(is_model("a.json", R"({"asset": {"version": "2.0"}, "accessors": []})"));
