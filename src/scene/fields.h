@@ -95,7 +95,7 @@ struct List {
 
 // One of several kinds, told apart by how the value is written.
 struct Either {
-  std::vector<Field> options{};
+  std::vector<Field> options;
 };
 
 struct Track;

@@ -55,7 +55,7 @@ class SchemaWriter {
 
  private:
   Json describe_field(const Field& field) {
-    return std::visit([this](const auto& kind) { return describe(kind); },
+    return std::visit([this](const auto& kind) { return this->describe(kind); },
                       static_cast<const Field::variant&>(field));
   }
 
