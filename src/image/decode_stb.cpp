@@ -18,7 +18,7 @@
 #define STBI_ONLY_GIF
 #define STBI_NO_STDIO
 #define STBI_NO_LINEAR  // its conversion calls pow
-#define STBI_NO_SIMD
+#define STBI_NO_SIMD  // its JPEG code saturates where the plain code wraps, so pixels could depend on the CPU
 #include <stb/stb_image.h>
 
 namespace diorama {
