@@ -75,7 +75,8 @@ void refuse_overlap(const std::vector<Series>& group, const fs::path& working_fo
 
   std::unordered_map<std::string, Claim> suspects;
   for_each_path(group, working_folder, [&](const std::string& path, const Claim& claim) {
-    if (std::ranges::equal_range(hashes, hash(path)).size() == 1) return;
+    const auto [first, last] = std::equal_range(hashes.begin(), hashes.end(), hash(path));
+    if (last - first == 1) return;
     if (const auto [earlier, is_new] = suspects.emplace(path, claim); !is_new) refuse(earlier->second, claim);
   });
 }
