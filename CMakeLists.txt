@@ -23,6 +23,8 @@ foreach(layer base image model scene frame software gl batch cli)
   add_subdirectory(src/${layer})
 endforeach()
 
+add_subdirectory(packaging)
+
 if(DIORAMA_TESTS)
   enable_testing()
   add_subdirectory(tests)
