@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <utility>
 
 #include "model/parallel.h"
@@ -21,7 +22,7 @@ class EarClipper {
  public:
   explicit EarClipper(std::span<const glm::dvec2> points) : points_(points), ring_(points.size()) {
     const uint32_t count = points.size();
-    for (uint32_t i = 0; i < count; ++i) ring_[i] = {(i + count - 1) % count, (i + 1) % count, false};
+    for (uint32_t i = 0; i < count; ++i) ring_[i] = {(i + count - 1) % count, (i + 1) % count};
     for (uint32_t i = 0; i < count; ++i) {
       if (turn_at(i) <= 0) reflex_.emplace_back(points[i].x, i);
     }
@@ -30,34 +31,38 @@ class EarClipper {
 
   std::vector<Triangle> clip() {
     // An outline that crosses itself runs out of ears. After a few fruitless laps any corner will do.
-    int patience = 8;
-    std::vector<Triangle> triangles;
-    uint32_t at = 0;
-    for (size_t left = points_.size(), misses = 0; left > 2;) {
-      if (patience > 0 && !is_ear(at)) {
-        if (++misses <= left) {
-          at = ring_[at].after;
-          continue;
-        }
-        --patience;
+    constexpr int kPatientLaps = 8;
+    for (int lap = 0; !done(); ++lap) {
+      for (uint32_t at = 0; at < ring_.size(); ++at) enqueue(at);
+      for (bool must_clip = lap > 0; !queue_.empty() && !done(); queue_.pop_front()) {
+        const auto [at, ticket] = queue_.front();
+        if (ring_[at].clipped || ticket != ring_[at].ticket) continue;
+        if (std::exchange(must_clip, false) || lap >= kPatientLaps || is_ear(at)) clip_corner(at);
       }
-      const Node node = ring_[at];
-      triangles.push_back({node.before, at, node.after});
-      ring_[node.before].after = node.after;
-      ring_[node.after].before = node.before;
-      ring_[at].clipped = true;
-      at = ring_[node.after].after;  // skipping one keeps the triangles small
-      misses = 0;
-      --left;
     }
-    return triangles;
+    return std::move(triangles_);
   }
 
  private:
   struct Node {
     uint32_t before, after;
-    bool clipped;
+    bool clipped = false;
+    uint32_t ticket = 0;  // of its latest place in the queue
   };
+
+  bool done() const { return triangles_.size() + 2 == ring_.size(); }
+  void enqueue(uint32_t at) { queue_.emplace_back(at, ++ring_[at].ticket); }
+
+  // Only its neighbours can become ears. They go to the back, which keeps the triangles small.
+  void clip_corner(uint32_t at) {
+    const Node node = ring_[at];
+    triangles_.push_back({node.before, at, node.after});
+    ring_[node.before].after = node.after;
+    ring_[node.after].before = node.before;
+    ring_[at].clipped = true;
+    enqueue(node.before);
+    enqueue(node.after);
+  }
 
   double turn_at(uint32_t at) const {
     return turn(points_[ring_[at].before], points_[at], points_[ring_[at].after]);
@@ -83,6 +88,8 @@ class EarClipper {
   std::span<const glm::dvec2> points_;
   std::vector<Node> ring_;
   std::vector<std::pair<double, uint32_t>> reflex_;  // only these can lie in an ear; sorted by x
+  std::deque<std::pair<uint32_t, uint32_t>> queue_;  // corners to try, with their tickets
+  std::vector<Triangle> triangles_;
 };
 
 // The polygon that was written as `triangles` triangles from number `first` on.

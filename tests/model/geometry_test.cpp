@@ -131,6 +131,17 @@ TEST_F(Geometry, ConcavePolygonsKeepTheirAreaAndOutline) {
   }
 }
 
+TEST_F(Geometry, APolygonMayBridgeToAHole) {
+  const std::string vertices = "v 0 0 0\nv 3 0 0\nv 3 3 0\nv 0 3 0\nv 1 1 0\nv 1 2 0\nv 2 2 0\nv 2 1 0\n";
+  std::string outline = " 1 2 3 4 1 5 6 7 8 5";
+  for (int start = 0; start < 10; ++start, std::rotate(outline.begin(), outline.begin() + 2, outline.end())) {
+    const Mesh mesh = first_mesh(read("a.obj", fmt::format("{}f{}", vertices, outline)));
+    float area = 0;
+    for (size_t i = 0; i < mesh.primitive_count(); ++i) area += glm::length(face_cross(mesh, i)) / 2;
+    EXPECT_EQ(area, 8) << outline;
+  }
+}
+
 TEST_F(Geometry, SizeAndDistanceFromTheOriginCostNoDetail) {
   for (const auto& [offset, size] : {std::pair(1e7, 0.01), {0, 1e-6}, {0, 1e6}, {-5e6, 3}}) {
     const Points expected = {glm::dvec3(0.1, 0.2, 0.3) * size + offset,
