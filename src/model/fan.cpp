@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 
 #include "base/math.h"
 
@@ -154,7 +155,8 @@ void FanSmoother::link_faces(std::span<const uint32_t> corners) {
     edges_.push_back({welded_[surface_.corners[following(corners[face])]], face, true});
     edges_.push_back({welded_[surface_.corners[preceding(corners[face])]], face, false});
   }
-  std::sort(edges_.begin(), edges_.end());
+  std::ranges::sort(edges_, {},
+                    [](const Edge& edge) { return std::tuple(edge.far_end, edge.face, edge.outgoing); });
   constexpr size_t kMostOnAnEdge = 8;  // keeps the work linear on a heap of doubled faces
   for (size_t i = 0; i < edges_.size(); ++i) {
     const size_t end = std::min(edges_.size(), i + kMostOnAnEdge);

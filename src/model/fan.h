@@ -38,8 +38,6 @@ class FanSmoother {
     uint32_t far_end;
     uint32_t face;
     bool outgoing;
-
-    auto operator<=>(const Edge&) const = default;
   };
 
   Face face_at(uint32_t corner) const;

@@ -31,6 +31,17 @@ void with_type(int component_type, const Location& where, const Visit& visit) {
   }
 }
 
+template <class Visit>
+void with_index_type(int component_type, const Location& where, const Visit& visit) {
+  with_type(component_type, where, [&]<class T>(T value) {
+    if constexpr (std::is_unsigned_v<T>) {
+      visit(value);
+    } else {
+      fail_input(where, "indices must be unsigned integers");
+    }
+  });
+}
+
 int components_of(const tinygltf::Accessor& accessor) {
   return tinygltf::GetNumComponentsInType(accessor.type);
 }
@@ -106,11 +117,10 @@ class AccessorReader {
   std::vector<uint32_t> sparse_targets() const {
     const auto& sparse = accessor_.sparse;
     std::vector<uint32_t> targets(sparse.count);
-    with_type(sparse.indices.componentType, where_, [&]<class T>(T) {
-      if (!std::is_unsigned_v<T>) fail_input(where_, "its sparse indices must be unsigned integers");
+    with_index_type(sparse.indices.componentType, where_, [&]<class T>(T) {
       const Strided indices =
           locate(sparse.indices.bufferView, sparse.indices.byteOffset, targets.size(), sizeof(T));
-      for (size_t i = 0; i < targets.size(); ++i) targets[i] = static_cast<uint32_t>(load<T>(indices[i]));
+      for (size_t i = 0; i < targets.size(); ++i) targets[i] = load<T>(indices[i]);
     });
     if (!targets.empty() && std::ranges::max(targets) >= accessor_.count)
       fail_input(where_, "a sparse index is past its count");
@@ -156,14 +166,14 @@ Buffer<glm::vec4> read_vectors(const GltfDocument& document, int index, ItemRang
 Buffer<uint32_t> read_indices(const GltfDocument& document, int index, const std::string& referrer) {
   const AccessorReader reader(document, index, referrer);
   const size_t count = reader.accessor().count;
+  if (components_of(reader.accessor()) != 1) {
+    document.fail(referrer, fmt::format("accessor {} does not hold single unsigned integers", index));
+  }
   Buffer<uint32_t> indices;
-  with_type(reader.accessor().componentType, reader.where(), [&]<class T>(T) {
-    if (!std::is_unsigned_v<T> || components_of(reader.accessor()) != 1) {
-      document.fail(referrer, fmt::format("accessor {} does not hold single unsigned integers", index));
-    }
+  with_index_type(reader.accessor().componentType, reader.where(), [&]<class T>(T) {
     reader.read(
         {0, count}, sizeof(T), [&] { indices.resize(count); },
-        [&](size_t i, const char* item) { indices[i] = static_cast<uint32_t>(load<T>(item)); });
+        [&](size_t i, const char* item) { indices[i] = load<T>(item); });
   });
   return indices;
 }

@@ -40,8 +40,10 @@ size_t count_facets(std::string_view bytes, const Location& where, Diagnostics& 
   const bool ends_on_facet = (bytes.size() - kHeaderSize) % kFacetSize == 0;
   if (stated == held) return held;
   if (stated > held && (!ends_on_facet || held == 0)) {
-    fail_input(where, fmt::format("the file is cut off: its header counts {} triangles, and it ends after {}",
-                                  stated, held));
+    fail_input(where,
+               fmt::format(
+                   "the file is cut off, or is not STL: its header counts {} triangles, and it ends after {}",
+                   stated, held));
   }
   // Whatever follows the counted facets is more of them only if it has their size.
   const size_t count = ends_on_facet || stated == 0 ? held : stated;

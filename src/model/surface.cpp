@@ -42,7 +42,8 @@ void clean_values(Surface& surface) {
   // Lines and points have no faces to take a missing normal from.
   if (surface.primitive != Primitive::triangles) {
     const size_t missing = std::ranges::count(normals, kNoNormal);
-    if (missing * 2 > normals.size()) surface.normals = {};
+    if (missing * 2 > normals.size() || std::ranges::count(surface.normals.indices, kNoIndex) > 0)
+      surface.normals = {};
     std::ranges::replace(normals, kNoNormal, glm::vec3(0, 1, 0));
   }
 }

@@ -171,7 +171,7 @@ TEST_F(Formats, RefusalsAndRepairsNameTheCause) {
        "warning: the header counts 0 triangles, but the file has room for 2; drawing 2"},
       {"a.stl", binary_stl(4'000'000'000), "may be cut off: it holds 2; drawing 2"},
       {"a.stl", binary_stl(2).substr(0, 150),
-       "error: the file is cut off: its header counts 2 triangles, and it ends after 1"},
+       "error: the file is cut off, or is not STL: its header counts 2 triangles, and it ends after 1"},
       {"a.stl", kAsciiStl.substr(0, kAsciiStl.find("   vertex 2 1")), ":5:16: error: the file is cut off"},
       {"a.stl", kAsciiStl.substr(0, kAsciiStl.find("endsolid")), "warning: the file may be cut off"},
       {"a.stl", replaced(kAsciiStl, "2 0 0", "2 O 0"),

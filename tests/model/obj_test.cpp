@@ -61,6 +61,7 @@ TEST_F(Obj, DrawsLinesPointsAndBareVertices) {
   EXPECT_THAT(model.parts[1].mesh->indices, testing::ElementsAre(0, 1, 1, 2));
   EXPECT_EQ(model.parts[2].mesh->primitive, Primitive::points);
   EXPECT_EQ(corners(model).back(), glm::dvec3(0, 1, 0));
+  EXPECT_FALSE(first_mesh(read("a.obj", kVertices + "vn 0 0 1\np 1//1 2")).has_normals);
   const Mesh cloud = first_mesh(read("a.obj", kVertices));
   EXPECT_EQ(cloud.primitive, Primitive::points);
   EXPECT_EQ(cloud.primitive_count(), 3);
