@@ -16,6 +16,11 @@ struct Bounds {
   glm::dvec3 corner(int index) const {
     return {index & 1 ? max.x : min.x, index & 2 ? max.y : min.y, index & 4 ? max.z : min.z};
   }
+  // The largest dot(direction, point) in the box.
+  double support(const glm::dvec3& direction) const {
+    const glm::dvec3 reaches = glm::max(direction * min, direction * max);
+    return reaches.x + reaches.y + reaches.z;
+  }
   void add(const glm::dvec3& point) {
     min = glm::min(min, point);
     max = glm::max(max, point);

@@ -17,9 +17,6 @@ class Assets;
 // Models, textures and environments, shared by the inputs of one run. Thread-safe.
 std::shared_ptr<Assets> make_assets(FileAccess& files);
 
-// Hands over a model file's bytes, so that loading it does not read it a second time.
-void offer_model_bytes(Assets& assets, const std::filesystem::path& file, Bytes bytes);
-
 struct TextureSummary {
   std::string name{};
   int width = 0;

@@ -1,0 +1,148 @@
+// From a triangle's interpolated attributes to a colour.
+
+// Texture coordinates, and their change to the next pixel across and down.
+struct Uv {
+  Vec2 at;
+  Vec2 dx;
+  Vec2 dy;
+};
+
+// A backend fills in only what the features ask for.
+struct Fragment {
+  Vec2 pixel;
+  Vec3 position;
+  Vec3 view;    // unit
+  Vec3 facing;  // the face's normal on the side that is seen, of any length
+  Vec3 normal;  // unit
+  Real bend;    // radians that the normal turns across one pixel
+  Vec4 tangent;
+  Vec4 color;
+  Uv uv;
+  Uv second_uv;
+  vec4 ramp_plane;  // takes a position, or a place on the screen, to 0..1 along the ramp
+};
+
+SHADER_FN Real texels_squared(In(MapBlock) map, Vec2 step) {
+  return square((map.u_row.x * step.x + map.u_row.y * step.y) * map.width) +
+         square((map.v_row.x * step.x + map.v_row.y * step.y) * map.height);
+}
+
+// The level of detail is that of the OpenGL 3.3 specification's equation 3.21, worked out here
+// because drivers may approximate it.
+SHADER_FN Vec4 read_map_at(int slot, In(MapBlock) map, In(Uv) uv) {
+  Real footprint = max(texels_squared(map, uv.dx), texels_squared(map, uv.dy));
+  Vec2 at = Vec2(map.u_row.x * uv.at.x + map.u_row.y * uv.at.y + map.u_row.z,
+                 map.v_row.x * uv.at.x + map.v_row.y * uv.at.y + map.v_row.z);
+  return sample_map(slot, at, 0.5f * log2(max(footprint, 1.0f)));
+}
+
+SHADER_FN Vec4 read_map(int slot, In(Fragment) fragment) {
+  if (has(kOnSecondUvs << slot)) return read_map_at(slot, material.maps[slot], fragment.second_uv);
+  return read_map_at(slot, material.maps[slot], fragment.uv);
+}
+
+SHADER_FN Vec3 ramp_color(In(Fragment) fragment) {
+  Vec3 place = fragment.position;
+  if (has(kScreenRamp)) {
+    place = Vec3(rays.screen_x + fragment.pixel.x * rays.screen_dx,
+                 rays.screen_y + fragment.pixel.y * rays.screen_dy, 0.0f);
+  }
+  Real along =
+      (dot(place, vec3(fragment.ramp_plane)) + fragment.ramp_plane.w) * float(material.ramp_segments);
+  Vec3 color = Vec3(vec3(material.ramp[0]));
+  for (int segment = 0; segment < material.ramp_segments; ++segment) {
+    color = mix(color, Vec3(vec3(material.ramp[segment + 1])), saturate(along - float(segment)));
+  }
+  return color;
+}
+
+// The part of the base colour that even Gouraud shading takes per pixel.
+SHADER_FN Vec4 pattern(In(Fragment) fragment) {
+  Vec4 color = Vec4(vec4(1.0f));
+  if (has(kHasMap << kBaseMap)) color = read_map(kBaseMap, fragment);
+  if (has(kWorldRamp | kScreenRamp)) color = Vec4(xyz(color) * ramp_color(fragment), color.w);
+  return color;
+}
+
+SHADER_FN Real opacity(In(Fragment) fragment, Vec4 texel) {
+  Real alpha = material.opacity * texel.w;
+  if (has(kVertexColors)) alpha = alpha * fragment.color.w;
+  return saturate(alpha);
+}
+
+// A surface is lit from the side that is seen, whatever its winding.
+SHADER_FN Mask seen_from_behind(In(Fragment) fragment) {
+  return dot(fragment.facing, fragment.normal) < 0.0f;
+}
+
+SHADER_FN Vec3 lit_normal(In(Fragment) fragment) {
+  Vec3 normal = fragment.normal;
+  if (has(kHasMap << kNormalMap)) {
+    Vec3 bump = xyz(read_map(kNormalMap, fragment)) * 2.0f - Vec3(1.0f);
+    Vec3 along_v = unit(cross(normal, xyz(fragment.tangent)));
+    Vec3 along_u = cross(along_v, normal);
+    Vec3 tilt = along_u * bump.x + along_v * select(fragment.tangent.w < 0.0f, -bump.y, bump.y);
+    normal = unit(tilt * material.normal_scale + normal * bump.z);
+  }
+  return select(seen_from_behind(fragment), -normal, normal);
+}
+
+// The material without its maps. `tint` is what multiplies its colour.
+SHADER_FN Surface plain_surface(Vec3 position, Vec3 view, Vec3 normal, Vec3 tint) {
+  Surface surface;
+  surface.position = position;
+  surface.view = view;
+  surface.normal = normal;
+  surface.facing = normal;
+  surface.spread = scene.pixel_angle;
+  surface.base = material.color * max(tint, Vec3(0.0f));
+  surface.emissive = Vec3(material.emissive);
+  surface.specular = Vec3(material.specular);
+  surface.metallic = material.metallic;
+  surface.roughness = material.roughness;
+  surface.occlusion = 1.0f;
+  return surface;
+}
+
+SHADER_FN Vec3 pbr_reflectance(In(Surface) surface) {
+  return mix(Vec3(kDielectricReflectance), surface.base, surface.metallic);
+}
+
+SHADER_CALL Vec3 shade_vertex(Vec3 position, Vec3 normal, Vec4 color) {
+  bool perspective = scene.pixel_angle > 0.0f;
+  Vec3 view = -unit(perspective ? position : Vec3(rays.direction));
+  Surface surface = plain_surface(position, view, normal, has(kVertexColors) ? xyz(color) : Vec3(1.0f));
+  if (has(kPbr)) surface.specular = pbr_reflectance(surface);
+  return shade_surface(surface);
+}
+
+// Radiance and opacity under Gouraud shading, from the interpolated results of shade_vertex.
+SHADER_FN Vec4 shade_interpolated(In(Fragment) fragment, Vec3 radiance) {
+  Vec4 texel = pattern(fragment);
+  return Vec4(radiance * xyz(texel), opacity(fragment, texel));
+}
+
+// Radiance and opacity.
+SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
+  Vec4 texel = pattern(fragment);
+  Vec3 tint = xyz(texel);
+  if (has(kVertexColors)) tint = tint * xyz(fragment.color);
+  Surface surface = plain_surface(fragment.position, fragment.view, lit_normal(fragment), tint);
+  if (has(kShadows)) surface.facing = unit(fragment.facing);
+  if (has(kShadowCatcher)) return Vec4(Vec3(0.0f), material.opacity * caught_shadow(surface));
+
+  if (has(kMirror | kGlass | kPbr)) surface.spread = surface.spread + 2.0f * fragment.bend;
+  if (has(kHasMap << kEmissiveMap))
+    surface.emissive = surface.emissive * xyz(read_map(kEmissiveMap, fragment));
+  if (has(kHasMap << kFinishMap)) {
+    Vec4 finish = read_map(kFinishMap, fragment);
+    surface.specular = surface.specular * xyz(finish);
+    surface.roughness = surface.roughness * finish.y;
+    surface.metallic = surface.metallic * finish.z;
+  }
+  if (has(kHasMap << kOcclusionMap)) {
+    surface.occlusion = mix(Real(1.0f), read_map(kOcclusionMap, fragment).x, material.occlusion_strength);
+  }
+  if (has(kPbr)) surface.specular = pbr_reflectance(surface);
+  return Vec4(shade_surface(surface), opacity(fragment, texel));
+}

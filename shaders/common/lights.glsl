@@ -1,0 +1,102 @@
+// What one light adds to a surface. docs/lighting.md has the equations.
+
+// A point to be lit, with its material's maps applied. Directions are unit vectors.
+struct Surface {
+  Vec3 position;
+  Vec3 view;
+  Vec3 normal;
+  Vec3 facing;  // the face's own normal, on the side that is seen; only with kShadows
+  Real spread;  // radians that reflections sweep across one pixel
+  Vec3 base;
+  Vec3 emissive;
+  Vec3 specular;
+  Real metallic;
+  Real roughness;
+  Real occlusion;
+};
+
+// Sums over lights, before the material's colours. A shadow catcher sums the light that is held
+// back in `specular`, and all of it in `diffuse`.
+struct Lighting {
+  Vec3 diffuse;
+  Vec3 specular;
+};
+
+// Keeps the highlight of a light with no size finite.
+SHADER_CONST float kLeastRoughness = 0.03f;
+
+SHADER_FN Real cone(In(LightBlock) light, int kind, Vec3 to_light) {
+  Real measure = dot(to_light, light.backward);
+  if ((kind & kLinearEdge) != 0) {
+    Vec3 across = cross(to_light, light.backward);
+    measure = atan(sqrt(dot(across, across)), measure);
+  }
+  Real t = saturate((measure - light.cone_offset) * light.cone_scale);
+  if ((kind & kLinearEdge) != 0) return t;
+  if ((kind & kQuadraticEdge) != 0) return t * t;
+  if ((kind & kBrightEdge) != 0) t = sqrt(t);
+  return t * t * (3.0f - 2.0f * t);
+}
+
+SHADER_FN Real phong_highlight(In(Surface) surface, Vec3 to_light, Real n_dot_l) {
+  Real alignment;
+  if (has(kHalfVector)) {
+    alignment = dot(surface.normal, unit(to_light + surface.view));
+  } else {
+    alignment = 2.0f * n_dot_l * dot(surface.normal, surface.view) - dot(to_light, surface.view);
+  }
+  return pow(max(alignment, 1e-20f), material.shininess);
+}
+
+SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Surface) surface) {
+  if (has(kShadowCatcher) && (kind & kShadowMap) == 0) return sum;
+  Vec3 to_light = Vec3(light.backward);
+  Real falloff = 1.0f;
+  Real window = 1.0f;
+  if ((kind & kPosition) != 0) {
+    Vec3 offset = light.position - surface.position;
+    Real squared = max(dot(offset, offset), 1e-20f);
+    Real reach = sqrt(squared);
+    to_light = offset * (1.0f / reach);
+    falloff = 1.0f / (light.attenuation.x + light.attenuation.y * reach + light.attenuation.z * squared);
+    if ((kind & kRange) != 0)
+      window = square(max(1.0f - square(squared * light.inverse_range_squared), 0.0f));
+    if ((kind & kCone) != 0) window = window * cone(light, kind, to_light);
+  }
+  Real n_dot_l = max(dot(surface.normal, to_light), 0.0f);
+  Mask reached = n_dot_l * window > 0.0f;
+  if (!has(kShadowCatcher) && !worth_shading(reached)) return sum;
+
+  Real open = 1.0f;
+  if ((kind & kShadowMap) != 0) open = shadow(light, kind, surface.position, surface.facing, reached);
+  Real arriving = falloff * window * open;
+  Real diffuse = arriving * n_dot_l;
+  Vec3 specular;
+  if (has(kShadowCatcher)) {
+    sum.diffuse = sum.diffuse + light.color * (falloff * n_dot_l);
+    sum.specular = sum.specular + light.color * (falloff * n_dot_l * window * (1.0f - open));
+    return sum;
+  }
+  if (has(kPbr)) {
+    Vec3 half_vector = unit(to_light + surface.view);
+    Real grazing = schlick(dot(surface.view, half_vector));
+    Real alpha2 = square(square(max(surface.roughness, kLeastRoughness)));
+    Real lobe = ggx_distribution(surface.normal, half_vector, alpha2) *
+                ggx_visibility(n_dot_l, abs(dot(surface.normal, surface.view)), alpha2);
+    specular = mix(surface.specular, Vec3(1.0f), grazing) * select(reached, lobe * diffuse, 0.0f);
+    diffuse = diffuse * (1.0f - kDielectricReflectance) * (1.0f - grazing);
+  } else {
+    specular = Vec3(select(reached, arriving * phong_highlight(surface, to_light, n_dot_l), 0.0f));
+  }
+  sum.diffuse = sum.diffuse + light.color * select(reached, diffuse, 0.0f);
+  sum.specular = sum.specular + light.specular_color * specular;
+  return sum;
+}
+
+SHADER_FN Lighting gather_lights(In(Surface) surface) {
+  Lighting sum;
+  sum.diffuse = Vec3(0.0f);
+  sum.specular = Vec3(0.0f);
+  FOR_EACH_LIGHT(sum = add_light(sum, lights[index], kind, surface));
+  return sum;
+}

@@ -1,0 +1,43 @@
+#define VARYING in
+#include "shaders/gl/varyings.glsl"
+
+uniform float cutoff;
+
+layout(location = 0) out vec4 result;
+layout(location = 1) out uint result_id;
+
+Uv with_derivatives(vec2 uv) { return Uv(uv, dFdx(uv), dFdy(uv)); }
+
+Fragment this_fragment() {
+  Fragment fragment;
+  fragment.pixel = gl_FragCoord.xy;
+  fragment.position = v_position;
+  fragment.view = -unit(ray_direction(gl_FragCoord.xy));
+  vec3 face = cross(dFdx(v_position), dFdy(v_position));
+  fragment.facing = dot(face, fragment.view) < 0.0 ? -face : face;
+  fragment.normal = unit(v_normal);
+  fragment.bend = max(length(dFdx(v_normal)), length(dFdy(v_normal))) * inversesqrt(dot(v_normal, v_normal));
+  fragment.tangent = v_tangent;
+  fragment.color = v_color;
+  fragment.uv = with_derivatives(v_uv);
+  fragment.second_uv = with_derivatives(v_second_uv);
+  fragment.ramp_plane = v_ramp_plane;
+  return fragment;
+}
+
+void main() {
+  Fragment fragment = this_fragment();
+  if (cuts_out && opacity(fragment, pattern(fragment)) < cutoff) discard;
+  if (purpose == kSurface) {
+    result = vec4(lit_normal(fragment), dot(v_position, depth_axis));
+    result_id = v_mesh_id;
+  } else if (purpose != kDepth) {
+    vec4 color;
+    if (has(kGouraud)) {
+      color = shade_interpolated(fragment, seen_from_behind(fragment) ? v_back_radiance : v_front_radiance);
+    } else {
+      color = shade_fragment(fragment);
+    }
+    result = vec4(output_color(color.rgb), 1.0) * (blends ? color.a : 1.0);
+  }
+}

@@ -1,0 +1,67 @@
+// The start of every shader, which makes shaders/common GLSL. Before it come the version and the
+// constants of one program: see src/gl/programs.cpp.
+
+#define Real float
+#define Vec2 vec2
+#define Vec3 vec3
+#define Vec4 vec4
+#define Mask bool
+#define In(Type) Type
+#define SHADER_CONST const
+#define SHADER_FN
+#define SHADER_CALL
+
+#include "shaders/common/blocks.glsl"
+
+layout(std140) uniform SceneUniforms { SceneBlock scene; };
+layout(std140) uniform MaterialUniforms { MaterialBlock material; };
+layout(std140) uniform LightUniforms { LightBlock lights[kLightsInPass]; };
+layout(std140) uniform ViewUniforms {
+  RayBlock rays;
+  mat4 clip_from_render;
+  vec3 depth_axis;  // takes a position to its depth in scene units
+  float far_depth;  // in normalised device coordinates
+};
+
+uniform sampler2D maps[kMapCount];
+uniform sampler2D tables[kTableCount];
+uniform sampler2D shadow_atlas;
+
+float select(bool mask, float yes, float no) { return mask ? yes : no; }
+vec3 select(bool mask, vec3 yes, vec3 no) { return mask ? yes : no; }
+bool any_lane(bool mask) { return mask; }
+bool worth_shading(bool mask) { return true; }
+float power_of_two(float exponent) { return intBitsToFloat((int(exponent) + 127) << 23); }
+
+// GLSL 3.30 indexes samplers with constants only. These chains fold away where they are called.
+vec4 sample_map(int slot, vec2 uv, float lod) {
+  if (slot == 0) return textureLod(maps[0], uv, lod);
+  if (slot == 1) return textureLod(maps[1], uv, lod);
+  if (slot == 2) return textureLod(maps[2], uv, lod);
+  if (slot == 3) return textureLod(maps[3], uv, lod);
+  return textureLod(maps[4], uv, lod);
+}
+
+vec3 sample_texels(sampler2D table, vec2 at) { return textureLod(table, at / vec2(textureSize(table, 0)), 0.0).rgb; }
+
+vec3 sample_table(int table, vec2 at) {
+  if (table == 0) return sample_texels(tables[0], at);
+  if (table == 1) return sample_texels(tables[1], at);
+  return sample_texels(tables[2], at);
+}
+
+vec4 shadow_texels(float x, float y) {
+  ivec2 at = ivec2(x, y);
+  return vec4(texelFetch(shadow_atlas, at, 0).r, texelFetch(shadow_atlas, at + ivec2(1, 0), 0).r,
+              texelFetch(shadow_atlas, at + ivec2(2, 0), 0).r, texelFetch(shadow_atlas, at + ivec2(3, 0), 0).r);
+}
+
+#include "shaders/common/all.glsl"
+
+// What a program writes. In step with Purpose in src/gl/programs.h.
+const int kDisplayColor = 0;
+const int kRadiance = 1;
+const int kDepth = 2;
+const int kSurface = 3;
+
+vec3 output_color(vec3 radiance) { return purpose == kDisplayColor ? tone_map(expose(radiance)) : expose(radiance); }

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <span>
+
+#include "frame/frame.h"
+#include "gl/programs.h"
+#include "gl/uploads.h"
+
+namespace diorama::gl {
+
+// Draws into the framebuffer that is bound. Set the frame, the view and the lights first.
+class Painter {
+ public:
+  Painter();
+
+  void set_frame(const Frame& frame);
+  void set_view(const View& view, const shader::RayBlock& rays);
+
+  // One pass's lights. Light that comes from no light is drawn only `with_emission`.
+  void set_lights(std::span<const shader::LightBlock> lights, bool with_emission);
+
+  void draw_batches(std::span<const Batch> batches, Purpose purpose);
+
+  // Where nothing is drawn yet.
+  void draw_sky(Purpose purpose);
+
+  // Runs a fragment shader on every pixel of the viewport.
+  void draw_screen(const Variant& variant);
+
+ private:
+  Variant variant_for(const Batch& batch, Purpose purpose) const;
+  void apply_paint(const Batch& batch, Purpose purpose, size_t material);
+  void draw_instances(const Batch& batch, size_t first, size_t count);
+
+  Programs programs_;
+  Uploads uploads_;
+  VertexArrayObject mesh_arrays_, no_arrays_;
+  BufferObject scene_, view_block_, lights_, materials_, instances_, blended_indices_;
+  size_t material_stride_;
+  const Frame* frame_ = nullptr;
+  View view_;
+  std::vector<int> light_kinds_;
+};
+
+}  // namespace diorama::gl

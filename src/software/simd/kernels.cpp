@@ -1,0 +1,151 @@
+// The stages put together. CMake compiles this file once for each instruction set.
+
+#include "software/pass.h"
+#include "software/simd/binning.h"
+#include "software/simd/resolve.h"
+#include "software/simd/tile.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::software::HWY_NAMESPACE {
+namespace {
+
+const Paint kNoPaint{};
+
+// The part of a target that some tiles of one row stand for.
+template <class Pixel>
+struct Window {
+  Pixel* first;
+  size_t stride;
+  glm::ivec2 size;
+
+  Window(const Pass& pass, const Target<Pixel>& target, const TileRun& run, int grid = 1)
+      : stride(target.raster.width) {
+    const glm::ivec2 low = glm::ivec2(run.first_column, run.row) * kTileSide;
+    const glm::ivec2 high = glm::min(glm::ivec2(run.end_column, run.row + 1) * kTileSide, pass.view.size);
+    first = &target.raster.at(target.corner.x + low.x / grid, target.corner.y + low.y / grid);
+    size = (high - low) / grid;
+  }
+
+  void fill(const Pixel& value) const {
+    for (int y = 0; y < size.y; ++y) std::fill_n(first + y * stride, size.x, value);
+  }
+
+  // From rows of `side` values of the pixels' size.
+  template <class Value>
+  void copy(const Value* values, int side) const {
+    static_assert(sizeof(Value) == sizeof(Pixel));
+    for (int y = 0; y < size.y; ++y) {
+      if (size.x == kTileSide) {  // a length that is known compiles to a few moves
+        std::memcpy(first + y * stride, values + y * side, kTileSide * sizeof(Pixel));
+      } else {
+        std::memcpy(first + y * stride, values + y * side, size.x * sizeof(Pixel));
+      }
+    }
+  }
+};
+
+// Calls draw(column, contents) for each tile with triangles, and skip(run) for the stretches between.
+template <class Draw, class Skip>
+HWY_INLINE void for_each_tile(const Pass& pass, TileRun run, bool draws_all, const Draw& draw,
+                              const Skip& skip) {
+  int first_empty = run.first_column;
+  for (int column = run.first_column; column < run.end_column; ++column) {
+    const TileContents contents(pass, run.row * pass.tiles.x + column);
+    if (contents.empty() && !draws_all) continue;
+    if (first_empty < column) skip(TileRun{run.row, first_empty, column});
+    draw(column, contents);
+    first_empty = column + 1;
+  }
+  if (first_empty < run.end_column) skip(TileRun{run.row, first_empty, run.end_column});
+}
+
+template <class Canvas>
+HWY_NOINLINE void paint(const Pass& pass, const PlacedBatch* batch, const FragmentList& list,
+                        const glm::ivec2& corner, Canvas& canvas) {
+  Shader shader(pass, batch ? *batch->batch.draw->paint : kNoPaint);
+  const bool is_blended = batch && batch->batch.coverage == Coverage::blended;
+  for (int first = 0; first < list.count; first += kLanes) {
+    Vec4 radiance = shade(shader, batch, &list.ids[first], list.centres(first, corner));
+    if (!is_blended) radiance.w = 1.0f;
+    canvas.add(shader, radiance, list, first);
+  }
+}
+
+template <int Samples, class Canvas>
+HWY_NOINLINE void color_tile(const Pass& pass, int column, int row, const TileContents& contents,
+                             TilePixels& pixels) {
+  const bool shows_sky = pass.frame->shows_sky;
+  Tile<Samples> tile(pass, column, row);
+  Canvas canvas;
+  list_visible<Samples>(tile.ids.data(), shows_sky ? 0 : 1, tile.fragments);
+  for_each_batch(pass, shows_sky ? !contents.has_opaque : contents.has_one_batch, tile.fragments,
+                 [&](const PlacedBatch* batch, const FragmentList& list)
+                     HWY_ATTR { paint(pass, batch, list, tile.corner(), canvas); });
+  if constexpr (std::is_same_v<Canvas, SampleLayers<Samples>>) {
+    tile.draw_blended([&](const PlacedBatch& batch)
+                          HWY_ATTR { paint(pass, &batch, tile.fragments, tile.corner(), canvas); });
+  }
+  Shader shader(pass, kNoPaint);
+  resolve(shader, canvas, pass.frame->grid, pixels);
+}
+
+void draw_colors(const Pass& pass, TileRun run, const Target<Rgba8>& target) {
+  const Frame& frame = *pass.frame;
+  const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
+    const auto with_one = contents.has_blended ? color_tile<1, SampleLayers<1>> : color_tile<1, PixelSums<1>>;
+    const auto with_four =
+        contents.has_blended ? color_tile<4, SampleLayers<4>> : color_tile<4, PixelSums<4>>;
+    TilePixels pixels;
+    (pass.samples == 1 ? with_one : with_four)(pass, column, run.row, contents, pixels);
+    Window(pass, target, {run.row, column, column + 1}, frame.grid)
+        .copy(pixels.data(), kTileSide / frame.grid);
+  };
+  for_each_tile(pass, run, frame.shows_sky, draw, [&](const TileRun& empty) HWY_ATTR {
+    Window(pass, target, empty, frame.grid).fill(frame.background);
+  });
+}
+
+void draw_depths(const Pass& pass, TileRun run, const Target<float>& target) {
+  const auto draw = [&](int column, const TileContents& /*contents*/) HWY_ATTR {
+    const Tile<1> tile(pass, column, run.row);
+    Window(pass, target, {run.row, column, column + 1}).copy(tile.depths.data(), kTileSide);
+  };
+  for_each_tile(pass, run, false, draw,
+                [&](const TileRun& empty) HWY_ATTR { Window(pass, target, empty).fill(0); });
+}
+
+void describe(const Pass& pass, const PlacedBatch& batch, const FragmentList& list, const glm::ivec2& corner,
+              std::span<SurfacePoint> points) {
+  Shader shader(pass, *batch.batch.draw->paint);
+  for (int first = 0; first < list.count; first += kLanes) {
+    const Interpolator at(shader, batch, &list.ids[first], list.centres(first, corner));
+    const Vec3 normal = shader.lit_normal(at.fragment);
+    const Real depth = dot(at.fragment.position, vec3(pass.view.axes[2] / pass.view.scale));
+    Aligned<glm::vec4> lanes;
+    hn::StoreInterleaved4(normal.x.raw, normal.y.raw, normal.z.raw, depth.raw, kFloats, &lanes[0].x);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      points[list.pixel(first + lane)] = {lanes[lane], lanes[lane].w, batch.batch.draw->mesh_id};
+    }
+  }
+}
+
+void draw_surfaces(const Pass& pass, TileRun run, const Target<SurfacePoint>& target) {
+  const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
+    Tile<1> tile(pass, column, run.row);
+    std::array<SurfacePoint, kTilePixels> points{};
+    list_visible<1>(tile.ids.data(), 1, tile.fragments);
+    for_each_batch(pass, contents.has_one_batch, tile.fragments,
+                   [&](const PlacedBatch* batch, const FragmentList& list)
+                       HWY_ATTR { describe(pass, *batch, list, tile.corner(), points); });
+    Window(pass, target, {run.row, column, column + 1}).copy(points.data(), kTileSide);
+  };
+  for_each_tile(pass, run, false, draw,
+                [&](const TileRun& empty) HWY_ATTR { Window(pass, target, empty).fill({}); });
+}
+
+}  // namespace
+
+extern const Kernels kKernels{bin_triangles, draw_colors, draw_depths, draw_surfaces};
+
+}  // namespace diorama::software::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

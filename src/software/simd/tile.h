@@ -1,0 +1,206 @@
+#pragma once
+
+#include <utility>
+
+#include "software/simd/fragments.h"
+#include "software/simd/raster.h"
+
+// One tile's visibility buffer: the depth and the triangle at each sample.
+HWY_BEFORE_NAMESPACE();
+namespace diorama::software::HWY_NAMESPACE {
+
+// What the bins hold for a tile.
+struct TileContents {
+  bool has_opaque = false;
+  bool has_blended = false;
+  bool has_one_batch = true;
+
+  TileContents(const Pass& pass, int tile) {
+    const BinEntry* first = nullptr;
+    const BinEntry* last = nullptr;
+    for (const Bins& bins : pass.bins) {
+      const std::span<const BinEntry> entries = bins.of_tile(tile);
+      if (entries.empty()) continue;
+      if (!first) first = &entries.front();
+      last = &entries.back();
+    }
+    if (!first) return;
+    has_opaque = pass.batches[first->batch].batch.coverage != Coverage::blended;
+    has_blended = pass.batches[last->batch].batch.coverage == Coverage::blended;
+    has_one_batch = first->batch == last->batch;
+  }
+
+  bool empty() const { return !has_opaque && !has_blended; }
+};
+
+template <int Samples>
+class Tile {
+ public:
+  static constexpr int kSamples = kTilePixels * Samples;
+
+  Aligned<float, kSamples> depths;
+  FragmentList fragments;  // stands between the two buffers, whose like addresses would otherwise collide
+  Aligned<int32_t, kSamples> ids;
+
+  // Draws the solid and cut-out triangles.
+  HWY_NOINLINE Tile(const Pass& pass, int column, int row)
+      : pass_(pass), number_(row * pass.tiles.x + column), corner_(column * kTileSide, row * kTileSide) {
+    for (int sample = 0; sample < kSamples; sample += kLanes) {
+      store(Real(0.0f), &depths[sample]);
+      store(Int(0), &ids[sample]);
+    }
+    draw_bins(false, [this](const PlacedBatch& batch) HWY_ATTR { keep_opaque_enough(batch); });
+  }
+
+  const glm::ivec2& corner() const { return corner_; }
+
+  // Calls blend(batch) with `fragments` holding that batch's unhidden ones, in the order of drawing.
+  template <class Blend>
+  HWY_INLINE void draw_blended(const Blend& blend) {
+    draw_bins(true, blend);
+  }
+
+ private:
+  static constexpr int kMostWaiting = 8 * kLanes;
+
+  // Triangles of one batch wait until they fill vectors.
+  template <class Drain>
+  HWY_INLINE void draw_bins(bool blended, const Drain& drain) {
+    const PlacedBatch* current = nullptr;
+    const auto finish_batch = [&]() HWY_ATTR {
+      if (waiting_count_ > 0) draw_waiting(*current, drain);
+      if (fragments.count > 0) drain_fragments(*current, drain);
+    };
+    for (const Bins& bins : pass_.bins) {
+      for (const BinEntry& entry : bins.of_tile(number_)) {
+        const PlacedBatch& batch = pass_.batches[entry.batch];
+        if (&batch != current) {
+          if ((batch.batch.coverage == Coverage::blended) != blended) continue;
+          finish_batch();
+          current = &batch;
+        }
+        if (entry.lanes == 0) {
+          if (waiting_count_ > 0) draw_waiting(batch, drain);
+          draw_piece(batch, bins.piece(entry.first), drain);
+          continue;
+        }
+        store_packed(lane_numbers() + static_cast<int32_t>(entry.first), mask_from_bits(entry.lanes),
+                     &waiting_[waiting_count_]);
+        waiting_count_ += std::popcount(entry.lanes);
+        if (waiting_count_ >= kMostWaiting) draw_waiting(batch, drain);
+      }
+    }
+    finish_batch();
+  }
+
+  template <class Drain>
+  HWY_NOINLINE void draw_waiting(const PlacedBatch& batch, const Drain& drain) {
+    const int count = std::exchange(waiting_count_, 0);
+    store(Int(waiting_[count - 1]), &waiting_[count]);
+    for (int first = 0; first < count; first += kLanes) {
+      const int32_t* triangles = &waiting_[first];
+      const ClipTriangles clip =
+          to_clip_space(batch, [&](int lane) { return batch.corners(triangles[lane]); });
+      const Mask live = set_up(to_screen(clip, pass_.view.size), corner_, Samples, setup_);
+      draw_set_up(batch, triangles, lane_bits(live && first_lanes(std::min(count - first, kLanes))), drain);
+    }
+  }
+
+  template <class Drain>
+  HWY_NOINLINE void draw_piece(const PlacedBatch& batch, const ScreenTriangle& piece, const Drain& drain) {
+    ScreenTriangles screen;
+    for (int k = 0; k < 3; ++k) {
+      screen.x[k] = piece.x[k];
+      screen.y[k] = piece.y[k];
+      screen.z[k] = piece.z[k];
+    }
+    const auto id = static_cast<int32_t>(piece.id);
+    draw_set_up(batch, &id, lane_bits(set_up(screen, corner_, Samples, setup_)) & 1, drain);
+  }
+
+  template <class Drain>
+  HWY_INLINE void draw_set_up(const PlacedBatch& batch, const int32_t* triangles, uint32_t lanes,
+                              const Drain& drain) {
+    if (batch.batch.coverage == Coverage::solid) return draw_solid(triangles, lanes);
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      if (fragments.count > FragmentList::kCapacity - kMostFromTriangle) drain_fragments(batch, drain);
+      list_unhidden(lane, triangles[lane]);
+    }
+  }
+
+  // Of two at one depth the earlier stays, as the test is strict.
+  HWY_NOINLINE void draw_solid(const int32_t* triangles, uint32_t lanes) {
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      const Int id = triangles[lane];
+      scan<Samples>(setup_, lane, [&](int sample, Mask covered, Real depth) HWY_ATTR {
+        const Real stored = load(&depths[sample]);
+        const Mask wins = covered && depth > stored;
+        store(select(wins, depth, stored), &depths[sample]);
+        store(pick(wins, id, load(&ids[sample])), &ids[sample]);
+      });
+    }
+  }
+
+  // A vector narrower than a pixel lists each of its samples apart.
+  static constexpr int kSamplesTogether = std::min(Samples, kLanes);
+  static constexpr int kMostFromTriangle = kSamples / kSamplesTogether;
+
+  HWY_NOINLINE void list_unhidden(int lane, int32_t id) {
+    constexpr uint32_t kTogether = (1 << kSamplesTogether) - 1;
+    int count = fragments.count;
+    scan<Samples>(setup_, lane, [&](int sample, Mask covered, Real depth) HWY_ATTR {
+      const uint32_t bits = lane_bits(covered && depth > load(&depths[sample]));
+      if (bits == 0) return;
+      const Aligned<float> lanes = spilled(depth);
+      for (int first = 0; first < kLanes; first += kSamplesTogether) {
+        const int in_pixel = (sample + first) % Samples;
+        const uint32_t samples = bits >> first & kTogether;
+        fragments.ids[count] = id;
+        fragments.places[count] =
+            (sample + first) / Samples | static_cast<int32_t>(samples << (in_pixel + kPixelBits));
+        std::memcpy(&fragment_depths_[count][in_pixel], &lanes[first], kSamplesTogether * sizeof(float));
+        count += samples != 0 ? 1 : 0;
+      }
+    });
+    fragments.count = count;
+  }
+
+  template <class Drain>
+  HWY_INLINE void drain_fragments(const PlacedBatch& batch, const Drain& drain) {
+    fragments.pad();
+    drain(batch);
+    fragments.count = 0;
+  }
+
+  // The depth test is made again, as fragments of one list may hide each other.
+  HWY_NOINLINE void keep_opaque_enough(const PlacedBatch& batch) {
+    Shader shader(pass_, *batch.batch.draw->paint);
+    for (int first = 0; first < fragments.count; first += kLanes) {
+      const Real opacity =
+          opacity_of(shader, batch, &fragments.ids[first], fragments.centres(first, corner_));
+      for (uint32_t kept = lane_bits(opacity >= batch.batch.cutoff); kept != 0; kept &= kept - 1) {
+        const int index = first + std::countr_zero(kept);
+        for (int k = 0; k < Samples; ++k) {
+          const int sample = fragments.pixel(index) * Samples + k;
+          if ((fragments.samples(index) >> k & 1) == 0 || !(fragment_depths_[index][k] > depths[sample]))
+            continue;
+          depths[sample] = fragment_depths_[index][k];
+          ids[sample] = fragments.ids[index];
+        }
+      }
+    }
+  }
+
+  const Pass& pass_;
+  const int number_;
+  const glm::ivec2 corner_;
+  int waiting_count_ = 0;
+  Aligned<int32_t, kMostWaiting + 2 * kLanes> waiting_;
+  Setup setup_;
+  std::array<std::array<float, Samples>, FragmentList::kCapacity + 1> fragment_depths_;
+};
+
+}  // namespace diorama::software::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
