@@ -24,8 +24,7 @@ struct Device {
 
 // The devices that EGL lists, then Mesa's surfaceless platform.
 std::vector<Device> find_devices() {
-  static const bool is_loaded = gladLoaderLoadEGL(EGL_NO_DISPLAY) != 0;
-  if (!is_loaded)
+  if (gladLoaderLoadEGL(EGL_NO_DISPLAY) == 0)
     fail_backend(fmt::format("OpenGL is unavailable: libEGL.so.1 cannot be loaded; {}", kRemedy));
   std::vector<Device> devices;
   if (GLAD_EGL_EXT_platform_base && GLAD_EGL_EXT_platform_device && eglQueryDevicesEXT) {
@@ -41,6 +40,12 @@ std::vector<Device> find_devices() {
   return devices;
 }
 
+// Found once: loading a display's functions replaces glad's record of the client extensions.
+const std::vector<Device>& all_devices() {
+  static const std::vector<Device> devices = find_devices();
+  return devices;
+}
+
 std::string egl_failure(std::string_view what) {
   return fmt::format("{} (EGL error {:#x})", what, eglGetError());
 }
@@ -51,6 +56,8 @@ std::optional<std::string> create_context(const Device& device, EGLDisplay& disp
   display = eglGetPlatformDisplayEXT(device.platform, device.handle, nullptr);
   if (display == EGL_NO_DISPLAY || !eglInitialize(display, nullptr, nullptr))
     return egl_failure("its driver does not start");
+  // Only a display that is initialised tells glad its version.
+  if (gladLoaderLoadEGL(display) < GLAD_MAKE_VERSION(1, 4)) return "its EGL is older than 1.4";
   constexpr std::array<EGLint, 5> kWanted{EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE,
                                           EGL_OPENGL_BIT, EGL_NONE};
   EGLConfig config = nullptr;
@@ -84,7 +91,7 @@ const char* gl_text(GLenum name) { return reinterpret_cast<const char*>(glGetStr
 void fail_backend(std::string message) { throw Error(Fault::backend, {}, std::move(message)); }
 
 Context::Context(std::optional<int> device) {
-  const std::vector<Device> devices = find_devices();
+  const std::vector<Device>& devices = all_devices();
   const int count = static_cast<int>(devices.size());
   if (device && (*device < 0 || *device >= count)) {
     fail_backend(
@@ -123,7 +130,7 @@ void check_errors() {
 }  // namespace gl
 
 std::vector<std::string> gl_devices() {
-  const std::vector<gl::Device> devices = gl::find_devices();
+  const std::vector<gl::Device>& devices = gl::all_devices();
   std::vector<std::string> descriptions;
   for (int index = 0; index < static_cast<int>(devices.size()); ++index) {
     const std::string_view platform = devices[index].handle ? "" : " (surfaceless platform)";
