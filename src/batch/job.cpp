@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstring>
 #include <stdexcept>
+#include <utility>
 
 #include "base/limits.h"
 #include "base/text.h"
@@ -103,6 +104,12 @@ int64_t Job::own_image_count() const {
   return count;
 }
 
+void Job::judge(Diagnostics& warnings) const {
+  if (!strict || warnings.empty()) return;
+  for (Diagnostic& warning : warnings) warning.severity = Severity::error;
+  throw Error(Fault::input, std::exchange(warnings, {}));
+}
+
 Job plan_job(const JobOptions& options, FileAccess& files) {
   Job job{.shard = options.shard, .strict = options.strict};
   job.inputs.reserve(options.inputs.size());
@@ -121,10 +128,7 @@ std::shared_ptr<const Stage> load_stage(const Job& job, const Input& input, Asse
   warnings = input.warnings;
   if (input.error) throw Error(*input.error);
   auto stage = std::make_shared<const Stage>(input.scene, assets, warnings);
-  if (job.strict && !warnings.empty()) {
-    for (Diagnostic& warning : warnings) warning.severity = Severity::error;
-    throw Error(Fault::input, std::exchange(warnings, {}));
-  }
+  job.judge(warnings);
   return stage;
 }
 

@@ -70,6 +70,9 @@ struct Job {
   // The frames of `input` that fall to this shard.
   FrameRange own_frames(const Input& input) const;
   int64_t own_image_count() const;
+
+  // Under `strict`, takes any warnings and throws them as an input error.
+  void judge(Diagnostics& warnings) const;
 };
 
 // Reads every scene, but no model or texture. A bad input gets its `error` and stops nothing.

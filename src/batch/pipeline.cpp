@@ -53,6 +53,12 @@ size_t slot_count(const Job& job, const Sink& sink) {
   return std::clamp<int64_t>(kBudgetBytes / (pixels * bytes), 1, threads == 1 ? 1 : threads + 1);
 }
 
+bool is_blank(const Slot& slot, const Summary& summary) {
+  if (!slot.frame || summary.triangles + summary.lines + summary.points == 0) return false;
+  return std::ranges::all_of(slot.image.pixels,
+                             [plain = slot.frame->background](Rgba8 pixel) { return pixel == plain; });
+}
+
 class Pipeline {
  public:
   Pipeline(const Job& job, FileAccess& files, Renderer& renderer, Sink& sink, JobObserver& observer)
@@ -158,7 +164,14 @@ class Pipeline {
   }
 
   void hand_over(Slot& slot) {
-    const OpenInput& source = *slot.source;
+    OpenInput& source = *slot.source;
+    // A frame of a sequence may well be empty. A still's one slot has the warnings to itself.
+    if (!source.input.is_sequence() && source.warnings.empty() && is_blank(slot, source.stage->summary())) {
+      warn(source.warnings, {source.input.scene.source},
+           "the image shows only the background: every surface is culled, transparent, too small to see or "
+           "of the background's colour");
+      job_.judge(source.warnings);
+    }
     slot.finish = sink_.take(slot.shot.emplace(Shot{source.input, *source.stage, source.warnings, slot.number,
                                                     slot.index, slot.image, slot.surfaces,
                                                     slot.opens_input ? source.load_ms : 0, slot.render_ms}));
