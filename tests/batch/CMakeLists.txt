@@ -1,0 +1,1 @@
+diorama_tests(batch diorama_batch)

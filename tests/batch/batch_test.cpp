@@ -1,0 +1,188 @@
+#include <gtest/gtest.h>
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+
+#include <atomic>
+
+#include "batch/comparison.h"
+#include "batch/output_file.h"
+#include "batch/passes.h"
+#include "batch/pattern.h"
+#include "batch/pipeline.h"
+#include "support/files.h"
+
+namespace diorama {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Inputs of the given names and lengths; 0 is a still.
+Job job_of(std::initializer_list<std::pair<const char*, int>> inputs) {
+  Job job;
+  int64_t images = 0;
+  for (const auto& [name, length] : inputs) {
+    Input& input = job.inputs.emplace_back(Input{{name, name}});
+    if (length > 0) input.scene.animation = Animation{.frames = length};
+    input.frames = {0, input.length() - 1};
+    input.first_image = images;
+    images += input.length();
+  }
+  return job;
+}
+
+TEST(Pattern, FillsPlaceholders) {
+  const Job job = job_of({{"a{frame}", 20000}, {"still", 0}});
+  const auto path = [&](const char* text, int frame) {
+    return Pattern(text, "-o").path(job.inputs[0], frame);
+  };
+  EXPECT_EQ(path("x/{name}_{frame}.png", 7), "x/a{frame}_0007.png");
+  EXPECT_EQ(path("{frame}-{frame:2}-{frame:6}", 12345), "12345-12345-012345");
+  EXPECT_EQ(path("{{{frame:0}}}", 3), "{3}");
+  EXPECT_EQ(Pattern::in_folder("{x}", ".png").path(job.inputs[0], 3), "{x}/a{frame}_0003.png");
+  EXPECT_EQ(Pattern::in_folder("", ".jpg").path(job.inputs[1], 0), "still.jpg");
+  for (const char* wrong :
+       {"{", "{}", "{frames}", "{frame:}", "{frame:-1}", "{frame:21}", "{frame:4", "{name:2}"}) {
+    EXPECT_THROW(Pattern(wrong, "-o"), Error) << wrong;
+  }
+}
+
+TEST(Pattern, RefusesExactlyTheSharedPaths) {
+  const auto is_refused = [](const Job& job, const std::vector<Pattern>& patterns) {
+    try {
+      refuse_shared_paths(job, patterns);
+    } catch (const Error& error) {
+      return error.fault() == Fault::usage;
+    }
+    return false;
+  };
+  const Pattern usual = Pattern::in_folder("", ".png");
+  EXPECT_TRUE(is_refused(job_of({{"a", 2}}), {{"a.png", "-o"}}));
+  EXPECT_TRUE(is_refused(job_of({{"a", 0}, {"a", 0}}), {usual}));
+  EXPECT_TRUE(is_refused(job_of({{"a", 5}, {"a_0004", 0}}), {usual}));
+  EXPECT_FALSE(is_refused(job_of({{"a", 5}, {"a_0005", 0}}), {usual}));
+  EXPECT_TRUE(is_refused(job_of({{"a", 11}, {"a1", 1}}), {{"{name}{frame:1}", "-o"}}));
+  EXPECT_FALSE(is_refused(job_of({{"a", 10}, {"a1", 10}}), {{"{name}{frame:1}", "-o"}}));
+  EXPECT_TRUE(is_refused(job_of({{"a", 0}}), {usual, {"./b/../a.png", "--ids"}}));
+}
+
+TEST(Job, ShardsTakeEveryNthImageOfTheWholeJob) {
+  Job job = job_of({{"a", 5}, {"b", 0}, {"c", 8}});
+  for (const int count : {1, 2, 3, 7, 20}) {
+    for (int index = 0; index < count; ++index) {
+      job.shard = {index, count};
+      std::vector<int64_t> taken, expected;
+      for (const Input& input : job.inputs) {
+        const FrameRange frames = job.own_frames(input);
+        for (int i = 0; i < frames.count(); ++i) taken.push_back(input.first_image + frames[i]);
+      }
+      for (int image = index; image < 14; image += count) expected.push_back(image);
+      EXPECT_EQ(taken, expected) << index << "/" << count;
+    }
+  }
+}
+
+TEST(OutputFile, AppearsOnlyOnCommitAndLeavesNothingElse) {
+  const test::TempDir dir;
+  const fs::path path = dir.write("image.png", "old");
+  OutputFile(path).write("abandoned");
+  OutputFile file(path);
+  file.write("new");
+  EXPECT_EQ(test::read_bytes(path), "old");
+  file.commit();
+  EXPECT_EQ(test::read_bytes(path), "new");
+  EXPECT_EQ(std::distance(fs::directory_iterator(dir.path()), {}), 1);
+}
+
+TEST(OutputFile, WritesThroughASymbolicLink) {
+  const test::TempDir dir;
+  fs::create_symlink("real/image.png", dir / "link.png");
+  write_file(dir / "link.png", "pixels");
+  EXPECT_TRUE(fs::is_symlink(dir / "link.png"));
+  EXPECT_EQ(test::read_bytes(dir / "real/image.png"), "pixels");
+}
+
+TEST(Passes, IdColoursAreDistinct) {
+  std::vector<bool> seen(1 << 24);
+  int repeats = 0;
+  for (uint32_t id = 0; id <= 1'000'001; ++id) {
+    const Rgba8 color = id_color(id);
+    auto bit = seen[color.r << 16 | color.g << 8 | color.b];
+    repeats += bit ? 1 : 0;
+    bit = true;
+  }
+  EXPECT_EQ(repeats, 0);
+  EXPECT_EQ(id_color(0), (Rgba8{0, 0, 0, 255}));
+}
+
+TEST(Comparison, AllowsExactlyTheStatedPixels) {
+  const Image expected(100, 100, {0, 0, 0, 255});
+  Image actual = expected;
+  std::fill_n(actual.pixels.begin(), 29, Rgba8{1, 0, 0, 255});
+  for (const auto& [text, passes] :
+       {std::pair("29", true), {"28", false}, {"0.29%", true}, {"0.289%", false}}) {
+    EXPECT_EQ(compare("", expected, actual, {.max_pixels = parse_allowance(text)}).failed(), !passes) << text;
+  }
+  EXPECT_TRUE(compare("", expected, Image(100, 99, {}), {255, parse_allowance("100%")}).failed());
+  for (const char* wrong : {"", "%", "-1", "1.5", "101%", "nan%", "inf", "1 %", "3px"}) {
+    EXPECT_FALSE(parse_allowance(wrong)) << wrong;
+  }
+}
+
+// Stands in for a backend, a sink and an observer, and notes what the pipeline does.
+struct Recorder : Renderer, Sink, JobObserver {
+  std::string device() const override { return "none"; }
+  void render(const Frame& /*frame*/, Image& /*image*/) override {
+    const int ahead = ++rendered - finished;
+    most_ahead = std::max(most_ahead, ahead);
+  }
+  void render_surfaces(const Frame& /*frame*/, SurfaceImage& /*surfaces*/) override {}
+  std::function<void()> take(const Shot& shot) override {
+    if (shot.input.name == "fails" && shot.frame >= 2) throw Error(fault, {}, "no");
+    return [this, &shot] {
+      events.push_back(shot.input.name + std::to_string(shot.frame));
+      ++finished;
+    };
+  }
+  void warned(const Diagnostics& /*warnings*/) override {}
+  void failed(const Input& input, const Error& /*error*/) override { events.push_back(input.name + "!"); }
+
+  void run(const Job& job, int threads) {
+    FileAccess files;
+    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+    tbb::task_arena(threads).execute([&] { run_pipeline(job, files, *this, *this, *this); });
+  }
+
+  Fault fault = Fault::input;
+  std::vector<std::string> events;
+  std::atomic<int> rendered = 0, finished = 0;
+  int most_ahead = 0;
+};
+
+TEST(Pipeline, KeepsOrderAndGoesOnAfterABadInput) {
+  Job job = job_of({{"a", 2}, {"unread", 0}, {"fails", 50}, {"b", 0}});
+  job.inputs[1].error = Error(Fault::input, {}, "no");
+  job.inputs[1].frames = {};
+  for (const int threads : {1, 2, 7}) {
+    Recorder recorder;
+    recorder.run(job, threads);
+    EXPECT_EQ(recorder.events,
+              (std::vector<std::string>{"a0", "a1", "unread!", "fails0", "fails1", "fails!", "b0"}));
+  }
+}
+
+TEST(Pipeline, StopsAtAnOutputError) {
+  Recorder recorder;
+  recorder.fault = Fault::output;
+  EXPECT_THROW(recorder.run(job_of({{"fails", 50}, {"b", 0}}), 3), Error);
+  EXPECT_EQ(recorder.events, (std::vector<std::string>{"fails0", "fails1"}));
+}
+
+TEST(Pipeline, HoldsFewImagesAtATime) {
+  Recorder recorder;
+  recorder.run(job_of({{"long", 2000}}), 3);
+  EXPECT_EQ(recorder.finished, 2000);
+  EXPECT_LE(recorder.most_ahead, 4);
+}
+
+}  // namespace
+}  // namespace diorama
