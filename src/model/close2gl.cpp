@@ -112,6 +112,34 @@ Surface read_triangles(const TextFile& file, const Header& header, const glm::dv
   return surface;
 }
 
+// The mean cosine between the faces and their corners' normals times `mirror`, whatever the winding.
+double agreement(const Surface& surface, const glm::vec3& mirror) {
+  double sum = 0;
+  for (size_t first = 0; first < surface.positions.size(); first += 3) {
+    const glm::vec3* points = &surface.positions[first];
+    const glm::vec3* normals = &surface.normals.values[first];
+    const glm::vec3 face =
+        unit_or_zero(glm::cross(glm::dvec3(points[1] - points[0]), glm::dvec3(points[2] - points[0])));
+    sum += std::abs(glm::dot(face, unit_or_zero(normals[0] + normals[1] + normals[2]) * mirror));
+  }
+  return sum / static_cast<double>(surface.primitive_count());
+}
+
+// The course's cow had its positions mirrored and its normals left alone, so no light falls right.
+void mend_mirrored_normals(Surface& surface, const Location& where, Diagnostics& warnings) {
+  constexpr size_t kFewestToJudge = 100;
+  if (surface.primitive_count() < kFewestToJudge || agreement(surface, glm::vec3(1)) > 0.8) return;
+  for (int axis = 0; axis < 3; ++axis) {
+    glm::vec3 mirror(1);
+    mirror[axis] = -1;
+    if (agreement(surface, mirror) < 0.9) continue;
+    for (glm::vec3& normal : surface.normals.values) normal *= mirror;
+    return warn(
+        warnings, where,
+        fmt::format("the normals fit the faces only when mirrored in {}; mirroring them", "XYZ"[axis]));
+  }
+}
+
 }  // namespace
 
 Model read_close2gl(const std::filesystem::path& file, Bytes bytes, LoadContext& context) {
@@ -128,6 +156,7 @@ Model read_close2gl(const std::filesystem::path& file, Bytes bytes, LoadContext&
          fmt::format("the header counts {} triangles, but the file {} {}", stated,
                      stated > held ? "may be cut off: it holds" : "holds", held));
   }
+  mend_mirrored_normals(surface, {text.name}, context.warnings);
   Model model{.materials = header.materials};
   add_surface(model, std::move(surface), origin, {text.name}, context.warnings);
   return model;

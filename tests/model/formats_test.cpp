@@ -292,6 +292,15 @@ TEST_F(Formats, Close2glKeepsItsNormalsAndReflectances) {
           .has_uvs);
 }
 
+TEST_F(Formats, Close2glNormalsOfAMirroredModelAreMended) {
+  std::string text = "Object name = a\n# triangles = 100\n";
+  for (int i = 0; i < 100; ++i) text += "v0 1 0 0 2 1 -2 0\nv1 0 2 0 2 1 -2 0\nv2 0 0 1 2 1 -2 0\n";
+  EXPECT_TRUE(near(corner(first_mesh(read("a.in", text)), 0).normal, glm::vec3(2, 1, 2) / 3.0F));
+  EXPECT_THAT(warnings(), HasSubstr("mirrored in Z"));
+  read("a.in", replaced(text, "2 1 -2", "-2 -1 -2"));
+  EXPECT_EQ(warnings(), "");
+}
+
 TEST(Corpus, EveryModelLoads) {
   const std::optional<std::filesystem::path> corpus = corpus_dir();
   if (!corpus) GTEST_SKIP() << "DIORAMA_CORPUS is not set";
