@@ -3,8 +3,6 @@
 
 SHADER_CONST float kPi = 3.14159265f;
 
-SHADER_FN bool has(int feature) { return (features & feature) != 0; }
-
 SHADER_FN Real saturate(Real x) { return min(max(x, 0.0f), 1.0f); }
 
 SHADER_FN Real square(Real x) { return x * x; }

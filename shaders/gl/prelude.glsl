@@ -11,6 +11,9 @@
 #define SHADER_FN
 #define SHADER_CALL
 
+// As a function, this would fold only after the compiler had inlined every branch.
+#define has(feature) ((features & (feature)) != 0)
+
 #include "shaders/common/blocks.glsl"
 
 layout(std140) uniform SceneUniforms { SceneBlock scene; };

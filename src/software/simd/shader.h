@@ -41,6 +41,7 @@ struct Shader {
                    nearest_int(y) * pass.shadow_atlas->width + nearest_int(x));
   }
 
+  HWY_INLINE bool has(int feature) const { return (features & feature) != 0; }
   HWY_INLINE static bool worth_shading(Mask lanes) { return any_lane(lanes); }
 
 #define SHADER_CONST static constexpr

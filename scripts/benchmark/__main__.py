@@ -1,0 +1,137 @@
+"""Measures the software backend beside the gl backend, F3D and a yardstick, and prints Markdown tables."""
+import argparse
+import json
+import subprocess
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmark import scenes
+from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
+
+SOFTWARE_FRAMES = 120
+GL_FRAMES = 12
+F3D_THUMBNAILS = 5  # it draws one model a process, so a few stand for all
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def show(cost: Cost) -> str:
+    return f"{cost.ms:.{1 if cost.ms < 100 else 0}f} ms, {cost.megabytes:.0f} MB"
+
+
+def times(ratios: Iterable[float]) -> str:
+    return f"{geometric_mean(ratios):.2f}x"
+
+
+class Benchmark:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.render: Command = [options.diorama, "render", "--quiet"]
+        self.work: Path = options.work
+        self.rounds: int = options.rounds
+        self.yardstick: Path | None = options.yardstick
+        self.scenes = scenes.write_scenes(self.work)
+        devices = subprocess.run([options.diorama, "devices"], capture_output=True, text=True).stdout
+        self.has_avx512 = "avx512" in devices
+        print(devices, end="")
+
+    def raw_turntable(self, scene: str, frames: int, *flags: str) -> Command:
+        return [*self.render, self.scenes[scene], "--turntable", str(frames), "--format", "raw", "-o", "-", *flags]
+
+    def steady_frame(self, scene: str, frames: int, *flags: str) -> Cost:
+        """A whole turntable less its first frame alone, which takes away loading and start-up."""
+        command = self.raw_turntable(scene, frames, *flags)
+        first, whole = run([*command, "--frames", "0"]), run(command)
+        return Cost((whole.ms - first.ms) / (frames - 1), whole.megabytes)
+
+    def yardstick_frame(self, scene: str) -> Cost:
+        command = [str(self.yardstick), str(self.work / f"{scene}.obj"), "1920", "1080", "4", str(GL_FRAMES)]
+        return Cost(json.loads(subprocess.check_output(command))["frame_ms"], 0)
+
+    def frames(self) -> None:
+        table("A steady frame", "scene", "software", "gl", "gl / software", "AVX2's share of the speed")
+        results = {}
+        for scene in self.scenes:
+            run(self.raw_turntable(scene, 1, "--backend", "gl"))  # fills the driver's shader cache
+            contenders: dict[str, Contender] = {
+                "software": partial(self.steady_frame, scene, SOFTWARE_FRAMES),
+                "gl": partial(self.steady_frame, scene, GL_FRAMES, "--backend", "gl")}
+            if self.has_avx512:
+                contenders["avx2"] = partial(self.steady_frame, scene, SOFTWARE_FRAMES, "--isa", "avx2")
+            if self.yardstick and scene in scenes.KNOTS:
+                contenders["yardstick"] = partial(self.yardstick_frame, scene)
+            cost = results[scene] = in_turn(contenders, self.rounds)
+            row(scene, show(cost["software"]), show(cost["gl"]), times([cost["gl"].ms / cost["software"].ms]),
+                f"{cost['software'].ms / cost['avx2'].ms:.0%}" if self.has_avx512 else "")
+        row("geometric mean", "", "", times(cost["gl"].ms / cost["software"].ms for cost in results.values()), "")
+        if self.yardstick:
+            table("Against the yardstick", "scene", "yardstick", "yardstick / software", "gl / yardstick")
+            for title, names in {**{name: [name] for name in scenes.KNOTS}, "geometric mean": [*scenes.KNOTS]}.items():
+                costs = [results[name] for name in names]
+                row(title, f"{geometric_mean(cost['yardstick'].ms for cost in costs):.1f} ms",
+                    times(cost["yardstick"].ms / cost["software"].ms for cost in costs),
+                    times(cost["gl"].ms / cost["yardstick"].ms for cost in costs))
+
+    def f3d(self, models: list[Path], size: str) -> Cost:
+        """The mean of one process for each model."""
+        flags = ["--dry-run", "--resolution", size.replace("x", ","), "--output", str(self.work / "f3d.png")]
+        costs = [run(["f3d", *flags, model]) for model in models]
+        return Cost(sum(cost.ms for cost in costs) / len(costs), max(cost.megabytes for cost in costs))
+
+    def files(self) -> None:
+        table("OBJ file to PNG, whole process", "job", "software", "gl", "F3D", "F3D / software")
+        jobs = {name: ([self.work / f"{name}.obj"], "1920x1080") for name in scenes.KNOTS}
+        jobs["200 thumbnails"] = (scenes.write_thumbnail_models(self.work / "models"), "256x256")
+        with virtual_display():
+            for title, (models, size) in jobs.items():
+                ours = [*self.render, *models, "--size", size, "-o", self.work / "out/{name}.png"]
+                step = max(len(models) // F3D_THUMBNAILS, 1)
+                cost = in_turn({"software": partial(run, ours), "gl": partial(run, [*ours, "--backend", "gl"]),
+                                "f3d": partial(self.f3d, models[step // 2::step], size)}, self.rounds)
+                cost["f3d"].ms *= len(models)
+                row(title, *map(show, cost.values()), times([cost["f3d"].ms / cost["software"].ms]))
+
+    def turntables(self) -> None:
+        table(f"A turntable of {SOFTWARE_FRAMES} frames, whole process", "scene", "raw, discarded", "raw files",
+              "PNG files", "PNG / discarded", "PNG / raw files", "PNG, 1 thread / 2")
+        for scene in ("knot-100k", "knot-1m", "interior"):
+            common = [*self.render, self.scenes[scene], "--turntable", str(SOFTWARE_FRAMES)]
+            png = [*common, "-o", self.work / "out/{frame}.png"]
+            commands = {"discarded": self.raw_turntable(scene, SOFTWARE_FRAMES),
+                        "raw": [*common, "--format", "raw", "-o", self.work / "out/{frame}.raw"], "png": png,
+                        "one": [*png, "--threads", "1"], "two": [*png, "--threads", "2"]}
+            cost = in_turn({name: partial(self.run_into_empty_folder, command) for name, command in commands.items()},
+                           self.rounds)
+            row(scene, *(show(cost[name]) for name in ("discarded", "raw", "png")),
+                *(times([cost[a].ms / cost[b].ms]) for a, b in (("png", "discarded"), ("png", "raw"), ("one", "two"))))
+
+    def run_into_empty_folder(self, command: Command) -> Cost:
+        for file in (self.work / "out").glob("*"):
+            file.unlink()
+        return run(command)
+
+
+def main() -> None:
+    parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables}
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
+    parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")
+    parser.add_argument("--yardstick", type=Path, help="a plain OpenGL program: see docs/performance.md")
+    parser.add_argument("--diorama", type=Path, required=True, help="the program to measure")
+    parser.add_argument("--work", type=Path, required=True, help="a folder for models and pictures")
+    options = parser.parse_args()
+    benchmark = Benchmark(options)
+    for name in options.only or parts:
+        parts[name](benchmark)
+
+
+main()
