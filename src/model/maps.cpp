@@ -79,7 +79,8 @@ SharedImage ModelImages::find(std::string_view written, const Location& named_at
   const auto [named, is_new] = by_name_.try_emplace({folder, std::string(written)});
   if (!is_new) return named->second;
   const auto file = context_.files.find(folder, written, named_at, context_.warnings);
-  if (!file) {
+  std::error_code ignored;
+  if (!file || std::filesystem::is_directory(*file, ignored)) {  // exporters write "." for an empty slot
     warn(context_.warnings, named_at,
          fmt::format("the texture {} was not found; drawing without it", in_quotes(written)));
     return nullptr;

@@ -181,7 +181,9 @@ class MaterialBinder {
 Model read_obj(const fs::path& file, Bytes bytes, LoadContext& context) {
   bytes = decode_text(std::move(bytes));
   const TextFile text{file.string(), view(bytes)};
-  if (text.text.substr(0, 1024).find('\0') != std::string_view::npos) {
+  // Compilers name their output .obj too. A zero alone proves nothing: exporters leave them in names.
+  if (text.text.substr(0, 1024).find('\0') != std::string_view::npos &&
+      text.text.find("\nv ") == std::string_view::npos) {
     fail_input({text.name}, "it holds binary data, so it is not a Wavefront OBJ model");
   }
   join_continued_lines(bytes);

@@ -28,6 +28,7 @@ TEST_F(Obj, EverySpellingOfATriangleIsTheSame) {
            kVertices + "# from C:\\models\\\nf 1 2 3 # a note\n",
            kVertices + "vt 0\nvn 0 0 1\ng a b\no c\nf 1/1/1 2//1 3/1/",
            "f 1 2 3\n" + kVertices,
+           "o name" + pack('\0', '\n') + kTriangle,
            replaced(kTriangle, "1.5", "1,5"),
            replaced(kTriangle, "1.5 0 0", "1.5, 0, 0 1.0"),
            replaced(replaced(kTriangle, "v", "  V"), "f", "F"),
@@ -157,6 +158,7 @@ TEST_F(Obj, MtlTexturesWithOptions) {
   const Material lost = material("Kd 0 0 0\nmap_Kd gone.png");
   EXPECT_EQ(lost.color, Material().color);
   EXPECT_THAT(warnings(), HasSubstr("lib.mtl:3:8: warning: the texture \"gone.png\" was not found"));
+  EXPECT_FALSE(material("bump .").normal_map.image);
   EXPECT_FALSE(material("bump my map.png").normal_map.image);
   EXPECT_THAT(warnings(), HasSubstr("not a PNG"));
 }
