@@ -9,17 +9,23 @@
 // a header, the pieces end to end, a last empty block, and the checksum.
 namespace diorama {
 
+// Deflate for filtered rows of pixels. Those are runs of one pixel and noise, so it looks for no
+// other matches, and codes the rest with Huffman tables from ISA-L. That takes under half the time
+// of ISA-L's own fastest search, for output that is typically a tenth larger.
 class Deflater {
  public:
-  // Room for the worst case, in which `size` bytes are stored as they are.
-  static constexpr size_t bound(size_t size) { return size + size / 64 + 1024; }
+  // Room for the worst case, in which every byte gets a code of 15 bits.
+  static constexpr size_t bound(size_t size) { return 2 * size + 1024; }
 
-  // Writes deflate blocks that end on a byte boundary and not the stream. Returns their size.
-  size_t compress(std::span<const uint8_t> data, std::span<uint8_t> output);
+  // Writes blocks that end on a byte boundary and do not end the stream, and returns their size.
+  // `pixel_bytes` is 1 to 4.
+  size_t compress(std::span<const uint8_t> data, size_t pixel_bytes, uint8_t* output);
 
  private:
-  isal_zstream stream_;
-  uint8_t level_memory_[ISAL_DEF_LVL1_DEFAULT];
+  void choose_codes(std::span<const uint8_t> data, size_t pixel_bytes);
+
+  isal_huff_histogram histogram_;
+  isal_hufftables codes_;
 };
 
 struct Adler32 {

@@ -1,5 +1,5 @@
 // A PNG is written in bands of rows. stb_image_write filters each band and wraps it in an IDAT
-// chunk, with ISA-L as its deflate. Bands run in parallel, and stay in the cache from pixels to bits.
+// chunk, with our Deflater as its zlib. Bands run in parallel, and stay in the cache from pixels to bits.
 
 #include "image/encode.h"
 
@@ -18,21 +18,25 @@ namespace diorama {
 namespace {
 
 constexpr size_t kBandBytes = size_t{256} << 10;
+constexpr size_t kHugePage = size_t{2} << 20;
 
 // What stb's hooks need for the band that this thread is writing. It is reused because fresh pages
 // cost more than the encoding, and it fills one huge page.
-struct Workspace {
+struct alignas(4096) Workspace {
   Deflater deflater;
+  size_t pixel_bytes;
   size_t context_bytes;  // of the row above the band, which is there only to be subtracted
   Adler32 checksum;
   size_t used;
-  alignas(64) uint8_t memory[(size_t{2} << 20) - sizeof(Deflater) - 128];
+  alignas(64) uint8_t memory[kHugePage - sizeof(Deflater) - 128];
 
   uint8_t* allocate(size_t bytes) {
     if (bytes > sizeof memory - used) throw std::bad_alloc();
     return memory + std::exchange(used, used + (bytes + 63) / 64 * 64);
   }
 };
+
+static_assert(sizeof(Workspace) == kHugePage);
 
 Workspace& workspace() {
   thread_local Buffer<Workspace> own(1);
@@ -42,9 +46,8 @@ Workspace& workspace() {
 uint8_t* compress_band(const uint8_t* filtered, int size, int* compressed_size, int /*level*/) {
   Workspace& space = workspace();
   const auto rows = std::span(filtered, size).subspan(space.context_bytes);
-  const size_t room = Deflater::bound(rows.size());
-  uint8_t* blocks = space.allocate(room);
-  *compressed_size = static_cast<int>(space.deflater.compress(rows, {blocks, room}));
+  uint8_t* blocks = space.allocate(Deflater::bound(rows.size()));
+  *compressed_size = static_cast<int>(space.deflater.compress(rows, space.pixel_bytes, blocks));
   space.checksum = Adler32::of(rows);
   return blocks;
 }
@@ -101,6 +104,7 @@ Band write_band(const uint8_t* rows, int width, int count, int pixel_bytes, bool
   constexpr size_t kSignatureAndHeader = 33;
   constexpr size_t kEndChunk = 12;
   Workspace& space = workspace();
+  space.pixel_bytes = pixel_bytes;
   space.context_bytes = is_first ? 0 : 1 + size_t{1} * width * pixel_bytes;
   int size = 0;
   const uint8_t* png = stbi_write_png_to_mem(rows, 0, width, count, pixel_bytes, &size);

@@ -37,6 +37,18 @@ TEST(EncodePng, KeepsEveryPixelAtAnySize) {
   }
 }
 
+TEST(EncodePng, KeepsRunsOfEveryLength) {
+  for (const uint8_t alpha : {255, 7}) {
+    Image image = noise(1500, 1400, true);
+    for (int y = 0; y < image.height; ++y) {
+      // Row y and the one above it have y pixels of one colour, which filter to a run.
+      std::fill_n(&image.at(y % 7, y), y + 1, Rgba8{static_cast<uint8_t>(y * y), 2, 3, alpha});
+    }
+    EXPECT_TRUE(decode_image(view(encode_png(image)), {}) == image);
+  }
+  EXPECT_LT(encode_png(Image(1920, 1080, {1, 2, 3, 255})).size(), 20'000U);
+}
+
 TEST(EncodePng, FindsOneTranslucentPixelAnywhere) {
   for (size_t place = 0; place < 22; ++place) {
     Image image(11, 2, {1, 2, 3, 255});
