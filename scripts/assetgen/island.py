@@ -48,7 +48,8 @@ def add_terrain(gltf: Gltf, random: np.random.RandomState) -> None:
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     flatness = normals[:, 1] / np.linalg.norm(normals, axis=-1)
     height, chance = corners[..., 1].mean(axis=1), random.uniform(0, 1, len(corners))
-    colors = mix(rgb("#17708f"), rgb("#f0dca8"), step(-0.6, -0.02, height))
+    colors = mix(rgb("#0a4a80"), rgb("#6ff0e0"), step(-0.58, -0.2, height))
+    colors = mix(colors, rgb("#f7e6b5"), step(-0.12, -0.02, height))
     colors = mix(colors, mix(rgb("#62a03c"), rgb("#8ab648"), chance), step(0.11, 0.15, height))
     rock = mix(rgb("#7d7672"), rgb("#9b928a"), chance)
     colors = mix(colors, rock, step(0.78, 0.68, flatness) * (height > -0.2))
@@ -69,7 +70,7 @@ def add_sea(gltf: Gltf) -> None:
     places = stack(radii * np.sin(angles), radii * np.cos(angles))
     points = stack(places[..., 0], noise(places * 3.5, 32, 2) * 0.035, places[..., 1])
     points[0, :, 1] = height_at(places[0])
-    material = gltf.add_material("sea", "#1aa3c4", 0.12, alpha=0.55)
+    material = gltf.add_material("sea", "#0b8fc0", 0.12, alpha=0.55)
     gltf.add_node(gltf.add_mesh(material, triangles(points), POSITION=points))
 
 
@@ -78,7 +79,7 @@ def add_trees(gltf: Gltf, random: np.random.RandomState) -> None:
     kinds = [gltf.add_lathe(gltf.add_material(name, color, 0.9), crown, 7)
              for name, color in (("fir", "#23663f"), ("pine", "#3b8545"), ("larch", "#d99a2b"))]
     trunk = gltf.add_lathe(gltf.add_material("bark", "#5b3d28", 0.9), [(0.06, -0.2), (0.05, 0.25)], 5)
-    taken = [(*LIGHTHOUSE, 0.65), *((x, z, 0.42) for x, z, _ in HOUSES)]  # x, z, clearance
+    taken = [(*LIGHTHOUSE, 0.65), *((x, z, 0.52) for x, z, _ in HOUSES)]  # x, z, clearance
     for x, z in random.uniform(-2.6, 2.6, (900, 2)):
         place = on_ground(x, z)
         if not 0.17 < place[1] < 0.72 or any(np.hypot(x - a, z - b) < gap for a, b, gap in taken):
