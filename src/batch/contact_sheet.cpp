@@ -67,6 +67,7 @@ void ContactSheet::place(int64_t index, const Image& image, std::string_view cap
     for (int x = 0; x < size.x; ++x) sheet_.at(corner.x + x, corner.y + y) = shrunk_pixel(image, size, x, y);
   }
   draw_caption(left, top + cell_height_ + 3, caption);
+  is_empty_ = false;
 }
 
 void ContactSheet::draw_caption(int left, int top, std::string_view caption) {

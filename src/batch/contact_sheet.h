@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <string_view>
 
@@ -20,6 +21,7 @@ class ContactSheet {
   // Image `index` must be one that the sheet shows. Different images may be placed at once.
   void place(int64_t index, const Image& image, std::string_view caption);
 
+  bool is_empty() const { return is_empty_; }
   const Image& image() const { return sheet_; }
 
  private:
@@ -30,6 +32,7 @@ class ContactSheet {
   int cell_width_;
   int cell_height_;
   Image sheet_;
+  std::atomic<bool> is_empty_ = true;
 };
 
 }  // namespace diorama

@@ -54,12 +54,8 @@ Input plan_input(const InputName& name, const JobOptions& options, FileAccess& f
   Input input{name};
   if (input.name.empty())
     input.name = name.argument == "-" ? "stdin" : fs::path(name.argument).stem().string();
-  std::vector<Override> overrides = options.overrides;
-  if (options.turntable) {
-    overrides.push_back({"animation.frames", std::to_string(*options.turntable), "--turntable"});
-  }
   try {
-    input.scene = read_input(name.argument, overrides, files, input.warnings);
+    input.scene = read_input(name.argument, options.overrides, files, input.warnings);
   } catch (...) {
     Error error = current_error(name.argument);
     if (error.fault() == Fault::usage) throw;
@@ -145,6 +141,8 @@ Error current_error(const std::string& file) {
   } catch (const std::length_error&) {
     return out_of_memory();
   } catch (const std::exception& error) {
+    // oneTBB's words when there is no room for another thread's stack.
+    if (std::string_view(error.what()).starts_with("pthread_create")) return out_of_memory();
     return {Fault::input, {file}, error.what()};
   }
 }

@@ -43,7 +43,7 @@ struct InputName {
 struct JobOptions {
   std::vector<InputName> inputs{};
   std::vector<Override> overrides{};
-  std::optional<int> turntable{};  // its number of frames
+  bool turntable = false;  // give one to each sequence that has none
   FrameChoice frames{};
   Shard shard{};
   bool strict = false;  // warnings are errors

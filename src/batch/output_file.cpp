@@ -173,7 +173,8 @@ void OutputFile::commit() {
 }
 
 std::string OutputFile::draft_path() const {
-  return hidden_name_.empty() ? fmt::format("/proc/{}/fd/{}", getpid(), descriptor_.get()) : hidden_name_;
+  if (!hidden_name_.empty()) return hidden_name_;
+  return fs::canonical("/proc/self/fd") / std::to_string(descriptor_.get());
 }
 
 void write_file(const fs::path& path, std::string_view bytes) {

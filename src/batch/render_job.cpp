@@ -78,7 +78,7 @@ class ImageWriter : public Sink, public JobObserver {
   void finish() {
     if (stream_) stream_->commit();
     if (video_) video_->finish();
-    if (sheet_) save(options_.contact_sheet, view(encode_png(sheet_->image())));
+    if (sheet_ && !sheet_->is_empty()) save(options_.contact_sheet, view(encode_png(sheet_->image())));
   }
 
  private:

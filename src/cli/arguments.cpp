@@ -98,9 +98,11 @@ void add_drawing_flags(Command& command, Options& options) {
       [&](const std::string& text) { options.backend.device = parse_count("--device", text, 0, INT_MAX); });
   command.value("--isa", "NAME", "The software backend's instruction set, as `devices` lists it",
                 options.backend.instruction_set);
-  command.value(
-      "--turntable", "FRAMES", "Circle the scene once in this many frames",
-      [&](const std::string& text) { job.turntable = parse_count("--turntable", text, 1, INT_MAX); });
+  command.value("--turntable", "FRAMES", "Circle the scene once in this many frames",
+                [&](const std::string& text) {
+                  job.overrides.push_back(parse_turntable(text));
+                  job.turntable = true;
+                });
   command.value("--frames", "A:B[:STEP]", "Only these frames, both ends included; A alone is one frame",
                 [&](const std::string& text) { job.frames = parse_frames(text); });
   command.value("--shard", "I/N", "Only every Nth image of the job, from image I (0 to N-1)",

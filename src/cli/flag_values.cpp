@@ -20,7 +20,7 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
   return parts;
 }
 
-// However large: a size past the limit is a limit's error, which the scene reader gives.
+// However large: a number past the limit is a limit's error, which the scene reader gives.
 bool is_positive_whole(std::string_view text) {
   return text.find_first_not_of("0123456789") == text.npos && text.find_first_not_of('0') != text.npos;
 }
@@ -46,6 +46,11 @@ std::vector<Override> parse_size(std::string_view text) {
   }
   return {{"output.width", std::string(sides[0]), "--size"},
           {"output.height", std::string(sides[1]), "--size"}};
+}
+
+Override parse_turntable(std::string_view text) {
+  if (!is_positive_whole(text)) refuse_value("--turntable", text, "a number of frames from 1 up");
+  return {"animation.frames", std::string(text), "--turntable"};
 }
 
 Override parse_assignment(std::string_view text) {

@@ -1,6 +1,9 @@
+#include <fcntl.h>
 #include <tbb/global_control.h>
 #include <tbb/task_arena.h>
+#include <unistd.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <exception>
 
@@ -19,6 +22,13 @@ ExitCode run(const Invocation& invocation) {
   return tbb::task_arena(*threads).execute([&] { return invocation.run(invocation.options); });
 }
 
+// An output file could otherwise be given a closed stream's number, and then receive its text.
+void occupy_closed_streams() {
+  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; ++stream) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
+}
+
 // Everything is written by now, and tearing down threads and drivers would only take time.
 [[noreturn]] void leave(ExitCode code) { std::_Exit(static_cast<int>(code)); }
 
@@ -31,6 +41,8 @@ int main(int argc, char** argv) {
   using namespace diorama::cli;
   // oneTBB throws on its own threads when there is no memory left to start another.
   std::set_terminate([] { std::current_exception() ? leave_with_current_error() : std::abort(); });
+  occupy_closed_streams();
+  std::signal(SIGCHLD, SIG_DFL);  // if it were ignored, ffmpeg's exit code would be lost
   diorama::guard_outputs_from_signals();
   try {
     const std::optional<Invocation> invocation = parse_arguments(argc, argv);

@@ -127,7 +127,7 @@ class Render(Case):
         for line, code, message in [
             ("gone.obj", 3, "gone.obj: error: cannot read it: no such file"),
             ("a.json --size 20000x10", 3, "16384"),
-            ("a.json --turntable 2000000", 3, "limit"),
+            ("a.json --turntable 99999999999", 3, "limit"),
             ("a.json --backend gl --device 99", 4, "99"),
             ("a.json -o a.json/x.png", 5, "not a directory"),
             ("a.json -o /dev/full", 5, "no space left"),
@@ -142,6 +142,11 @@ class Render(Case):
         os.close(reading)
         self.assertIn("broken pipe", self.run_program("render a.json -o -", code=5, stdout=writing).err)
         os.close(writing)
+
+    def test_a_closed_standard_output_spoils_no_file(self):
+        self.write("a.json", cube())
+        self.run_program("render a.json -o a.gif --json", code=5, preexec_fn=lambda: os.close(1))
+        self.assertEqual(files(), ["a.json"])
 
     def test_a_texture_is_never_overwritten(self):
         self.write(
