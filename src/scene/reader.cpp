@@ -135,11 +135,29 @@ class SceneReader {
     return std::move(parsed.numbers);
   }
 
+  // Systems differ in how they encode an accent, so two names that look alike may not be equal.
+  const std::string* only_material_like(std::string_view name) {
+    if (folded_material_names_.empty()) {
+      for (const Material& material : scene_.materials) {
+        folded_material_names_[fold_name(material.name)].push_back(material.name);
+      }
+    }
+    const auto alike = folded_material_names_.find(fold_name(name));
+    return alike != folded_material_names_.end() && alike->second.size() == 1 ? &alike->second.front()
+                                                                              : nullptr;
+  }
+
   void read_as(const JsonValue& value, const MaterialName& name) {
     if (material_names_.empty()) {
       for (const Material& material : scene_.materials) material_names_.insert(material.name);
     }
     if (material_names_.contains(value.text)) return name.set(value.text);
+    if (const std::string* lookalike = only_material_like(value.text)) {
+      warn(problems_, locate(value.place),
+           fmt::format("using the material {}, whose name differs only in letter case or accents",
+                       json_quoted(*lookalike)));
+      return name.set(*lookalike);
+    }
     std::vector<std::string_view> known;
     if (problems_.size() < kErrorsWithSuggestions) {
       for (const Material& material : scene_.materials) known.emplace_back(material.name);
@@ -298,6 +316,7 @@ class SceneReader {
   std::string path_;
   int mesh_depth_ = 0;
   std::unordered_set<std::string> material_names_;
+  std::map<std::string, std::vector<std::string>> folded_material_names_;
   std::map<std::pair<bool, std::string>, std::optional<std::filesystem::path>> found_files_;
   std::optional<TrackTargets> track_targets_;
   std::optional<Numbers> track_target_;  // of the track whose keys come next

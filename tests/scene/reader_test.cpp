@@ -197,6 +197,15 @@ TEST_F(Reader, WarnsOfKeysThatMeanNothing) {
   }
 }
 
+TEST_F(Reader, FindsAMaterialWhoseAccentsAreEncodedOtherwise) {
+  const Scene scene = read(R"({"materials": {"caf\u00e9": {}}, "meshes": [{"material": "cafe\u0301"}]})");
+  EXPECT_THAT(scene.meshes.at(0).material,
+              testing::Optional(testing::VariantWith<std::string>("caf\xc3\xa9")));
+  EXPECT_EQ(warnings.size(), 1U);
+  EXPECT_THAT(errors(R"({"materials": {"red": {}, "Red": {}}, "meshes": [{"material": "RED"}]})"),
+              HasSubstr("unknown material"));
+}
+
 TEST_F(Reader, FillsInDefaultsThatDependOnOtherKeys) {
   const Scene scene = read(R"({"lights": [{"type": "spot", "outer_angle": 15}], "environment": {},
       "meshes": [{"draw": "wireframe", "children": [{"shape": "cube", "fit": true}, {"draw": "points"}]}],
