@@ -1,0 +1,151 @@
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "render/fixture.h"
+
+namespace diorama::test {
+namespace {
+
+const std::string kUnlit = R"("extensions": {"KHR_materials_unlit": {}})";
+
+class Gltf : public RenderTest {
+ protected:
+  // Draws a file that holds a square from -1 to 1 in X and Y, and one more node. The second UV set
+  // is the first with u and v swapped.
+  Image draw_file(const std::string& material_keys, const std::string& node_keys, Parts parts) {
+    constexpr std::array<float, 28> kData{-1, -1, 0, 1, -1, 0, -1, 1, 0, 1, 1, 0, 0, 1,
+                                          1,  1,  0, 0, 1,  0, 1,  0, 1, 1, 0, 0, 0, 1};
+    folder.write("m.bin", {reinterpret_cast<const char*>(kData.data()), sizeof kData});
+    folder.write("m.gltf", with(R"({"asset": {"version": "2.0"}, "scenes": [{"nodes": [0, 1]}],
+        "nodes": [{"mesh": 0}, {$}], "materials": [{$}],
+        "meshes": [{"primitives": [{"mode": 5, "material": 0,
+                                    "attributes": {"POSITION": 0, "TEXCOORD_0": 1, "TEXCOORD_1": 2}}]}],
+        "buffers": [{"uri": "m.bin", "byteLength": 112}], "bufferViews": [{"buffer": 0, "byteLength": 112}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "count": 4, "type": "VEC3"},
+          {"bufferView": 0, "componentType": 5126, "count": 4, "type": "VEC2", "byteOffset": 48},
+          {"bufferView": 0, "componentType": 5126, "count": 4, "type": "VEC2", "byteOffset": 80}],
+        "images": [{"uri": "t.png"}], "textures": [{"source": 0, "sampler": 0}],
+        "samplers": [{"magFilter": 9728, "minFilter": 9728}],
+        "cameras": [
+          {"name": "wide", "type": "perspective", "perspective": {"yfov": 1, "znear": 0.1}},
+          {"type": "orthographic", "orthographic": {"xmag": 3, "ymag": 2, "znear": 0.1, "zfar": 9}}],
+        "extensions": {"KHR_lights_punctual": {"lights": [
+          {"type": "directional", "intensity": 2, "color": [1, 0.5, 0.2]},
+          {"type": "point", "intensity": 8, "range": 3},
+          {"type": "spot", "intensity": 8, "spot": {"innerConeAngle": 0.1, "outerConeAngle": 0.4}}]}}})",
+                                node_keys, material_keys));
+    parts.insert(parts.begin(), R"("meshes": [{"file": "m.gltf"}])");
+    return draw(parts);
+  }
+
+  Gltf() {
+    Image quarters(2, 2);
+    quarters.pixels = {{255, 0, 0, 255}, {0, 255, 0, 153}, {0, 0, 255, 102}, {255, 255, 255, 0}};
+    write_png("t.png", quarters);
+  }
+};
+
+MaybeHit hit_square(const Ray& ray) { return hit_quad(ray, kOrigin, kX, -kY); }  // v runs down, as in glTF
+
+Paint quarter_at(const Vec2& uv) {
+  const std::array<Paint, 4> quarters{{{kX, 1}, {kY, 0.6}, {kZ, 0.4}, {Vec3(1), 0}}};
+  const glm::ivec2 cell(glm::fract(uv) * 2.0);
+  return quarters[2 * cell.y + cell.x];
+}
+
+TEST_F(Gltf, ACameraFromTheFileFollowsItsNodeAndTheMeshsTransform) {
+  const Vec3 eye(1, 0.5, 4);
+  const double angle = glm::degrees(2 * std::asin(0.1));
+  const Vec3 target = eye + turned(-kZ, kY, angle);
+  const std::vector<std::tuple<int, std::string, View>> cases{
+      {0, "0", perspective(eye, target, glm::degrees(1.0))},
+      {0, R"("wide")", perspective(eye, target, glm::degrees(1.0))},
+      {1, "1", orthographic(eye, target, 4)}};
+  for (const auto& [index, choice, view] : cases) {
+    const std::string node =
+        with(R"("camera": $, "translation": $, "rotation": [0, 0.1, 0, $])", index, eye, std::sqrt(0.99));
+    for (const char* placing : {"", R"(, "position": [5, 6, 7], "rotation": [10, 70, 30], "scale": 3)"}) {
+      const Image image = draw_file(
+          kUnlit, node,
+          {with(R"("camera": {"from_file": $}, "meshes": [{"file": "m.gltf" $}])", choice, placing)});
+      EXPECT_TRUE(shows(image, view, [](const Ray& ray) { return hit_square(ray) ? Vec3(1) : kBackground; }))
+          << choice << placing;
+    }
+  }
+}
+
+TEST_F(Gltf, TheFilesLightsReplaceTheStudio) {
+  const double unit = 1 / std::numbers::pi;  // a lux
+  const Vec3 place(0.3, 0, 2);
+  const std::array<Lamp, 3> lamps{{{.direction = -kZ, .color = {1, 0.5, 0.2}, .intensity = 2 * unit},
+                                   {.position = place, .intensity = 8 * unit, .range = 3},
+                                   {.position = place,
+                                    .direction = -kZ,
+                                    .intensity = 8 * unit,
+                                    .inner_angle = glm::degrees(0.1),
+                                    .outer_angle = glm::degrees(0.4),
+                                    .edge = "quadratic"}}};
+  for (int index = 0; index < 3; ++index) {
+    const Image image = draw_file(
+        R"("pbrMetallicRoughness": {"metallicFactor": 0})",
+        with(R"("translation": $, "extensions": {"KHR_lights_punctual": {"light": $}})", place, index),
+        {camera(wall_view()), R"("lights": null)"});
+    EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
+      const MaybeHit hit = hit_square(ray);
+      return hit ? shade(Pbr{.base = Vec3(1), .roughness = 1}, ray, *hit, lamps[index]) : kBackground;
+    })) << index;
+  }
+}
+
+TEST_F(Gltf, TexturesFollowTheirUvSetAndTransform) {
+  const std::vector<std::pair<std::string, std::function<Vec2(const Vec2&)>>> cases{
+      {R"("texCoord": 0)", [](const Vec2& uv) { return uv; }},
+      {R"("texCoord": 1)", [](const Vec2& uv) { return Vec2(uv.y, uv.x); }},
+      {R"("extensions": {"KHR_texture_transform": {"offset": [0.2, 0.1], "rotation": 0.4, "scale": [2, 0.7]}})",
+       [](const Vec2& uv) {
+         return Vec2(turned({uv * Vec2(2, 0.7), 0}, -kZ, glm::degrees(0.4))) + Vec2(0.2, 0.1);
+       }}};
+  for (const auto& item : cases) {
+    const Image image = draw_file(
+        with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, $}})", kUnlit, item.first), "",
+        {camera(wall_view())});
+    EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
+      const MaybeHit hit = hit_square(ray);
+      return hit ? quarter_at(item.second(hit->uv)).color : kBackground;
+    })) << item.first;
+  }
+}
+
+TEST_F(Gltf, AlphaModesIgnoreCutOrBlend) {
+  const std::vector<std::pair<std::string, std::function<double(double)>>> cases{
+      {R"("OPAQUE")", [](double) { return 1; }},
+      {R"("MASK")", [](double alpha) { return alpha >= 0.5; }},
+      {R"("MASK", "alphaCutoff": 0.3)", [](double alpha) { return alpha >= 0.3; }},
+      {R"("BLEND")", [](double alpha) { return alpha; }}};
+  for (const auto& item : cases) {
+    const Image image =
+        draw_file(with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}, "alphaMode": $)",
+                       kUnlit, item.first),
+                  "", {camera(wall_view())});
+    EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
+      const MaybeHit hit = hit_square(ray);
+      if (!hit) return kBackground;
+      const Paint texel = quarter_at(hit->uv);
+      return glm::mix(kBackground, texel.color, item.second(texel.alpha));
+    })) << item.first;
+  }
+}
+
+TEST_F(Gltf, ABackFaceShowsOnlyIfItsMaterialOrItsMeshSaysSo) {
+  const Parts behind{camera(orthographic(-5.0 * kZ, kOrigin, 2)),
+                     R"("output": {"background": "transparent"})"};
+  Parts unculled = behind;
+  unculled.emplace_back(R"("meshes": [{"file": "m.gltf", "cull": "none"}])");
+  EXPECT_EQ(covered_area(draw_file(kUnlit, "", behind)), 0);
+  EXPECT_EQ(covered_area(draw_file(R"("doubleSided": true)", "", behind)), kHeight * kHeight);
+  EXPECT_EQ(covered_area(draw_file(kUnlit, "", unculled)), kHeight * kHeight);
+}
+
+}  // namespace
+}  // namespace diorama::test
