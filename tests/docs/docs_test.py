@@ -1,0 +1,118 @@
+"""Holds the manual and the shipped scenes to the program. Usage: docs_test.py DIORAMA [unittest's flags]"""
+import json
+import re
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+import jsonschema
+
+ROOT = Path(__file__).resolve().parents[2]
+DIORAMA = Path(sys.argv.pop(1)).resolve()
+PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
+SCENES = sorted(ROOT.glob("scenes/*.json"))
+
+
+def diorama(*arguments, text=""):
+    return subprocess.run([DIORAMA, *arguments], input=text.encode(), capture_output=True, cwd=ROOT)
+
+
+SCHEMA = json.loads(diorama("schema").stdout)
+VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
+
+
+def key_tables():
+    """The rows of docs/scene.md as {object: {key: (default, meaning)}}, with the schema's names."""
+    tables = {}
+    for section in re.split(r"^#+ ", (ROOT / "docs/scene.md").read_text(), flags=re.M):
+        if "| key | default |" in section:
+            name = section.split("\n")[0].lower().replace(" and ", "_")
+            rows = re.findall(r"^\| `(\w+)` \|(.*?)\|(.*)\|$", section, flags=re.M)
+            tables[name] = {key: (default.strip(), meaning) for key, default, meaning in rows}
+    return tables
+
+
+def choices(schema):
+    return sum(map(choices, schema.get("anyOf", [])), schema.get("enum", []))
+
+
+def example_scenes():
+    """Every JSON block that has one of a scene's own keys at its top level, with its page."""
+    for page in PAGES:
+        for block in re.findall(r"^```json\n(.*?)^```", page.read_text(), flags=re.M | re.S):
+            first_value, _ = json.JSONDecoder().raw_decode(block)
+            if {"meshes", "camera", "lights"}.intersection(first_value):
+                yield page.name, block
+
+
+class SceneReference(unittest.TestCase):
+    def test_has_every_key_default_and_choice_of_the_schema_and_no_other(self):
+        objects = {"top level": SCHEMA, **SCHEMA["definitions"]}
+        tables = key_tables()
+        self.assertCountEqual(tables, objects)
+        for name, rows in tables.items():
+            self.assertCountEqual(rows, objects[name]["properties"], name)
+            for key, (default, meaning) in rows.items():
+                with self.subTest(f"{name}.{key}"):
+                    described = objects[name]["properties"][key]
+                    if "default" in described:
+                        self.assertEqual(default, f"`{json.dumps(described['default'])}`")
+                    self.assertEqual(default == "required", key in objects[name].get("required", []))
+                    for choice in choices(described):
+                        self.assertRegex(default + meaning, f'`"?{choice}"?`')
+
+
+class Schema(unittest.TestCase):
+    def test_is_valid_and_describes_every_key(self):
+        jsonschema.Draft7Validator.check_schema(SCHEMA)
+        for definition in (SCHEMA, *SCHEMA["definitions"].values()):
+            for key, described in definition["properties"].items():
+                self.assertTrue(described["description"], key)
+
+    def test_accepts_every_shipped_scene(self):
+        self.assertTrue(SCENES)
+        for scene in SCENES:
+            with self.subTest(scene.name):
+                VALIDATOR.validate(json.loads(scene.read_text()))
+
+    def test_refuses_what_the_program_refuses(self):
+        for scene in ({"camra": {}}, {"version": 2}, {"output": {"samples": 3}}, {"ambient": "#12345"},
+                      {"lights": [{"type": "spott"}]}, {"camera": {"position": [1, 2, 3], "azimuth": 0}},
+                      {"meshes": [{"children": [{"shape": "cube", "material": {"opacity": 2}}]}]}):
+            with self.subTest(scene):
+                self.assertFalse(VALIDATOR.is_valid(scene))
+                self.assertEqual(diorama("check", "-", text=json.dumps(scene)).returncode, 3)
+
+
+class Manual(unittest.TestCase):
+    def test_every_example_scene_draws_a_picture_without_a_warning(self):
+        examples = list(example_scenes())
+        self.assertTrue(examples)
+        for page, text in examples:
+            with self.subTest(page, scene=text):
+                VALIDATOR.validate(json.loads(text))
+                result = diorama("render", "-", "--strict", "--size", "96x54", "--frames", "0",
+                                 "--format", "raw", "-o", "-", text=text)
+                self.assertEqual(result.returncode, 0, result.stderr.decode())
+                self.assertGreater(len(set(memoryview(result.stdout).cast("I"))), 3)
+
+    def test_every_link_leads_to_a_file_and_a_heading(self):
+        for page in PAGES:
+            for link in re.findall(r'(?:\]\(|src=")(?!\w+:)([^)"]+)', page.read_text()):
+                with self.subTest(page.name, link=link):
+                    file, _, anchor = link.partition("#")
+                    target = page.parent / file if file else page
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        headings = re.findall(r"^#+ (.*)", target.read_text().lower(), flags=re.M)
+                        anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+                        self.assertIn(anchor, anchors)
+
+    def test_the_gallery_shows_every_scene(self):
+        shown = re.findall(r"\]\(\.\./scenes/([\w-]+\.json)\)", (ROOT / "docs/gallery.md").read_text())
+        self.assertCountEqual(set(shown), [scene.name for scene in SCENES])
+
+
+if __name__ == "__main__":
+    unittest.main()
