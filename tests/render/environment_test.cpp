@@ -163,8 +163,9 @@ TEST_F(Environments, BlurSoftensTheSkyAndKeepsItsMean) {
   for (const double blur : {0.0, 0.3, 0.7}) {
     const Image image = draw({camera(perspective(kOrigin, -kZ)),
                               with(R"("environment": {"file": "halves.hdr", "blur": $})", blur)});
-    const double left = srgb_to_linear(image.at(kWidth / 2 - 6, kHeight / 2).g / 255.0);
-    const double right = srgb_to_linear(image.at(kWidth / 2 + 5, kHeight / 2).g / 255.0);
+    const std::span<const Rgba8> row = image.row(kHeight / 2);
+    const double left = srgb_to_linear(row[42].g / 255.0);
+    const double right = srgb_to_linear(row[kWidth - 1 - 42].g / 255.0);
     EXPECT_NEAR(left + right, 0.9, 0.02) << blur;
     EXPECT_LT(right - left, last_step - 0.1) << blur;
     last_step = right - left;
@@ -214,7 +215,7 @@ TEST_F(Environments, ASmallSunKeepsItsEnergyAndDoesNotRing) {
                             R"("environment": {"file": "sun.hdr", "visible": false})"});
   // Prefiltering rounds off the terminator, which the reach allows for.
   EXPECT_TRUE(shows(image, view, sphere([&](const Ray& ray, const Hit& hit) {
-                      return kGlow + shade(Pbr{.base = Vec3(1), .roughness = 1}, ray, hit, lamp);
+                      return kGlow + shade_pbr(Pbr{.base = Vec3(1), .roughness = 1}, ray, hit, lamp);
                     }),
                     {.levels = 4, .reach = 0.5}));
 }

@@ -88,7 +88,7 @@ Vec3 shade(const Phong& material, const Ray& ray, const Hit& hit, const std::vec
   return result;
 }
 
-Vec3 shade(const Pbr& material, const Ray& ray, const Hit& hit, const Lamp& lamp) {
+Vec3 shade_pbr(const Pbr& material, const Ray& ray, const Hit& hit, const Lamp& lamp) {
   using std::numbers::pi;
   const Vec3 n = hit.normal, v = -ray.direction, l = lamp.seen_from(hit.point), h = glm::normalize(l + v);
   const double nl = glm::dot(n, l), nv = glm::dot(n, v), nh = glm::dot(n, h), vh = glm::dot(v, h);

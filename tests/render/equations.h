@@ -53,7 +53,7 @@ struct Pbr {
 };
 
 // The BRDF of appendix B of the glTF 2.0 specification, under one light.
-Vec3 shade(const Pbr& material, const Ray& ray, const Hit& hit, const Lamp& lamp);
+Vec3 shade_pbr(const Pbr& material, const Ray& ray, const Hit& hit, const Lamp& lamp);
 
 // Schlick's approximation.
 double fresnel(double head_on, double cosine);

@@ -93,7 +93,7 @@ TEST_F(Gltf, TheFilesLightsReplaceTheStudio) {
         {camera(wall_view()), R"("lights": null)"});
     EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
       const MaybeHit hit = hit_square(ray);
-      return hit ? shade(Pbr{.base = Vec3(1), .roughness = 1}, ray, *hit, lamps[index]) : kBackground;
+      return hit ? shade_pbr(Pbr{.base = Vec3(1), .roughness = 1}, ray, *hit, lamps[index]) : kBackground;
     })) << index;
   }
 }

@@ -163,7 +163,7 @@ TEST_F(Lighting, PbrFollowsTheGltfSpecification) {
   const Lamp lamp{.position = Vec3(-0.4, 1.5, -0.8), .intensity = 0.8};
   const std::string light = R"("lights": [{"position": [-0.4, 1.5, -0.8], "intensity": 0.8}])";
   const auto lit = [&](const Pbr& surface) {
-    return [=](const Ray& ray) { return shade(surface, ray, on_floor(ray), lamp); };
+    return [=](const Ray& ray) { return shade_pbr(surface, ray, on_floor(ray), lamp); };
   };
   for (const double metallic : {0.0, 0.5, 1.0}) {
     for (const double roughness : {0.15, 0.5, 1.0}) {
