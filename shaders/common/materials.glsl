@@ -26,22 +26,26 @@ SHADER_FN Vec3 shade_glass(In(Surface) surface) {
   return mix(through, shade_mirror(surface), select(inside_squared < 0.0f, 1.0f, fresnel));
 }
 
-// A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers 2014).
-SHADER_FN Vec3 dominant_direction(In(Surface) surface) {
+// The gloss table holds lobes seen along the normal. Seen at a slant, a lobe is narrower across the
+// plane of incidence, and the horizon pushes it towards the normal, as Lagarde and de Rousiers (2014)
+// note. Both corrections are fits to path-traced spheres.
+SHADER_FN Vec3 reflected_environment(In(Surface) surface, Real n_dot_v) {
   Real alpha = square(surface.roughness);
-  Real mirror_share = (1.0f - alpha) * (sqrt(1.0f - alpha) + alpha);
-  return mix(surface.normal, mirrored(surface.view, surface.normal), mirror_share);
+  Real mirror_share = (1.0f - alpha) / (1.0f + alpha * (2.5f - 3.0f * n_dot_v));
+  Vec3 direction = mix(surface.normal, mirrored(surface.view, surface.normal), mirror_share);
+  return glossy_environment(direction, surface.roughness * mix(sqrt(n_dot_v), Real(1.0f), alpha), surface.spread);
 }
 
 // Ambient light counts as a uniform environment.
 SHADER_FN Vec3 shade_pbr(In(Surface) surface) {
+  Real n_dot_v = saturate(abs(dot(surface.normal, surface.view)));
   Vec3 glossy = Vec3(scene.ambient);
   Vec3 diffuse = Vec3(scene.ambient);
   if (has(kEnvironment)) {
-    glossy = glossy + glossy_environment(dominant_direction(surface), surface.roughness, surface.spread);
+    glossy = glossy + reflected_environment(surface, n_dot_v);
     diffuse = diffuse + diffuse_environment(surface.normal);
   }
-  Vec2 terms = split_sum(saturate(abs(dot(surface.normal, surface.view))), surface.roughness);
+  Vec2 terms = split_sum(n_dot_v, surface.roughness);
   Real coat = specular_albedo(kDielectricReflectance, terms);
   Vec3 metal = Vec3(specular_albedo(surface.base.x, terms), specular_albedo(surface.base.y, terms),
                     specular_albedo(surface.base.z, terms));

@@ -10,8 +10,14 @@ SHADER_FN Vec3 along_shadow_axes(In(LightBlock) light, Vec3 v) {
 
 SHADER_FN Real tent(Real offset, float radius) { return max(radius - abs(offset), 0.0f); }
 
-// The share of the texels around `at` that hold nothing nearer than the plane. Greater is nearer.
-SHADER_FN Real filter_shadow(In(LightBlock) light, Vec2 at, Real depth, Vec2 slope) {
+// How much nearer than the receiver a texel at `offset` may be without shading it: as near as the
+// receiver's own plane comes, and a texel's width more for each texel away, for the far wall of a crease.
+SHADER_FN Real allowance(Real offset, Real slope, Real depth_per_texel) {
+  return max(offset * slope, 0.0f) + abs(offset) * depth_per_texel;
+}
+
+// The share of the texels around `at` that do not shade a receiver at `depth`. Greater is nearer.
+SHADER_FN Real filter_shadow(In(LightBlock) light, Vec2 at, Real depth, Vec2 slope, Real depth_per_texel) {
   float reach = 2.0f * float(light.shadow_quads);
   Vec2 first = Vec2(floor(at.x + (0.5f - reach)), floor(at.y + (0.5f - reach)));
   Real lit = 0.0f;
@@ -21,19 +27,20 @@ SHADER_FN Real filter_shadow(In(LightBlock) light, Vec2 at, Real depth, Vec2 slo
     Real dx = x + 0.5f - at.x;
     Vec4 weights = Vec4(tent(dx, light.shadow_radius), tent(dx + 1.0f, light.shadow_radius),
                         tent(dx + 2.0f, light.shadow_radius), tent(dx + 3.0f, light.shadow_radius));
-    Vec4 rise = Vec4(dx, dx + 1.0f, dx + 2.0f, dx + 3.0f) * slope.x;
+    Vec4 allowed = Vec4(allowance(dx, slope.x, depth_per_texel), allowance(dx + 1.0f, slope.x, depth_per_texel),
+                        allowance(dx + 2.0f, slope.x, depth_per_texel), allowance(dx + 3.0f, slope.x, depth_per_texel));
     for (int row = 0; row < 4 * light.shadow_quads; ++row) {
       Real y = first.y + float(row);
       Real dy = y + 0.5f - at.y;
-      Real plane = depth + dy * slope.y;
+      Real limit = depth + allowance(dy, slope.y, depth_per_texel);
       Vec4 stored = shadow_texels(x, y);
-      Real open = select(stored.x <= max(plane + rise.x, 0.0f), weights.x, 0.0f) +
-                  select(stored.y <= max(plane + rise.y, 0.0f), weights.y, 0.0f) +
-                  select(stored.z <= max(plane + rise.z, 0.0f), weights.z, 0.0f) +
-                  select(stored.w <= max(plane + rise.w, 0.0f), weights.w, 0.0f);
+      Real open = (select(stored.x <= limit + allowed.x, weights.x, 0.0f) +
+                   select(stored.y <= limit + allowed.y, weights.y, 0.0f)) +
+                  (select(stored.z <= limit + allowed.z, weights.z, 0.0f) +
+                   select(stored.w <= limit + allowed.w, weights.w, 0.0f));
       Real weight = tent(dy, light.shadow_radius);
       lit = lit + open * weight;
-      total = total + (weights.x + weights.y + weights.z + weights.w) * weight;
+      total = total + ((weights.x + weights.y) + (weights.z + weights.w)) * weight;
     }
   }
   return lit / total;
@@ -74,5 +81,5 @@ SHADER_CALL Real shadow(In(LightBlock) light, int kind, Vec3 position, Vec3 faci
   at = Vec2(select(mapped, at.x, 0.0f), select(mapped, at.y, 0.0f));
   Vec2 slope = Vec2(n.x, n.y) * (-depth_per_texel / max(approach, 1.0f / kSteepestReceiver));
   Vec2 centre = corner + Vec2(0.5f * light.shadow_side, 0.5f * light.shadow_side);
-  return select(mapped, filter_shadow(light, centre + at, depth, slope), 1.0f);
+  return select(mapped, filter_shadow(light, centre + at, max(depth, 0.0f), slope, depth_per_texel), 1.0f);
 }

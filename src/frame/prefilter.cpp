@@ -3,6 +3,7 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 
@@ -17,7 +18,7 @@ namespace {
 using Sums = Raster<glm::vec4>;  // weighted radiance, and the weight
 using Lobe = std::function<double(double cosine)>;
 
-constexpr int kCoarsestWidth = 32;
+constexpr int kCoarsestWidth = shader::kGlossNarrowest;
 constexpr double kBandFadeStart = 3;  // in texels of the band
 constexpr double kBandFadeEnd = 6;
 
@@ -128,8 +129,7 @@ double ggx_lobe(double cosine, double roughness) {
   return alpha2 * cosine / (denominator * denominator * masking);
 }
 
-}  // namespace
-
+// The image at another size, with the same energy from every direction.
 HdrImage resample_sphere(const HdrImage& image, int width, int height) {
   const std::vector<Overlap> across = overlaps(image.width, width, [](double u) { return u; });
   const std::vector<Overlap> down = overlaps(image.height, height, cap_area);
@@ -146,11 +146,35 @@ HdrImage resample_sphere(const HdrImage& image, int width, int height) {
   return result;
 }
 
+// A tent filter keeps a sun's centre where it is. Under a box, the bands would disagree about its
+// place, and leave a ring where they meet.
+HdrImage halved(const HdrImage& image) {
+  constexpr std::array<float, 4> kTent{1, 3, 3, 1};
+  HdrImage half(image.width / 2, image.height / 2, glm::vec3(0));
+  for (int y = 0; y < half.height; ++y) {
+    float total = 0;
+    for (int down = 0; down < 4; ++down) {
+      const int row = std::clamp(2 * y - 1 + down, 0, image.height - 1);
+      const auto weight = static_cast<float>(kTent[down] * math::sin_degrees(180 * (row + 0.5) / image.height));
+      total += 8 * weight;
+      for (int x = 0; x < half.width; ++x) {
+        for (int across = 0; across < 4; ++across) {
+          half.at(x, y) += image.at((2 * x - 1 + across + image.width) % image.width, row) * (weight * kTent[across]);
+        }
+      }
+    }
+    for (glm::vec3& texel : half.row(y)) texel /= total;
+  }
+  return half;
+}
+
+}  // namespace
+
 std::vector<HdrImage> prefilter(const HdrImage& environment) {
-  const HdrImage finest = resample_sphere(environment, shader::kGlossWidest, shader::kGlossWidest / 2);
   std::vector<Sums> sources;
-  for (int width = kCoarsestWidth; width <= shader::kGlossWidest; width *= 2) {
-    sources.push_back(repeated_rows(resample_sphere(finest, width, width / 2)));
+  for (HdrImage image = resample_sphere(environment, shader::kGlossWidest, shader::kGlossWidest / 2);
+       image.width >= kCoarsestWidth; image = halved(image)) {
+    sources.insert(sources.begin(), repeated_rows(image));
   }
   std::vector<HdrImage> levels(shader::kGlossLevels + 1);
   tbb::parallel_for(1, shader::kGlossLevels + 2, [&](int level) {
