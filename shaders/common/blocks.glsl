@@ -56,6 +56,7 @@ const int kGlossLevels = 8;
 const int kGlossWidest = 256;
 const int kGlossNarrowest = 64;
 const int kGlossUnclamped = 1024;  // level k is this wide, halved k times, within the two above
+const int kIrradianceWidth = 128;  // keeps a sun's terminator sharp
 const int kGlossPitch = kGlossWidest / 2 + 2;
 
 const int kBrdfSide = 32;  // sqrt(n.v) across, roughness down, both from 0 to 1 at texel centres

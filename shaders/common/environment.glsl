@@ -43,11 +43,14 @@ SHADER_CALL Vec3 sky_radiance(Vec3 d, Real spread) {
   return mix(radiance, sky_level(cell, uv, min(finer + 1.0f, scene.sky_last_level)), level - finer);
 }
 
-SHADER_FN Vec3 gloss_level(Vec2 uv, Real level) {
-  Real width =
-      min(max(float(kGlossUnclamped) * power_of_two(-level), float(kGlossNarrowest)), float(kGlossWidest));
+SHADER_FN Vec3 gloss_image(Vec2 uv, Real level, Real width) {
   Real top = (level - 1.0f) * float(kGlossPitch);
   return sample_table(kGlossTable, Vec2(1.0f + uv.x * width, top + 1.0f + uv.y * 0.5f * width));
+}
+
+SHADER_FN Vec3 gloss_level(Vec2 uv, Real level) {
+  Real unclamped = float(kGlossUnclamped) * power_of_two(-level);
+  return gloss_image(uv, level, min(max(unclamped, float(kGlossNarrowest)), float(kGlossWidest)));
 }
 
 SHADER_FN Vec3 sharp_environment(Vec3 direction, Real spread) {
@@ -76,7 +79,7 @@ SHADER_CALL Vec3 glossy_environment(Vec3 direction, Real roughness, Real spread)
 // Irradiance over pi.
 SHADER_FN Vec3 diffuse_environment(Vec3 normal) {
   Vec2 uv = latitude_longitude(environment_direction(normal));
-  return gloss_level(uv, float(kGlossLevels + 1)) * scene.environment_tint;
+  return gloss_image(uv, float(kGlossLevels + 1), float(kIrradianceWidth)) * scene.environment_tint;
 }
 
 SHADER_FN Vec3 shade_sky(Vec2 pixel) {

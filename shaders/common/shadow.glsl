@@ -11,9 +11,9 @@ SHADER_FN Vec3 along_shadow_axes(In(LightBlock) light, Vec3 v) {
 SHADER_FN Real tent(Real offset, float radius) { return max(radius - abs(offset), 0.0f); }
 
 // How much nearer than the receiver a texel at `offset` may be without shading it: as near as the
-// receiver's own plane comes, and a texel's width more for each texel away, for the far wall of a crease.
+// receiver's own plane comes, and a little more for each texel away, for the far wall of a crease.
 SHADER_FN Real allowance(Real offset, Real slope, Real depth_per_texel) {
-  return max(offset * slope, 0.0f) + abs(offset) * depth_per_texel;
+  return max(offset * slope, 0.0f) + 1.5f * abs(offset) * depth_per_texel;
 }
 
 // The share of the texels around `at` that do not shade a receiver at `depth`. Greater is nearer.
@@ -27,8 +27,9 @@ SHADER_FN Real filter_shadow(In(LightBlock) light, Vec2 at, Real depth, Vec2 slo
     Real dx = x + 0.5f - at.x;
     Vec4 weights = Vec4(tent(dx, light.shadow_radius), tent(dx + 1.0f, light.shadow_radius),
                         tent(dx + 2.0f, light.shadow_radius), tent(dx + 3.0f, light.shadow_radius));
-    Vec4 allowed = Vec4(allowance(dx, slope.x, depth_per_texel), allowance(dx + 1.0f, slope.x, depth_per_texel),
-                        allowance(dx + 2.0f, slope.x, depth_per_texel), allowance(dx + 3.0f, slope.x, depth_per_texel));
+    Vec4 allowed =
+        Vec4(allowance(dx, slope.x, depth_per_texel), allowance(dx + 1.0f, slope.x, depth_per_texel),
+             allowance(dx + 2.0f, slope.x, depth_per_texel), allowance(dx + 3.0f, slope.x, depth_per_texel));
     for (int row = 0; row < 4 * light.shadow_quads; ++row) {
       Real y = first.y + float(row);
       Real dy = y + 0.5f - at.y;

@@ -28,13 +28,18 @@ PreparedMesh prepare(const MeshRequest& request) {
           std::ranges::any_of(mesh->colors, [](const glm::vec4& color) { return color.w < 1; })};
 }
 
-Texture load_texture(const TextureRequest& request, FileAccess& files) {
+LoadedTexture load_texture(const TextureRequest& request, FileAccess& files) {
   const ImageSource& source = *request.source;
-  if (source.pixels.width > 0) return make_mipmapped(source.pixels, request.encoding, request.uses_alpha);
-  const Image image = source.encoded.empty() ? decode_image(view(files.read(source.file, source.named_at)),
-                                                            {.file = source.file.string()})
-                                             : decode_image(view(source.encoded), source.named_at);
-  return make_mipmapped(image, request.encoding, request.uses_alpha);
+  if (source.pixels.width > 0) return {make_mipmapped(source.pixels, request.encoding, request.uses_alpha)};
+  const bool is_embedded = !source.encoded.empty();
+  const Bytes file = is_embedded ? Bytes() : files.read(source.file, source.named_at);
+  try {
+    const Image image = decode_image(view(is_embedded ? source.encoded : file),
+                                     is_embedded ? source.named_at : Location{.file = source.file.string()});
+    return {make_mipmapped(image, request.encoding, request.uses_alpha)};
+  } catch (const Error& error) {
+    return {.damage = error.diagnostics()};
+  }
 }
 
 }  // namespace
@@ -64,7 +69,7 @@ std::shared_ptr<const PreparedMesh> Assets::mesh(const MeshRequest& request) {
   return cached(meshes_, request, [&] { return prepare(request); });
 }
 
-std::shared_ptr<const Texture> Assets::texture(const TextureRequest& request) {
+std::shared_ptr<const LoadedTexture> Assets::texture(const TextureRequest& request) {
   const bool is_file = request.source->pixels.width == 0 && request.source->encoded.empty();
   TextureRequest key = request;
   if (is_file) key.source = nullptr;

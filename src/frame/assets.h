@@ -27,6 +27,11 @@ struct MeshRequest {
   auto operator<=>(const MeshRequest&) const = default;
 };
 
+struct LoadedTexture {
+  Texture texture{};
+  Diagnostics damage{};  // why the image does not decode, if it does not
+};
+
 struct PreparedMesh {
   std::shared_ptr<const Mesh> mesh{};
   std::shared_ptr<const Hull> hull{};
@@ -50,7 +55,7 @@ class Assets {
   // The model of a mesh that has a `file` or a `shape`.
   std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space);
   std::shared_ptr<const PreparedMesh> mesh(const MeshRequest& request);
-  std::shared_ptr<const Texture> texture(const TextureRequest& request);
+  std::shared_ptr<const LoadedTexture> texture(const TextureRequest& request);
   std::shared_ptr<const Sky> sky(const Environment& environment, ColorSpace space, bool with_gloss);
 
   void forget_unused();
@@ -67,7 +72,7 @@ class Assets {
   std::mutex mutex_;
   Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace>, LoadedModel> models_;
   Cache<MeshRequest, PreparedMesh> meshes_;
-  Cache<std::pair<std::filesystem::path, TextureRequest>, Texture> textures_;
+  Cache<std::pair<std::filesystem::path, TextureRequest>, LoadedTexture> textures_;
   Cache<std::tuple<Paths, bool, ColorSpace, bool>, Sky> skies_;
   std::shared_ptr<const Sky> studio_;  // kept, as most of a mixed batch's glTF files will want it
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <functional>
 
@@ -102,18 +103,19 @@ Sums doubled(const Sums& sums) {
   return larger;
 }
 
-// `sources` holds the environment at kCoarsestWidth and at each doubling of it.
-HdrImage convolve(const std::vector<Sums>& sources, const Lobe& lobe, int finest_width) {
-  Sums sums(kCoarsestWidth, kCoarsestWidth / 2, glm::vec4(0));
-  for (int index = 0, width = kCoarsestWidth; width <= finest_width; ++index, width *= 2) {
-    if (index > 0) sums = doubled(sums);
+// Each source gives one band. They come from repeated_rows, each twice as wide as the last.
+HdrImage convolve(std::span<const Sums> sources, const Lobe& lobe) {
+  Sums sums(2 * sources.front().height, sources.front().height, glm::vec4(0));
+  for (const Sums& source : sources) {
+    const bool is_outermost = &source == &sources.front();
+    if (!is_outermost) sums = doubled(sums);
     const auto band = [&](double cosine) {
-      const double outer = index == 0 ? 1 : band_window(cosine, width);
-      const double inner = width == finest_width ? 0 : band_window(cosine, 2 * width);
+      const double outer = is_outermost ? 1 : band_window(cosine, sums.width);
+      const double inner = &source == &sources.back() ? 0 : band_window(cosine, 2 * sums.width);
       return lobe(cosine) * (outer - inner);
     };
-    const double widest_chord = kBandFadeEnd * 2 * math::kPi / width;
-    add_band(sources[index], band, index == 0 ? 0 : 1 - widest_chord * widest_chord / 2, sums);
+    const double widest_chord = kBandFadeEnd * 2 * math::kPi / sums.width;
+    add_band(source, band, is_outermost ? 0 : 1 - widest_chord * widest_chord / 2, sums);
   }
   HdrImage image(sums.width, sums.height);
   std::ranges::transform(sums.pixels, image.pixels.begin(),
@@ -155,11 +157,13 @@ HdrImage halved(const HdrImage& image) {
     float total = 0;
     for (int down = 0; down < 4; ++down) {
       const int row = std::clamp(2 * y - 1 + down, 0, image.height - 1);
-      const auto weight = static_cast<float>(kTent[down] * math::sin_degrees(180 * (row + 0.5) / image.height));
+      const auto weight =
+          static_cast<float>(kTent[down] * math::sin_degrees(180 * (row + 0.5) / image.height));
       total += 8 * weight;
       for (int x = 0; x < half.width; ++x) {
         for (int across = 0; across < 4; ++across) {
-          half.at(x, y) += image.at((2 * x - 1 + across + image.width) % image.width, row) * (weight * kTent[across]);
+          half.at(x, y) +=
+              image.at((2 * x - 1 + across + image.width) % image.width, row) * (weight * kTent[across]);
         }
       }
     }
@@ -176,14 +180,18 @@ std::vector<HdrImage> prefilter(const HdrImage& environment) {
        image.width >= kCoarsestWidth; image = halved(image)) {
     sources.insert(sources.begin(), repeated_rows(image));
   }
+  const auto up_to = [&](unsigned width) {
+    return std::span(sources).first(std::bit_width(width / kCoarsestWidth));
+  };
   std::vector<HdrImage> levels(shader::kGlossLevels + 1);
   tbb::parallel_for(1, shader::kGlossLevels + 2, [&](int level) {
-    const auto lobe = [level](double cosine) {
-      return level > shader::kGlossLevels ? cosine : ggx_lobe(cosine, 1.0 * level / shader::kGlossLevels);
-    };
+    const double roughness = 1.0 * level / shader::kGlossLevels;
     const int width =
         std::clamp(shader::kGlossUnclamped >> level, shader::kGlossNarrowest, shader::kGlossWidest);
-    levels[level - 1] = convolve(sources, lobe, width);
+    levels[level - 1] =
+        level > shader::kGlossLevels
+            ? convolve(up_to(shader::kIrradianceWidth).last(1), [](double cosine) { return cosine; })
+            : convolve(up_to(width), [=](double cosine) { return ggx_lobe(cosine, roughness); });
   });
   return levels;
 }

@@ -95,7 +95,9 @@ Props::Props(const Scene& scene, Assets& assets, Diagnostics& warnings) : space_
 const Model& Props::model(const SceneMesh& mesh) const { return models_.at({mesh.file, mesh.shape})->model; }
 
 std::shared_ptr<const Texture> Props::texture(const Material& material, int slot) const {
-  return map_of(material, slot).image ? textures_.at(texture_request(material, slot)) : nullptr;
+  if (!map_of(material, slot).image) return nullptr;
+  const std::shared_ptr<const LoadedTexture>& loaded = textures_.at(texture_request(material, slot));
+  return loaded->damage.empty() ? std::shared_ptr<const Texture>(loaded, &loaded->texture) : nullptr;
 }
 
 TextureRequest Props::texture_request(const Material& material, int slot) const {
@@ -173,9 +175,12 @@ void Props::load_textures(const std::vector<TextureRequest>& wanted, Assets& ass
     });
     for (size_t use = 0; use < uses.size(); ++use) {
       const ImageSource& source = *wanted[uses[use]].source;
-      const Texture* texture = textures_.at(wanted[uses[use]]).get();
-      if (texture && seen.insert(texture).second) listed_.emplace_back(&source, texture);
-      for (const Diagnostic& problem : problems[use]) {
+      const LoadedTexture* loaded = textures_.at(wanted[uses[use]]).get();
+      for (const Diagnostic& problem : problems[use]) add_once(errors, problem);
+      if (!loaded) continue;
+      if (loaded->damage.empty() && seen.insert(&loaded->texture).second)
+        listed_.emplace_back(&source, &loaded->texture);
+      for (const Diagnostic& problem : loaded->damage) {
         if (source.required) {
           add_once(errors, problem);
         } else {

@@ -52,7 +52,7 @@ class Props {
   ColorSpace space_;
   std::map<ModelKey, std::shared_ptr<const LoadedModel>> models_;
   std::map<MeshRequest, std::shared_ptr<const PreparedMesh>> meshes_;
-  std::map<TextureRequest, std::shared_ptr<const Texture>> textures_;
+  std::map<TextureRequest, std::shared_ptr<const LoadedTexture>> textures_;
   std::vector<std::pair<const ImageSource*, const Texture*>> listed_;
 };
 

@@ -30,7 +30,9 @@ void read_pixels(const Region& region, GLenum layout, GLenum type, Raster<Pixel>
 class Pipeline {
  public:
   explicit Pipeline(int longest_side)
-      : longest_side_(std::min({longest_side, kRegionSide, integer_limit(GL_MAX_TEXTURE_SIZE)})) {}
+      : longest_side_(
+            std::min({longest_side, kRegionSide, integer_limit(GL_MAX_TEXTURE_SIZE) - 2 * kViewportMargin})) {
+  }
 
   void render(const Frame& frame, Image& image) {
     painter_.set_frame(frame);
@@ -43,7 +45,6 @@ class Pipeline {
                          ? std::min({longest_side_, kManyLightsSide, integer_limit(GL_MAX_TEXTURE_SIZE) / 4})
                          : longest_side_;
     for (const Region& region : split_into_regions(frame, frame.grid, side)) {
-      painter_.set_view(region.view, region.rays);
       if (is_simple) {
         draw_display_colors(frame, region);
       } else {
@@ -86,18 +87,18 @@ class Pipeline {
       atlas_.bind_texture(kShadowUnit);
     }
     for (const ShadowMap& map : stale) {
-      glViewport(map.corner.x, map.corner.y, map.view.size.x, map.view.size.y);
       glScissor(map.corner.x, map.corner.y, map.view.size.x, map.view.size.y);
       glEnable(GL_SCISSOR_TEST);
       glClear(GL_DEPTH_BUFFER_BIT);
-      glDisable(GL_SCISSOR_TEST);
-      painter_.set_view(map.view, map.view.rays());
+      painter_.set_view(map.view, map.view.rays(), map.corner);
       painter_.draw_batches(shadow_batches(*shadows.draws, map.view), Purpose::depth);
+      glDisable(GL_SCISSOR_TEST);
     }
     shadows_ = shadows;
   }
 
-  void draw_scene(const Frame& frame, Purpose purpose) {
+  void draw_scene(const Frame& frame, const Region& region, Purpose purpose) {
+    painter_.set_view(region.view, region.rays);
     const auto blended = std::ranges::find(frame.batches, Coverage::blended, &Batch::coverage);
     painter_.draw_batches({frame.batches.begin(), blended}, purpose);
     if (frame.shows_sky) painter_.draw_sky(purpose);
@@ -110,7 +111,7 @@ class Pipeline {
     samples_.bind({region.size, frame.multisamples, {format, kDepthFormat}});
     clear(frame.scene.background);
     painter_.set_lights(frame.lights, true);
-    draw_scene(frame, Purpose::display_color);
+    draw_scene(frame, region, Purpose::display_color);
     if (frame.multisamples == 1) return;
     pixels_.bind({region.size, 1, {format}});
     glBindFramebuffer(GL_READ_FRAMEBUFFER, samples_.framebuffer());
@@ -132,7 +133,7 @@ class Pipeline {
       samples_.bind({size, frame.multisamples, {GL_RGBA16F, kDepthFormat}});
       clear(glm::vec4(0));
       painter_.set_lights(remaining.first(std::min(remaining.size(), kLights)), pass == 0);
-      draw_scene(frame, Purpose::radiance);
+      draw_scene(frame, region, Purpose::radiance);
       samples_.bind_texture(kRadianceUnit);
       if (passes == 1) break;
       sums_.bind({{size.x * frame.multisamples, size.y}, 1, {GL_RGBA32F}});

@@ -128,11 +128,12 @@ void Painter::set_frame(const Frame& frame) {
   set_lights({}, true);
 }
 
-void Painter::set_view(const View& view, const shader::RayBlock& rays) {
-  view_ = view;
+void Painter::set_view(const View& view, const shader::RayBlock& rays, const glm::ivec2& corner) {
+  view_ = view.crop(glm::ivec2(-kViewportMargin), view.size + 2 * kViewportMargin);
+  glViewport(corner.x - kViewportMargin, corner.y - kViewportMargin, view_.size.x, view_.size.y);
   const double far_depth = GLAD_GL_ARB_clip_control ? 0 : -1;
   const glm::dmat4 to_device = translation({0, 0, far_depth}) * scaling({1, 1, 1 - far_depth});
-  upload(view_block_, std::array{ViewBlock{rays, to_device * view.clip_from_render(),
+  upload(view_block_, std::array{ViewBlock{rays, to_device * view_.clip_from_render(),
                                            view.axes[2] / view.scale, static_cast<float>(far_depth)}});
 }
 

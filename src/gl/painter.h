@@ -8,13 +8,18 @@
 
 namespace diorama::gl {
 
+// The viewport reaches this many pixels past the view. Where llvmpipe clips a triangle to it, the
+// pixels along the cut can be wrong.
+constexpr int kViewportMargin = 8;
+
 // Draws into the framebuffer that is bound. Set the frame, the view and the lights first.
 class Painter {
  public:
   Painter();
 
   void set_frame(const Frame& frame);
-  void set_view(const View& view, const shader::RayBlock& rays);
+  // Sets the viewport too, so it comes after binding the target. The view starts at `corner` of that.
+  void set_view(const View& view, const shader::RayBlock& rays, const glm::ivec2& corner = {0, 0});
 
   // One pass's lights. Light that comes from no light is drawn only `with_emission`.
   void set_lights(std::span<const shader::LightBlock> lights, bool with_emission);

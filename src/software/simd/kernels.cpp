@@ -72,31 +72,42 @@ HWY_NOINLINE void paint(const Pass& pass, const PlacedBatch* batch, const Fragme
 }
 
 template <int Samples, class Canvas>
-HWY_NOINLINE void color_tile(const Pass& pass, int column, int row, const TileContents& contents,
-                             TilePixels& pixels) {
+HWY_NOINLINE void paint_opaque(const Pass& pass, const Tile<Samples>& tile, const TileContents& contents,
+                               Canvas& canvas) {
   const bool shows_sky = pass.frame->shows_sky;
-  Tile<Samples> tile(pass, column, row);
-  Canvas canvas;
-  list_visible<Samples>(tile.ids.data(), shows_sky ? 0 : 1, tile.fragments);
-  for_each_batch(pass, shows_sky ? !contents.has_opaque : contents.has_one_batch, tile.fragments,
+  FragmentList visible;
+  list_visible<Samples>(tile.ids.data(), shows_sky ? 0 : 1, visible);
+  for_each_batch(pass, shows_sky ? !contents.has_opaque : contents.has_one_batch, visible,
                  [&](const PlacedBatch* batch, const FragmentList& list)
                      HWY_ATTR { paint(pass, batch, list, tile.corner(), canvas); });
-  if constexpr (std::is_same_v<Canvas, SampleLayers<Samples>>) {
-    tile.draw_blended([&](const PlacedBatch& batch)
-                          HWY_ATTR { paint(pass, &batch, tile.fragments, tile.corner(), canvas); });
-  }
+}
+
+// The two canvases round differently. The choice therefore goes by whether a blended sample shows,
+// and not by what the bins hold, which varies with the width of a vector.
+template <int Samples>
+HWY_NOINLINE void color_tile(const Pass& pass, int column, int row, const TileContents& contents,
+                             TilePixels& pixels) {
+  Tile<Samples> tile(pass, column, row);
   Shader shader(pass, kNoPaint);
-  resolve(shader, canvas, pass.frame->grid, pixels);
+  if (contents.has_blended) {
+    SampleLayers<Samples> layers;
+    bool is_layered = false;
+    tile.draw_blended([&](const PlacedBatch& batch) HWY_ATTR {
+      if (!std::exchange(is_layered, true)) paint_opaque(pass, tile, contents, layers);
+      paint(pass, &batch, tile.fragments, tile.corner(), layers);
+    });
+    if (is_layered) return resolve(shader, layers, pass.frame->grid, pixels);
+  }
+  PixelSums<Samples> sums;
+  paint_opaque(pass, tile, contents, sums);
+  resolve(shader, sums, pass.frame->grid, pixels);
 }
 
 void draw_colors(const Pass& pass, TileRun run, const Target<Rgba8>& target) {
   const Frame& frame = *pass.frame;
   const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
-    const auto with_one = contents.has_blended ? color_tile<1, SampleLayers<1>> : color_tile<1, PixelSums<1>>;
-    const auto with_four =
-        contents.has_blended ? color_tile<4, SampleLayers<4>> : color_tile<4, PixelSums<4>>;
     TilePixels pixels;
-    (pass.samples == 1 ? with_one : with_four)(pass, column, run.row, contents, pixels);
+    (pass.samples == 1 ? color_tile<1> : color_tile<4>)(pass, column, run.row, contents, pixels);
     Window(pass, target, {run.row, column, column + 1}, frame.grid)
         .copy(pixels.data(), kTileSide / frame.grid);
   };
