@@ -86,6 +86,7 @@ TEST(Decode, ASunKeepsItsEnergy) {
   }
   EXPECT_EQ(decode_hdr_image(radiance("#?RGBE", "+Y 1 -X 8"), {}).at(0, 0), sun);
   EXPECT_EQ(decode_hdr_image(view(encode_exr(HdrImage(3, 2, sun))), {}), HdrImage(3, 2, sun));
+  EXPECT_EQ(decode_hdr_image(view(encode_exr(Raster<float>(3, 2, 7))), {}), HdrImage(3, 2, glm::vec3(7)));
 }
 
 TEST(Decode, ExrValuesThatAreNotRadianceAreMended) {
