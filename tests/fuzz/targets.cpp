@@ -25,7 +25,7 @@ void require(bool holds, std::string_view promise) {
 // The paths that an input names lead nowhere outside the working folder.
 FileAccess confined_files() { return FileAccess("."); }
 
-void fuzz_text(Bytes bytes) {
+void fuzz_text(Bytes&& bytes) {
   const std::string shown = printable(view(bytes));
   require(std::ranges::none_of(shown, [](char c) { return static_cast<uint8_t>(c) < ' '; }),
           "no control characters");
@@ -38,23 +38,23 @@ void fuzz_text(Bytes bytes) {
   files.find(".", view(text), {}, warnings);
 }
 
-void fuzz_scene(Bytes bytes) {
+void fuzz_scene(Bytes&& bytes) {
   FileAccess files = confined_files();
   Diagnostics warnings;
   read_scene(std::move(bytes), "input", ".", {}, files, warnings);
 }
 
-void fuzz_mtl(Bytes bytes) {
+void fuzz_mtl(Bytes&& bytes) {
   Diagnostics warnings;
   parse_mtl({"input", view(decode_text(std::move(bytes)))}, warnings);
 }
 
-void fuzz_radiance(Bytes bytes) {
+void fuzz_radiance(Bytes&& bytes) {
   if (view(bytes).starts_with("#?")) decode_hdr_image(view(bytes), {});
 }
 
 template <auto Read>
-void fuzz_model(Bytes bytes) {
+void fuzz_model(Bytes&& bytes) {
   is_model("input", view(bytes));
   FileAccess files = confined_files();
   Diagnostics warnings;
@@ -65,7 +65,7 @@ void fuzz_model(Bytes bytes) {
 
 struct Target {
   std::string_view name;
-  void (*run)(Bytes);
+  void (*run)(Bytes&&);
 };
 
 constexpr std::array<Target, 9> kTargets = {{{"text", fuzz_text},
