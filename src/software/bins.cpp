@@ -27,7 +27,7 @@ void Bins::add_where_touching(const ScreenTriangle& triangle, BinEntry entry, gl
   const int64_t sign = triangle.area() < 0 ? -1 : 1;
   for (int row = low.y; row <= high.y; ++row) {
     for (int column = low.x; column <= high.x; ++column) {
-      entry.tile = static_cast<uint16_t>(row * tiles_across + column);
+      entry.tile = row * tiles_across + column;
       if (is_small || may_touch(triangle, sign, column, row)) add(entry);
     }
   }

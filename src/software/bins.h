@@ -33,8 +33,8 @@ struct ScreenTriangle {
 struct BinEntry {
   uint32_t first;
   uint32_t batch;
-  uint16_t lanes;
-  uint16_t tile;
+  uint32_t lanes;
+  uint32_t tile;
 };
 
 // The tiles that one run of triangles touches. Each is filled by one thread.

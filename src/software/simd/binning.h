@@ -57,7 +57,7 @@ inline HWY_NOINLINE void bin_one_by_one(const Pass& pass, const Packet& packet, 
       triangle.y[k] = lane_of<int32_t>(packet.screen.y[k], lane);
     }
     const PixelBoxes& box = packet.tiles;
-    entry.lanes = static_cast<uint16_t>(1 << lane);
+    entry.lanes = 1U << lane;
     bins.add_where_touching(
         triangle, entry, {lane_of<int32_t>(box.left, lane), lane_of<int32_t>(box.top, lane)},
         {lane_of<int32_t>(box.right, lane), lane_of<int32_t>(box.bottom, lane)}, pass.tiles.x);
@@ -76,8 +76,8 @@ HWY_INLINE bool bin_together(const Pass& pass, const PixelBoxes& box, Mask drawn
   for (int row = top; row <= bottom; ++row) {
     const Mask in_row = drawn && !(box.top > row || box.bottom < row);
     for (int column = left; column <= right; ++column) {
-      entry.lanes = static_cast<uint16_t>(lane_bits(in_row && !(box.left > column || box.right < column)));
-      entry.tile = static_cast<uint16_t>(row * pass.tiles.x + column);
+      entry.lanes = lane_bits(in_row && !(box.left > column || box.right < column));
+      entry.tile = row * pass.tiles.x + column;
       if (entry.lanes != 0) bins.add(entry);
     }
   }

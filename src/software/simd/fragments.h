@@ -17,8 +17,7 @@ struct FragmentList {
 
   HWY_INLINE void add(Int id, Int place, Mask chosen) {
     const int at = count;
-    count = at + count_lanes(chosen);
-    store_packed(id, chosen, &ids[at]);
+    count = at + store_packed(id, chosen, &ids[at]);
     store_packed(place, chosen, &places[at]);
   }
 
@@ -51,7 +50,7 @@ HWY_INLINE void list_visible(const int32_t* ids, int32_t least_id, FragmentList&
       list.add(load(ids + first), pixel | kFirst, load(ids + first) > below);
     } else {
       Int a, b, c, d;
-      hn::LoadInterleaved4(kInts, ids + 4 * first, a.raw, b.raw, c.raw, d.raw);
+      load_records(ids + 4 * first, a, b, c, d);
       if (!any_lane((a | b | c | d) > below)) continue;
       const Mask ab = equal(a, b), ac = equal(a, c), ad = equal(a, d);
       list.add(a,
@@ -74,7 +73,7 @@ HWY_INLINE void take_range(int32_t first_id, int32_t end_id, FragmentList& list,
   for (int first = 0; first < count; first += kLanes) {
     const Int id = load(&list.ids[first]);
     const Int place = load(&list.places[first]);
-    const Mask live = first_lanes(std::min(count - first, kLanes));
+    const Mask live = first_lanes(count - first);
     const Mask inside = id > first_id - 1 && id < end_id;
     taken.add(id, place, live && inside);
     list.add(id, place, live && !inside);

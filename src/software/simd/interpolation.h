@@ -30,8 +30,15 @@ class Interpolator {
 
   HWY_INLINE Interpolator(Shader& shader, const PlacedBatch& batch, const int32_t* ids, const Vec2& pixel)
       : shader_(shader), batch_(batch), is_one_triangle_(all_lanes(equal(load(ids), ids[0]))) {
-    for (int lane = 0; lane < (is_one_triangle_ ? 1 : kLanes); ++lane) {
-      std::memcpy(&indices_[lane], batch.corners(ids[lane]), sizeof(indices_[lane]));
+    if (is_one_triangle_) {
+      std::memcpy(&indices_[0], batch.corners(ids[0]), sizeof(indices_[0]));
+    } else {
+      const uint32_t* indices = batch.batch.indices.data();
+      const auto firsts = each_lane((load(ids) - static_cast<int32_t>(batch.first_id)) * 3);
+#pragma GCC unroll 32
+      for (int lane = 0; lane < kLanes; ++lane)
+        std::memcpy(&indices_[lane], indices + firsts[lane], sizeof(indices_[lane]));
+      keep_in_memory(indices_);
     }
     fragment.pixel = pixel;
     fragment.ramp_plane = batch.placement.ramp_plane;

@@ -133,7 +133,7 @@ void describe(const Pass& pass, const PlacedBatch& batch, const FragmentList& li
     const Vec3 normal = shader.lit_normal(at.fragment);
     const Real depth = dot(at.fragment.position, vec3(pass.view.axes[2] / pass.view.scale));
     Aligned<glm::vec4> lanes;
-    hn::StoreInterleaved4(normal.x.raw, normal.y.raw, normal.z.raw, depth.raw, kFloats, &lanes[0].x);
+    store_records({normal, depth}, lanes);
     for (int lane = 0; lane < kLanes; ++lane) {
       points[list.pixel(first + lane)] = {lanes[lane], lanes[lane].w, batch.batch.draw->mesh_id};
     }

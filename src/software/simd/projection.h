@@ -1,7 +1,7 @@
 #pragma once
 
 #include "software/pass.h"
-#include "software/simd/gather.h"
+#include "software/simd/transpose.h"
 
 // From the vertices of one triangle a lane to the screen. Vertices are transformed wherever they
 // are needed and never stored: that is cheaper than the memory traffic of keeping them.

@@ -93,40 +93,51 @@ HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples,
   return !is_empty(box);
 }
 
-HWY_INLINE Int edge_at(const Planes<int32_t>& edge, int lane, Int x, Int y) {
-  return Int(edge.at_origin[lane]) + Int(edge.per_x[lane]) * x + Int(edge.per_y[lane]) * y;
-}
+// One edge function over a vector of samples, as it moves down the tile.
+struct EdgeWalk {
+  IntVector value;
+  IntVector per_row;
 
-// Calls visit(first sample, covered, depth) for each vector of samples in one triangle's box.
+  HWY_INLINE EdgeWalk(const Planes<int32_t>& edge, int lane, IntVector x, IntVector y)
+      : value(hn::Set(kInts, edge.at_origin[lane]) + hn::Set(kInts, edge.per_x[lane]) * x +
+              hn::Set(kInts, edge.per_y[lane]) * y),
+        per_row(hn::ShiftLeft<3>(hn::Set(kInts, edge.per_y[lane]))) {}
+
+  HWY_INLINE IntVector next() {
+    const IntVector current = value;
+    value += per_row;
+    return current;
+  }
+};
+
+// Calls visit(first sample, covered, depth) for each vector of samples in one triangle's box. Most
+// triangles are small, so this works on single vectors and not on pairs.
 template <int Samples, class Visit>
 HWY_INLINE void scan(const Setup& setup, int lane, const Visit& visit) {
   constexpr int kInRow = SampleGrid<Samples>::kInRow;
   const int top = setup.top[lane];
   const int end = (setup.bottom[lane] + 1) * kInRow;
   const int end_column = (setup.right[lane] + 1) * Samples;
-  const Int down0 = shift_left<3>(setup.edges[0].per_y[lane]);
-  const Int down1 = shift_left<3>(setup.edges[1].per_y[lane]);
-  const Int down2 = shift_left<3>(setup.edges[2].per_y[lane]);
-  const Real depth_per_y = setup.depth.per_y[lane];
-  int column = setup.left[lane] * Samples & -kLanes;
+  const FloatVector depth_per_y = hn::Set(kFloats, setup.depth.per_y[lane]);
+  int column = setup.left[lane] * Samples & -kVectorLanes;
   do {
-    const Int x = load(&kSampleGrid<Samples>.x[column]);
-    const Int first_y = load(&kSampleGrid<Samples>.y[column]) + top * kStepsInPixel;
-    Int edge0 = edge_at(setup.edges[0], lane, x, first_y);
-    Int edge1 = edge_at(setup.edges[1], lane, x, first_y);
-    Int edge2 = edge_at(setup.edges[2], lane, x, first_y);
-    const Real column_depth = setup.depth.at_origin[lane] + setup.depth.per_x[lane] * to_real(x);
-    Real y = to_real(first_y);
+    const IntVector x = hn::Load(kInts, &kSampleGrid<Samples>.x[column]);
+    const IntVector first_y =
+        hn::Load(kInts, &kSampleGrid<Samples>.y[column]) + hn::Set(kInts, top * kStepsInPixel);
+    EdgeWalk edge0(setup.edges[0], lane, x, first_y);
+    EdgeWalk edge1(setup.edges[1], lane, x, first_y);
+    EdgeWalk edge2(setup.edges[2], lane, x, first_y);
+    const FloatVector column_depth = hn::Set(kFloats, setup.depth.at_origin[lane]) +
+                                     hn::Set(kFloats, setup.depth.per_x[lane]) * hn::ConvertTo(kFloats, x);
+    FloatVector y = hn::ConvertTo(kFloats, first_y);
     int sample = top * kInRow + column;
     do {
-      visit(sample, (edge0 | edge1 | edge2) > -1, column_depth + depth_per_y * y);
-      edge0 = edge0 + down0;
-      edge1 = edge1 + down1;
-      edge2 = edge2 + down2;
-      y = y + static_cast<float>(kStepsInPixel);
+      const IntVector signs = hn::Or3(edge0.next(), edge1.next(), edge2.next());
+      visit(sample, less(hn::Set(kInts, -1), signs), column_depth + depth_per_y * y);
+      y += hn::Set(kFloats, static_cast<float>(kStepsInPixel));
       sample += kInRow;
     } while (sample < end);
-    column += kLanes;
+    column += kVectorLanes;
   } while (column < end_column);
 }
 

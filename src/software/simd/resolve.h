@@ -21,8 +21,7 @@ class PixelSums {
     const Int low = (nearest_int(color.x) | shift_left<16>(nearest_int(color.y))) * weight;
     const Int high = (nearest_int(color.z) | kOne << 16) * weight;
     Aligned<int32_t, 2 * kLanes> packed;
-    hn::StoreInterleaved2(low.raw, high.raw, kInts, packed.data());
-    from_memory(packed);
+    store_records(low, high, packed);
     for (int lane = 0; lane < kLanes; ++lane) {
       uint64_t sum = 0;
       uint64_t share = 0;
@@ -37,7 +36,7 @@ class PixelSums {
   // Premultiplied, over the background.
   HWY_INLINE Vec4 mean(Shader& shader, int first) const {
     Int low, high;
-    hn::LoadInterleaved2(kInts, &sums_[2 * first], low.raw, high.raw);
+    load_records(&sums_[2 * first], low, high);
     const Vec4 covered = Vec4(to_real(bit_field<0, 16>(low)), to_real(bit_field<16, 16>(low)),
                               to_real(bit_field<0, 16>(high)), to_real(bit_field<16, 16>(high))) *
                          (0.25f / kOne);
@@ -58,11 +57,10 @@ class SampleLayers {
 
   // Lays fragments over what is there, in order.
   HWY_INLINE void add(Shader& shader, const Vec4& radiance, const FragmentList& list, int first) {
-    const Vec3 color = shader.xyz(radiance) * radiance.w;
-    Aligned<float, 4 * kLanes> packed;
-    hn::StoreInterleaved4(color.x.raw, color.y.raw, color.z.raw, radiance.w.raw, kFloats, packed.data());
+    Aligned<glm::vec4> colors;
+    store_records({shader.xyz(radiance) * radiance.w, radiance.w}, colors);
     for (int lane = 0; lane < kLanes; ++lane)
-      lay_over(&packed[4 * lane], list.samples(first + lane), list.pixel(first + lane));
+      lay_over(&colors[lane].x, list.samples(first + lane), list.pixel(first + lane));
   }
 
   HWY_INLINE Vec4 mean(Shader& shader, int first) const {
@@ -80,12 +78,13 @@ class SampleLayers {
     float* layers = &layers_[4 * Samples * pixel];
 #if HWY_TARGET != HWY_SCALAR
     if constexpr (Samples == 4) {
-      const Real over = hn::LoadDup128(kFloats, color);
-      const Int sample_bits = hn::Shl(Int(1).raw, shift_right<2>(lane_numbers()).raw);
-      for (int first = 0; first < 4 * Samples; first += kLanes) {
-        const Real under = load(layers + first);
-        store(select((sample_bits & samples >> first / 4) > 0, over + under * through, under),
-              layers + first);
+      const FloatVector over = hn::LoadDup128(kFloats, color);
+      const IntVector sample_bits = hn::Set(kInts, 1) << hn::ShiftRight<2>(hn::Iota(kInts, 0));
+      for (int first = 0; first < 4 * Samples; first += kVectorLanes) {
+        const MaskVector covered = less(hn::Zero(kInts), sample_bits & hn::Set(kInts, samples >> first / 4));
+        const FloatVector under = hn::Load(kFloats, layers + first);
+        hn::Store(hn::IfThenElse(covered, over + under * hn::Set(kFloats, through), under), kFloats,
+                  layers + first);
       }
       return;
     }
@@ -119,9 +118,8 @@ HWY_INLINE void resolve(Shader& shader, const Canvas& canvas, int grid, TilePixe
   Aligned<glm::vec4, kTilePixels / 4> sums;
   sums.fill(glm::vec4(0));
   for (int first = 0; first < kTilePixels; first += kLanes) {
-    const Vec4 mean = canvas.mean(shader, first);
     Aligned<glm::vec4> lanes;
-    hn::StoreInterleaved4(mean.x.raw, mean.y.raw, mean.z.raw, mean.w.raw, kFloats, &lanes[0].x);
+    store_records(canvas.mean(shader, first), lanes);
     const int shift = std::countr_zero(static_cast<unsigned>(grid));
     glm::vec4* row = &sums[(first / kTileSide >> shift) * side];
     for (int lane = 0; lane < kLanes; ++lane) row[(first % kTileSide + lane) >> shift] += lanes[lane];

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "frame/draw.h"
-#include "software/simd/gather.h"
+#include "software/simd/transpose.h"
 
 // Texture filtering as OpenGL defines it, in floats. Any coordinates are safe, NaN included.
 HWY_BEFORE_NAMESPACE();
@@ -65,7 +65,7 @@ inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
   const Real y = min(max(at.y - 0.5f, 0.0f), static_cast<float>(table.height - 1));
   const Real left = min(floor(x), static_cast<float>(table.width - 2));
   const Real top = min(floor(y), static_cast<float>(table.height - 2));
-  const Int first = nearest_int(top) * table.width + nearest_int(left);
+  const auto first = each_lane(nearest_int(top) * table.width + nearest_int(left));
   const Vec4 upper = gather4(table.texels.data(), first);
   const Vec4 lower = gather4(table.texels.data() + table.width, first);
   const Vec4 color =
@@ -108,17 +108,18 @@ inline HWY_NOINLINE Vec4 sample_level(const Sampler& sampler, const Vec2& at, Re
 
   const Int number = nearest_int(level);
   const int32_t* starts = texture.level_starts.data();
-  const Int start = all_lanes(equal(number, first_lane(number)))
-                        ? Int(starts[first_lane(number)])
-                        : Int(hn::GatherIndex(kInts, starts, number.raw));
+  const Int start =
+      all_lanes(equal(number, first_lane(number)))
+          ? Int(starts[first_lane(number)])
+          : Int(hn::GatherIndex(kInts, starts, number.low), hn::GatherIndex(kInts, starts, number.high));
   const Int upper_row = start + y.first * nearest_int(width);
   const Int lower_row = start + y.second * nearest_int(width);
   const uint32_t* texels = texture.texels.data();
-  Vec4 upper = gather4(texels, upper_row + x.first);
-  Vec4 lower = gather4(texels, lower_row + x.first);
+  Vec4 upper = gather4(texels, each_lane(upper_row + x.first));
+  Vec4 lower = gather4(texels, each_lane(lower_row + x.first));
   if (!all_lanes(equal(x.second, x.first + 1))) {
-    upper.y = gather4(texels, upper_row + x.second).x;
-    lower.y = gather4(texels, lower_row + x.second).x;
+    upper.y = gather4(texels, each_lane(upper_row + x.second)).x;
+    lower.y = gather4(texels, each_lane(lower_row + x.second)).x;
   }
   return blend({bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x.share, y.share},
                texture.encoding);

@@ -38,7 +38,7 @@ struct Shader {
   // Four texels of the shadow atlas, from (x, y) to the right.
   HWY_INLINE Vec4 shadow_texels(Real x, Real y) const {
     return gather4(pass.shadow_atlas->pixels.data(),
-                   nearest_int(y) * pass.shadow_atlas->width + nearest_int(x));
+                   each_lane(nearest_int(y) * pass.shadow_atlas->width + nearest_int(x)));
   }
 
   HWY_INLINE bool has(int feature) const { return (features & feature) != 0; }

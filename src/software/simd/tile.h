@@ -84,9 +84,8 @@ class Tile {
           draw_piece(batch, bins.piece(entry.first), drain);
           continue;
         }
-        store_packed(lane_numbers() + static_cast<int32_t>(entry.first), mask_from_bits(entry.lanes),
-                     &waiting_[waiting_count_]);
-        waiting_count_ += std::popcount(entry.lanes);
+        waiting_count_ += store_packed(lane_numbers() + static_cast<int32_t>(entry.first),
+                                       mask_from_bits(entry.lanes), &waiting_[waiting_count_]);
         if (waiting_count_ >= kMostWaiting) draw_waiting(batch, drain);
       }
     }
@@ -102,7 +101,7 @@ class Tile {
       const ClipTriangles clip =
           to_clip_space(batch, [&](int lane) { return batch.corners(triangles[lane]); });
       const Mask live = set_up(to_screen(clip, pass_.view.size), corner_, Samples, setup_);
-      draw_set_up(batch, triangles, lane_bits(live && first_lanes(std::min(count - first, kLanes))), drain);
+      draw_set_up(batch, triangles, lane_bits(live && first_lanes(count - first)), drain);
     }
   }
 
@@ -125,7 +124,11 @@ class Tile {
     for (; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
       if (fragments.count > FragmentList::kCapacity - kMostFromTriangle) drain_fragments(batch, drain);
-      list_unhidden(lane, triangles[lane]);
+      if (batch.batch.coverage == Coverage::cut_out) {
+        list_unhidden<true>(lane, triangles[lane]);
+      } else {
+        list_unhidden<false>(lane, triangles[lane]);
+      }
     }
   }
 
@@ -133,37 +136,40 @@ class Tile {
   HWY_NOINLINE void draw_solid(const int32_t* triangles, uint32_t lanes) {
     for (; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
-      const Int id = triangles[lane];
-      scan<Samples>(setup_, lane, [&](int sample, Mask covered, Real depth) HWY_ATTR {
-        const Real stored = load(&depths[sample]);
-        const Mask wins = covered && depth > stored;
-        store(select(wins, depth, stored), &depths[sample]);
-        store(pick(wins, id, load(&ids[sample])), &ids[sample]);
+      const IntVector id = hn::Set(kInts, triangles[lane]);
+      scan<Samples>(setup_, lane, [&](int sample, MaskVector covered, FloatVector depth) HWY_ATTR {
+        const FloatVector stored = hn::Load(kFloats, &depths[sample]);
+        const MaskVector wins = hn::And(covered, depth > stored);
+        hn::Store(hn::IfThenElse(wins, depth, stored), kFloats, &depths[sample]);
+        hn::Store(pick(wins, id, hn::Load(kInts, &ids[sample])), kInts, &ids[sample]);
       });
     }
   }
 
   // A vector narrower than a pixel lists each of its samples apart.
-  static constexpr int kSamplesTogether = std::min(Samples, kLanes);
+  static constexpr int kSamplesTogether = std::min(Samples, kVectorLanes);
   static constexpr int kMostFromTriangle = kSamples / kSamplesTogether;
 
+  template <bool WithDepths>
   HWY_NOINLINE void list_unhidden(int lane, int32_t id) {
     constexpr uint32_t kTogether = (1 << kSamplesTogether) - 1;
-    int count = fragments.count;
-    scan<Samples>(setup_, lane, [&](int sample, Mask covered, Real depth) HWY_ATTR {
-      const uint32_t bits = lane_bits(covered && depth > load(&depths[sample]));
-      if (bits == 0) return;
-      const Aligned<float> lanes = spilled(depth);
-      for (int first = 0; first < kLanes; first += kSamplesTogether) {
-        const int in_pixel = (sample + first) % Samples;
+    uint32_t count = fragments.count;
+    scan<Samples>(setup_, lane, [&](uint32_t sample, MaskVector covered, FloatVector depth) HWY_ATTR {
+      const uint32_t bits = lane_bits(hn::And(covered, depth > hn::Load(kFloats, &depths[sample])));
+      Aligned<float, kVectorLanes> lanes;
+      hn::Store(depth, kFloats, lanes.data());
+      const uint32_t in_pixel = kSamplesTogether == Samples ? 0 : sample % Samples;
+      for (uint32_t first = 0; first < kVectorLanes; first += kSamplesTogether) {
         const uint32_t samples = bits >> first & kTogether;
-        fragments.ids[count] = id;
         fragments.places[count] =
-            (sample + first) / Samples | static_cast<int32_t>(samples << (in_pixel + kPixelBits));
-        std::memcpy(&fragment_depths_[count][in_pixel], &lanes[first], kSamplesTogether * sizeof(float));
+            static_cast<int32_t>(sample / Samples + first / Samples + (samples << (in_pixel + kPixelBits)));
+        if (WithDepths)
+          std::memcpy(&fragment_depths_[count][in_pixel], &lanes[first], kSamplesTogether * sizeof(float));
         count += samples != 0 ? 1 : 0;
       }
     });
+    for (uint32_t first = fragments.count; first < count; first += kLanes)
+      store(Int(id), &fragments.ids[first]);
     fragments.count = count;
   }
 
