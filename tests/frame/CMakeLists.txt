@@ -1,0 +1,1 @@
+diorama_tests(frame diorama_frame)

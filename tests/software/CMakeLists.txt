@@ -1,0 +1,1 @@
+diorama_tests(software diorama_software)
