@@ -26,38 +26,20 @@ double sin_after_quarter_turns(double angle, int extra_quarters) {
   return quadrant < 2 ? value : 0 - value;
 }
 
-// x + s x^3 / 3 + x^5 / 5 + ...: atanh for s = 1, atan for s = -1. Needs |x| < 0.2.
-double odd_series(double x, double sign) {
+// x + x^3 / 3 + x^5 / 5 + ... Needs |x| < 0.2.
+double atanh_series(double x) {
   double sum = 0;
-  for (int n = 21; n >= 1; n -= 2) sum = 1.0 / n + sum * (sign * x * x);
+  for (int n = 21; n >= 1; n -= 2) sum = 1.0 / n + sum * (x * x);
   return x * sum;
 }
 
-// For a ratio in [0, 1]. Halving the angle twice brings it into the series' range.
-double atan_degrees(double ratio) {
-  for (int halving = 0; halving < 2; ++halving) ratio /= 1 + std::sqrt(1 + ratio * ratio);
-  return odd_series(ratio, -1) * (4 * 180 / kPi);
-}
+double pow(double x, double y) { return x > 0 ? exp2(y * log2(x)) : 0; }
 
 }  // namespace
 
 double sin_degrees(double angle) { return sin_after_quarter_turns(angle, 0); }
 double cos_degrees(double angle) { return sin_after_quarter_turns(angle, 1); }
 double tan_degrees(double angle) { return sin_degrees(angle) / cos_degrees(angle); }
-
-double atan2_degrees(double y, double x) {
-  const double across = std::abs(x);
-  const double up = std::abs(y);
-  if (across == 0 && up == 0) return 0;
-  double angle = up <= across ? atan_degrees(up / across) : 90 - atan_degrees(across / up);
-  if (x < 0) angle = 180 - angle;
-  return y < 0 ? -angle : angle;
-}
-
-double acos_degrees(double cosine) {
-  const double x = std::clamp(cosine, -1.0, 1.0);
-  return atan2_degrees(std::sqrt((1 - x) * (1 + x)), x);
-}
 
 double exp2(double x) {
   if (std::isnan(x)) return x;
@@ -76,10 +58,8 @@ double log2(double x) {
     mantissa *= 2;
     --exponent;
   }
-  return exponent + odd_series((mantissa - 1) / (mantissa + 1), 1) * (2 / kLn2);
+  return exponent + atanh_series((mantissa - 1) / (mantissa + 1)) * (2 / kLn2);
 }
-
-double pow(double x, double y) { return x > 0 ? exp2(y * log2(x)) : 0; }
 
 double srgb_to_linear(double encoded) {
   return encoded <= 0.04045 ? encoded / 12.92 : pow((encoded + 0.055) / 1.055, 2.4);

@@ -11,12 +11,9 @@ constexpr double kPi = 3.14159265358979323846;
 double sin_degrees(double angle);
 double cos_degrees(double angle);
 double tan_degrees(double angle);
-double atan2_degrees(double y, double x);  // in (-180, 180]; 0 at the origin
-double acos_degrees(double cosine);        // clamps its argument to [-1, 1]
 
 double exp2(double x);
-double log2(double x);           // x > 0
-double pow(double x, double y);  // 0 for x <= 0
+double log2(double x);  // x > 0
 
 // The sRGB transfer function of IEC 61966-2-1, on values in [0, 1].
 double srgb_to_linear(double encoded);

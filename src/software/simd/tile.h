@@ -84,12 +84,31 @@ class Tile {
           draw_piece(batch, bins.piece(entry.first), drain);
           continue;
         }
+        prefetch_indices(batch, entry);
         waiting_count_ += store_packed(lane_numbers() + static_cast<int32_t>(entry.first),
                                        mask_from_bits(entry.lanes), &waiting_[waiting_count_]);
         if (waiting_count_ >= kMostWaiting) draw_waiting(batch, drain);
       }
     }
     finish_batch();
+  }
+
+  // A tile's triangles lie in many short stretches of a mesh, which the CPU cannot foresee.
+  HWY_INLINE static void prefetch_indices(const PlacedBatch& batch, const BinEntry& entry) {
+    constexpr int kTrianglesInLine = 5;
+    const int last = std::bit_width(entry.lanes) - 1;
+    for (int lane = std::countr_zero(entry.lanes); lane < last; lane += kTrianglesInLine) {
+      __builtin_prefetch(batch.corners(entry.first + lane));
+    }
+    __builtin_prefetch(batch.corners(entry.first + last) + 2);
+  }
+
+  HWY_INLINE void prefetch_vertices(const PlacedBatch& batch, int first, int end) const {
+    for (int index = first; index < end; ++index) {
+      const uint32_t* corners = batch.corners(waiting_[index]);
+      __builtin_prefetch(batch.vertices + corners[index & 1]);
+      __builtin_prefetch(batch.vertices + corners[2]);
+    }
   }
 
   template <class Drain>
@@ -101,6 +120,7 @@ class Tile {
       const ClipTriangles clip =
           to_clip_space(batch, [&](int lane) { return batch.corners(triangles[lane]); });
       const Mask live = set_up(to_screen(clip, pass_.view.size), corner_, Samples, setup_);
+      prefetch_vertices(batch, first + kLanes, std::min(first + 2 * kLanes, count));
       draw_set_up(batch, triangles, lane_bits(live && first_lanes(count - first)), drain);
     }
   }
