@@ -19,7 +19,7 @@ const int kWorldRamp = 1 << 11;
 const int kScreenRamp = 1 << 12;
 const int kGouraud = 1 << 13;
 const int kTintSpecular = 1 << 14;
-const int kUnlit = 1 << 15;
+const int kEmissive = 1 << 15;
 const int kPhong = 1 << 16;
 const int kHalfVector = 1 << 17;  // with kPhong: Blinn's highlight
 const int kMirror = 1 << 18;      // with kPhong: in part
@@ -33,6 +33,9 @@ const int kShadows = 1 << 25;
 const int kNeutralToneMap = 1 << 26;
 const int kAcesToneMap = 1 << 27;
 const int kSrgbOutput = 1 << 28;
+const int kPerspective = 1 << 29;
+const int kPhongTints = 1 << 30;                           // `ambient` or `diffuse` is not 1
+const int kAnyShading = kPhong | kMirror | kGlass | kPbr;  // with none of them, a surface is unlit
 
 // What a light has.
 const int kPosition = 1 << 0;
@@ -43,6 +46,8 @@ const int kBrightEdge = 1 << 4;
 const int kQuadraticEdge = 1 << 5;
 const int kShadowMap = 1 << 6;
 const int kShadowCube = 1 << 7;
+const int kSpecularColor = 1 << 8;  // other than its colour
+const int kAttenuation = 1 << 9;    // other than the inverse square
 
 // Tables, each filtered within one level.
 const int kSkyTable = 0;

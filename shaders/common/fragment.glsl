@@ -108,10 +108,13 @@ SHADER_FN Vec3 pbr_reflectance(In(Surface) surface) {
   return mix(Vec3(kDielectricReflectance), surface.base, surface.metallic);
 }
 
+SHADER_FN Vec3 towards_eye(Vec3 position) {
+  return has(kPerspective) ? -unit(position) : Vec3(-rays.direction);
+}
+
 SHADER_CALL Vec3 shade_vertex(Vec3 position, Vec3 normal, Vec4 color) {
-  bool perspective = scene.pixel_angle > 0.0f;
-  Vec3 view = -unit(perspective ? position : Vec3(rays.direction));
-  Surface surface = plain_surface(position, view, normal, has(kVertexColors) ? xyz(color) : Vec3(1.0f));
+  Surface surface =
+      plain_surface(position, towards_eye(position), normal, has(kVertexColors) ? xyz(color) : Vec3(1.0f));
   if (has(kPbr)) surface.specular = pbr_reflectance(surface);
   return shade_surface(surface);
 }

@@ -56,9 +56,13 @@ SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Su
   if ((kind & kPosition) != 0) {
     Vec3 offset = light.position - surface.position;
     Real squared = max(dot(offset, offset), 1e-20f);
-    Real reach = sqrt(squared);
-    to_light = offset * (1.0f / reach);
-    falloff = 1.0f / (light.attenuation.x + light.attenuation.y * reach + light.attenuation.z * squared);
+    Real nearness = inversesqrt(squared);
+    to_light = offset * nearness;
+    falloff = square(nearness);
+    if ((kind & kAttenuation) != 0) {
+      falloff =
+          1.0f / (light.attenuation.x + (light.attenuation.y * nearness + light.attenuation.z) * squared);
+    }
     if ((kind & kRange) != 0)
       window = square(max(1.0f - square(squared * light.inverse_range_squared), 0.0f));
     if ((kind & kCone) != 0) window = window * cone(light, kind, to_light);
@@ -89,7 +93,8 @@ SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Su
     specular = Vec3(select(reached, arriving * phong_highlight(surface, to_light, n_dot_l), 0.0f));
   }
   sum.diffuse = sum.diffuse + light.color * select(reached, diffuse, 0.0f);
-  sum.specular = sum.specular + light.specular_color * specular;
+  sum.specular =
+      sum.specular + ((kind & kSpecularColor) != 0 ? light.specular_color : light.color) * specular;
   return sum;
 }
 

@@ -8,8 +8,9 @@ SHADER_FN Vec3 shade_phong(In(Surface) surface) {
   Lighting lighting = gather_lights(surface);
   Vec3 specular = lighting.specular * surface.specular;
   if (has(kTintSpecular)) specular = specular * surface.base;
-  Vec3 lit =
-      surface.base * (scene.ambient * material.ambient + lighting.diffuse * material.diffuse) + specular;
+  Vec3 diffuse = scene.ambient + lighting.diffuse;
+  if (has(kPhongTints)) diffuse = scene.ambient * material.ambient + lighting.diffuse * material.diffuse;
+  Vec3 lit = surface.base * diffuse + specular;
   if (has(kMirror)) return mix(lit, shade_mirror(surface), material.reflectivity);
   return lit;
 }
@@ -33,7 +34,8 @@ SHADER_FN Vec3 reflected_environment(In(Surface) surface, Real n_dot_v) {
   Real alpha = square(surface.roughness);
   Real mirror_share = (1.0f - alpha) / (1.0f + alpha * (2.5f - 3.0f * n_dot_v));
   Vec3 direction = mix(surface.normal, mirrored(surface.view, surface.normal), mirror_share);
-  return glossy_environment(direction, surface.roughness * mix(sqrt(n_dot_v), Real(1.0f), alpha), surface.spread);
+  return glossy_environment(direction, surface.roughness * mix(sqrt(n_dot_v), Real(1.0f), alpha),
+                            surface.spread);
 }
 
 // Ambient light counts as a uniform environment.
@@ -68,7 +70,8 @@ SHADER_FN Vec3 shade_surface(In(Surface) surface) {
   } else {
     radiance = surface.base * scene.emission;
   }
-  return radiance + surface.emissive * scene.emission;
+  if (has(kEmissive)) return radiance + surface.emissive * scene.emission;
+  return radiance;
 }
 
 // The share of the shadow-casting lights that does not arrive.

@@ -12,7 +12,7 @@ Fragment this_fragment() {
   Fragment fragment;
   fragment.pixel = gl_FragCoord.xy;
   fragment.position = v_position;
-  fragment.view = -unit(ray_direction(gl_FragCoord.xy));
+  fragment.view = towards_eye(v_position);
   vec3 face = cross(dFdx(v_position), dFdy(v_position));
   fragment.facing = dot(face, fragment.view) < 0.0 ? -face : face;
   fragment.normal = unit(v_normal);

@@ -36,7 +36,7 @@ void warn_of_darkness(const Scene& scene, const Layout& layout, Diagnostics& war
   int dark = 0;  // the types of material that show only what falls on them
   for (const Draw& draw : layout.draws) {
     const int features = draw.paint->features;
-    if (draw.paint->block.emissive != glm::vec3(0)) continue;
+    if ((features & shader::kEmissive) != 0) continue;
     dark |= (features & shader::kPhong) != 0 && (features & shader::kMirror) != 0 ? 0 : features;
   }
   const Location where{.file = scene.source};

@@ -43,12 +43,14 @@ shader::LightBlock light_block(const Light& light, const View& view) {
     const double largest = std::max({attenuation.x, attenuation.y, attenuation.z, 1e-300});
     intensity /= largest;
     block.kind = shader::kPosition | (light.range ? shader::kRange : 0);
+    if (attenuation != glm::dvec3(0, 0, largest)) block.kind |= shader::kAttenuation;
     block.position = view.to_render(light.position);
     block.attenuation = attenuation / largest;
     if (light.range)
       block.inverse_range_squared = 1 / (*light.range * view.scale) / (*light.range * view.scale);
   }
   if (light.type == LightType::spot) add_cone(light, block);
+  if (light.specular_color) block.kind |= shader::kSpecularColor;
   block.color = light.color * intensity;
   block.specular_color = light.specular_color.value_or(light.color) * intensity;
   block.backward = -glm::normalize(light.direction);

@@ -43,6 +43,7 @@ void add_look(const Scene& scene, const Sky* sky, Frame& frame) {
   if (output.tone_map == ToneMap::neutral) frame.features |= shader::kNeutralToneMap;
   if (output.tone_map == ToneMap::aces) frame.features |= shader::kAcesToneMap;
   if (output.color_space == ColorSpace::srgb) frame.features |= shader::kSrgbOutput;
+  if (frame.view.perspective) frame.features |= shader::kPerspective;
   frame.scene.exposure = math::exp2(output.exposure);
   frame.scene.ambient = scene.ambient.value_or(Color(0));
   frame.scene.pixel_angle = frame.view.perspective ? frame.view.pixel_size().y : 0;

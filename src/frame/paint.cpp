@@ -8,7 +8,9 @@ namespace {
 constexpr double kDefaultCutoff = 0.5;
 
 int type_features(const Material& material) {
-  const int phong = shader::kPhong | (material.tint_specular ? shader::kTintSpecular : 0) |
+  const bool has_tints = material.ambient != Color(1) || material.diffuse != Color(1);
+  const int phong = shader::kPhong | (has_tints ? shader::kPhongTints : 0) |
+                    (material.tint_specular ? shader::kTintSpecular : 0) |
                     (material.reflectivity > 0 ? shader::kMirror : 0);
   switch (material.type) {
     case MaterialType::phong:
@@ -22,7 +24,7 @@ int type_features(const Material& material) {
     case MaterialType::pbr:
       return shader::kPbr;
     default:
-      return shader::kUnlit;
+      return 0;
   }
 }
 
@@ -57,7 +59,7 @@ bool uses_map(int slot, int features, const Mesh& mesh, DrawMode mode) {
   if ((features & shader::kGouraud) != 0) return false;
   if (slot == shader::kEmissiveMap) return true;
   if (slot == shader::kNormalMap && (mode != DrawMode::solid || mesh.tangents.empty())) return false;
-  return (features & shader::kUnlit) == 0;
+  return (features & shader::kAnyShading) != 0;
 }
 
 Coverage coverage_of(const Material& material, bool may_be_clear) {
@@ -73,10 +75,10 @@ Coverage coverage_of(const Material& material, bool may_be_clear) {
 
 Paint make_paint(const Material& material, const PreparedMesh& mesh, Shading shading, DrawMode mode,
                  const Props& props) {
-  Paint paint{.features = mesh.mesh->has_normals ? type_features(material) : shader::kUnlit,
+  Paint paint{.features = mesh.mesh->has_normals ? type_features(material) : 0,
               .block = constants(material),
               .cutoff = static_cast<float>(material.alpha_cutoff.value_or(kDefaultCutoff))};
-  if (shading == Shading::gouraud && paint.features != shader::kUnlit) paint.features |= shader::kGouraud;
+  if (shading == Shading::gouraud && paint.features != 0) paint.features |= shader::kGouraud;
   if (!mesh.mesh->colors.empty()) paint.features |= shader::kVertexColors;
   for (int slot = 0; slot < shader::kMapCount; ++slot) {
     const std::shared_ptr<const Texture> texture = props.texture(material, slot);
@@ -88,8 +90,8 @@ Paint make_paint(const Material& material, const PreparedMesh& mesh, Shading sha
     paint.block.maps[slot] = map_block(material, map, *texture);
   }
   // Without its map, the factor alone would make the whole surface glow.
-  if (material.emissive_map.image && !paint.maps[shader::kEmissiveMap].texture)
-    paint.block.emissive = glm::vec3(0);
+  const bool lacks_its_map = material.emissive_map.image && !paint.maps[shader::kEmissiveMap].texture;
+  if (material.emissive != Color(0) && !lacks_its_map) paint.features |= shader::kEmissive;
   if (material.ramp) {
     static_assert(Ramp::kMaxColors == shader::kRampColors);
     paint.features |= material.ramp->space == RampSpace::world ? shader::kWorldRamp : shader::kScreenRamp;

@@ -255,7 +255,7 @@ Stage::Stage(Scene given, Assets& assets, Diagnostics& warnings)
     return layout;
   });
   const int64_t pbr_primitives = primitives_with(first->draws, shader::kPbr);
-  const bool mostly_pbr = 2 * pbr_primitives > primitives_with(first->draws, ~0);
+  const bool mostly_pbr = 2 * pbr_primitives > primitives_with(first->draws, shader::kAnyShading);
   const bool is_lit_by_sky = scene.environment && !scene.environment->preset;
   if (!scene.lights && !scene.ambient && !scene.environment && first->lights.empty())
     add_studio(scene, mostly_pbr);

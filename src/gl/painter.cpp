@@ -162,6 +162,7 @@ Variant Painter::variant_for(const Batch& batch, Purpose purpose) const {
     variant.features = variant.cuts_out ? features & kOpacityFeatures : 0;
   } else if (purpose == Purpose::surface) {
     variant.features = features & (shader::kAnyMap | shader::kAnyOnSecondUvs | shader::kVertexColors);
+    variant.features |= frame_->features & shader::kPerspective;
   } else {
     variant.features = features | frame_->features;
     if ((features & (shader::kPhong | shader::kPbr | shader::kShadowCatcher)) != 0)

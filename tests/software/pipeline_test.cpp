@@ -32,7 +32,7 @@ View pixel_view(const glm::ivec2& size) {
 }
 
 Paint flat(double grey, double opacity = 1) {
-  Paint paint{.features = shader::kUnlit, .coverage = opacity < 1 ? Coverage::blended : Coverage::solid};
+  Paint paint{.coverage = opacity < 1 ? Coverage::blended : Coverage::solid};
   paint.block.color = glm::vec3(static_cast<float>(grey));
   paint.block.opacity = static_cast<float>(opacity);
   return paint;
