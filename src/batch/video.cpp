@@ -16,6 +16,7 @@
 #include "base/text.h"
 #include "batch/pattern.h"
 #include "image/encode.h"
+#include "scene/fields.h"
 
 namespace diorama {
 namespace {
@@ -63,14 +64,8 @@ std::vector<std::string> ffmpeg_arguments(std::string_view extension, const Vide
       "ffmpeg -nostdin -loglevel error -xerror -y -f rawvideo -pix_fmt rgba -video_size {}x{} -framerate {} "
       "-i pipe:0 {}",
       format.width, format.height, format.fps, encoder_settings(extension, format));
-  std::vector<std::string> arguments(1);
-  for (const char letter : line) {
-    if (letter == ' ') {
-      arguments.emplace_back();
-    } else {
-      arguments.back() += letter;
-    }
-  }
+  const std::vector<std::string_view> words = split_words(line);
+  std::vector<std::string> arguments(words.begin(), words.end());
   arguments.push_back("file:" + output);
   return arguments;
 }

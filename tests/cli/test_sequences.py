@@ -42,7 +42,9 @@ class Sequences(Case):
 
     def test_turntable_flag_keeps_the_scenes_mode(self):
         def hashes(line):
-            return [record["hash"] for record in self.records(f"render {line} --set ambient=0.1", "--set", sun)]
+            return [
+                record["hash"] for record in self.records(f"render {line} --set ambient=0.1", "--set", sun)
+            ]
 
         sun = 'lights=[{"type": "directional", "direction": [-1, -2, -3]}]'
         self.assertEqual(hashes("b.json --turntable 7"), hashes("a.json"))
