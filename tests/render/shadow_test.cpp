@@ -21,9 +21,11 @@ bool is_shadowed(const Hit& hit, const Lamp& lamp, const Solid& casters) {
 }
 
 Painter traced(const Solid& casters, const Solid& others, const std::vector<Lamp>& lamps) {
-  return [=](const Ray& ray) {
+  return [=](const Ray& ray) -> std::optional<Paint> {
     const MaybeHit hit = nearer(casters(ray), others(ray));
     if (!hit) return kBackground;
+    const bool on_a_ball = hit->uv == Vec2(0);                                 // hit_sphere gives none
+    if (on_a_ball && glm::dot(hit->normal, -ray.direction) < 0.15) return {};  // its facets show at the rim
     std::vector<Lamp> reaching = lamps;
     std::erase_if(reaching, [&](const Lamp& lamp) { return is_shadowed(*hit, lamp, casters); });
     return shade(kMatteSurface, ray, *hit, reaching, Vec3(kAmbient));

@@ -286,6 +286,29 @@ TEST_F(Blending, TheTrianglesOfOneMeshAreSortedToo) {
   }
 }
 
+TEST_F(Blending, SlantedPanesAndABallBehindThemAreInOrder) {
+  // By their centres, the ball and the green pane would come in front of the red one.
+  const Vec3 along = turned(kX, kY, 50), normal = turned(kZ, kY, 50);
+  const Vec3 green_center = -0.1 * normal - 0.5 * along, ball = -0.6 * normal - 1.2 * along;
+  const Image image = draw({camera(wall_view()), with(R"("meshes": [
+      {"shape": "plane", "scale": 2, "rotation": [90, 50, 0],
+       "material": {"type": "unlit", "color": [1, 0, 0], "opacity": 0.5}},
+      {"shape": "plane", "scale": [1.5, 1, 2], "rotation": [90, 50, 0], "position": $,
+       "material": {"type": "unlit", "color": [0, 1, 0], "opacity": 0.5}},
+      {"shape": "sphere", "scale": 0.3, "position": $, "cull": "back",
+       "material": {"type": "unlit", "color": [0, 0, 1], "opacity": 0.5}}])",
+                                                      green_center, ball)});
+  EXPECT_TRUE(shows(
+      image, wall_view(),
+      [&](const Ray& ray) {
+        Vec3 light = kBackground;
+        if (hit_sphere(ray, ball, 0.3)) light = (light + kZ) / 2.0;
+        if (hit_quad(ray, green_center, 1.5 * along, 2.0 * kY)) light = (light + kY) / 2.0;
+        return hit_quad(ray, kOrigin, 2.0 * along, 2.0 * kY) ? (light + kX) / 2.0 : light;
+      },
+      kFaceted));
+}
+
 TEST_F(Blending, RadianceIsBlendedBeforeTheToneMap) {
   const Pane pane{kZ, {3, 0.2, 0}, 0.4};
   const Image image = draw({camera(wall_view()), with(R"("output": {"tone_map": "aces"},
