@@ -9,6 +9,10 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# Most of a file's compile and lint time goes on its headers, so the release preset compiles files in
+# groups. Names in unnamed namespaces must therefore differ within a folder.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+
 option(DIORAMA_TESTS "Build the tests" ON)
 option(DIORAMA_WERROR "Treat compiler warnings as errors" OFF)
 

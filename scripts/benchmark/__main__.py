@@ -45,7 +45,8 @@ class Benchmark:
         print(devices, end="")
 
     def raw_turntable(self, scene: str, frames: int, *flags: str) -> Command:
-        return [*self.render, self.scenes[scene], "--turntable", str(frames), "--format", "raw", "-o", "-", *flags]
+        discarded = ["--format", "raw", "-o", "-"]
+        return [*self.render, self.scenes[scene], "--turntable", str(frames), *discarded, *flags]
 
     def steady_frame(self, scene: str, frames: int, *flags: str) -> Cost:
         """A whole turntable less its first frame alone, which takes away loading and start-up."""
@@ -72,10 +73,12 @@ class Benchmark:
             cost = results[scene] = in_turn(contenders, self.rounds)
             row(scene, show(cost["software"]), show(cost["gl"]), times([cost["gl"].ms / cost["software"].ms]),
                 f"{cost['software'].ms / cost['avx2'].ms:.0%}" if self.has_avx512 else "")
-        row("geometric mean", "", "", times(cost["gl"].ms / cost["software"].ms for cost in results.values()), "")
+        mean = times(cost["gl"].ms / cost["software"].ms for cost in results.values())
+        row("geometric mean", "", "", mean, "")
         if self.yardstick:
             table("Against the yardstick", "scene", "yardstick", "yardstick / software", "gl / yardstick")
-            for title, names in {**{name: [name] for name in scenes.KNOTS}, "geometric mean": [*scenes.KNOTS]}.items():
+            groups = {name: [name] for name in scenes.KNOTS} | {"geometric mean": [*scenes.KNOTS]}
+            for title, names in groups.items():
                 costs = [results[name] for name in names]
                 row(title, f"{geometric_mean(cost['yardstick'].ms for cost in costs):.1f} ms",
                     times(cost["yardstick"].ms / cost["software"].ms for cost in costs),
@@ -95,24 +98,42 @@ class Benchmark:
             for title, (models, size) in jobs.items():
                 ours = [*self.render, *models, "--size", size, "-o", self.work / "out/{name}.png"]
                 step = max(len(models) // F3D_THUMBNAILS, 1)
-                cost = in_turn({"software": partial(run, ours), "gl": partial(run, [*ours, "--backend", "gl"]),
+                cost = in_turn({"software": partial(run, ours),
+                                "gl": partial(run, [*ours, "--backend", "gl"]),
                                 "f3d": partial(self.f3d, models[step // 2::step], size)}, self.rounds)
                 cost["f3d"].ms *= len(models)
                 row(title, *map(show, cost.values()), times([cost["f3d"].ms / cost["software"].ms]))
 
     def turntables(self) -> None:
-        table(f"A turntable of {SOFTWARE_FRAMES} frames, whole process", "scene", "raw, discarded", "raw files",
-              "PNG files", "PNG / discarded", "PNG / raw files", "PNG, 1 thread / 2")
+        table(f"A turntable of {SOFTWARE_FRAMES} frames, whole process", "scene", "raw, discarded",
+              "raw files", "PNG files", "PNG / discarded", "PNG / raw files", "PNG, 1 thread / 2")
         for scene in ("knot-100k", "knot-1m", "interior"):
             common = [*self.render, self.scenes[scene], "--turntable", str(SOFTWARE_FRAMES)]
             png = [*common, "-o", self.work / "out/{frame}.png"]
             commands = {"discarded": self.raw_turntable(scene, SOFTWARE_FRAMES),
                         "raw": [*common, "--format", "raw", "-o", self.work / "out/{frame}.raw"], "png": png,
                         "one": [*png, "--threads", "1"], "two": [*png, "--threads", "2"]}
-            cost = in_turn({name: partial(self.run_into_empty_folder, command) for name, command in commands.items()},
-                           self.rounds)
+            cost = in_turn({name: partial(self.run_into_empty_folder, command)
+                            for name, command in commands.items()}, self.rounds)
+            pairs = (("png", "discarded"), ("png", "raw"), ("one", "two"))
             row(scene, *(show(cost[name]) for name in ("discarded", "raw", "png")),
-                *(times([cost[a].ms / cost[b].ms]) for a, b in (("png", "discarded"), ("png", "raw"), ("one", "two"))))
+                *(times([cost[a].ms / cost[b].ms]) for a, b in pairs))
+
+    def growth(self) -> None:
+        table("Growth: file to PNG, whole process", "what grows", "from", "to", "time", "memory")
+        scenes.write_knot(self.work / "knot-10m.obj", 10_000_000)
+        (self.work / "fewer.json").write_text(json.dumps(scenes.instances(rows=10)))
+        hd = ["--size", "1920x1080"]
+        jobs: dict[str, tuple[list[str], list[str]]] = {
+            "1 to 10 million triangles": (["knot-1m.obj", *hd], ["knot-10m.obj", *hd]),
+            "1,000 to 10,000 meshes": (["fewer.json", *hd], ["instances.json", *hd]),
+            "1080p to 8K, 16 times the pixels": (["interior.json"], ["interior.json", "--size", "7680x4320"])}
+        for title, sizes in jobs.items():
+            commands = [[*self.render, self.work / file, *flags, "-o", self.work / "grown.png"]
+                        for file, *flags in sizes]
+            cost = in_turn({"from": partial(run, commands[0]), "to": partial(run, commands[1])}, self.rounds)
+            row(title, *map(show, cost.values()), times([cost["to"].ms / cost["from"].ms]),
+                times([cost["to"].megabytes / cost["from"].megabytes]))
 
     def run_into_empty_folder(self, command: Command) -> Cost:
         for file in (self.work / "out").glob("*"):
@@ -121,7 +142,8 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables}
+    parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
+             "growth": Benchmark.growth}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")

@@ -27,7 +27,8 @@ def write_knot(path: Path, triangles: int) -> None:
     first = np.cross(speed, spine)
     frame = [axis / np.linalg.norm(axis, axis=2, keepdims=True) for axis in (first, np.cross(speed, first))]
     thickness = 0.7 + 0.04 * np.sin(60 * t) * np.sin(6 * s)
-    points = spine + sum(axis * (thickness * wave(s))[:, :, None] for axis, wave in zip(frame, (np.cos, np.sin)))
+    outward = frame[0] * np.cos(s)[:, :, None] + frame[1] * np.sin(s)[:, :, None]
+    points = spine + outward * thickness[:, :, None]
 
     ring, side = np.divmod(np.arange(rings * sides), sides)
     quads = [(ring + i) % rings * sides + (side + j) % sides + 1 for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))]
@@ -78,13 +79,13 @@ def interior() -> Scene:
     }
 
 
-def instances() -> Scene:
+def instances(rows: int = 100) -> Scene:
     return {
         "camera": {"position": [0, 45, 60], "target": [0, 0, 4]},
         "materials": {"shared": {"color": "#4a9c8c"}},
         "meshes": [{"file": "knot-small.obj", "material": "shared", "scale": 0.13, "cull": "back",
-                    "rotation": [7 * x, 11 * z, 0], "position": [x - 49.5, 0, z - 49.5]}
-                   for x in range(100) for z in range(100)],
+                    "rotation": [7 * x, 11 * z, 0], "position": [x - 49.5, 0, z - (rows - 1) / 2]}
+                   for x in range(100) for z in range(rows)],
     }
 
 
@@ -107,7 +108,7 @@ def shadows() -> Scene:
         "meshes": [{"file": "knot-100k.obj", "fit": 2, "spin": {"axis": [1, 1, 0]}}],
         "lights": [{"type": "spot", "position": at, "target": [0, 0, 0], "intensity": 24, "color": color,
                     "outer_angle": 35, "shadows": True}
-                   for at, color in (([3, 4, 1], "#ff9070"), ([-3, 4, 1], "#70ff90"), ([0, 4, -3], "#7090ff"))],
+                   for at, color in (([3, 4, 1], "#f97"), ([-3, 4, 1], "#7f9"), ([0, 4, -3], "#79f"))],
     }
 
 
@@ -129,7 +130,8 @@ def write_scenes(folder: Path) -> dict[str, Path]:
     for name, triangles in {**KNOTS, "knot-small": 400}.items():
         write_knot(folder / f"{name}.obj", triangles)
     scenes = {name: knot(f"{name}.obj") for name in KNOTS}
-    scenes |= {make.__name__: make() for make in (interior, instances, pbr, shadows, blending)}
+    scenes |= {"interior": interior(), "instances": instances(), "pbr": pbr(), "shadows": shadows(),
+               "blending": blending()}
     for name, scene in scenes.items():
         scene.setdefault("output", {}).update(width=1920, height=1080, samples=4)
         (folder / f"{name}.json").write_text(json.dumps(scene))

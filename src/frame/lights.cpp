@@ -72,7 +72,7 @@ Light transformed(Light light, const glm::dmat4& transform) {
 }
 
 void add_lights(std::vector<Light> lights, std::shared_ptr<const Draws> casters, Frame& frame) {
-  std::ranges::stable_partition(lights, &Light::shadows);
+  std::stable_partition(lights.begin(), lights.end(), [](const Light& light) { return light.shadows; });
   for (const Light& light : lights) frame.lights.push_back(light_block(light, frame.view));
   frame.shadows = plan_shadows(lights, std::move(casters), frame.view, frame.lights);
   if (!frame.shadows.maps.empty()) frame.features |= shader::kShadows;

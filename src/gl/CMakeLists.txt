@@ -11,6 +11,7 @@ add_custom_command(OUTPUT ${glad_dir}/src/gl.c ${glad_dir}/src/egl.c
           --out-path ${glad_dir} c --loader
   VERBATIM)
 add_library(diorama_glad STATIC ${glad_dir}/src/gl.c ${glad_dir}/src/egl.c)
+set_target_properties(diorama_glad PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
 target_include_directories(diorama_glad SYSTEM PUBLIC ${glad_dir}/include)
 target_compile_definitions(diorama_glad PUBLIC EGL_NO_X11)
 target_link_libraries(diorama_glad PUBLIC ${CMAKE_DL_LIBS})

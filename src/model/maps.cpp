@@ -12,7 +12,7 @@
 namespace diorama {
 namespace {
 
-constexpr Rgba8 kWhite{255, 255, 255, 255};
+constexpr Rgba8 kWhiteTexel{255, 255, 255, 255};
 
 uint8_t brightness(const Rgba8& pixel) { return (pixel.r + 2 * pixel.g + pixel.b + 2) / 4; }
 
@@ -30,7 +30,7 @@ Image make_image(int width, int height, const PixelAt& pixel_at) {
 // Mixes two images pixel by pixel, stretching the smaller. A missing one is white.
 template <class Mix>
 Image combine(const Image* first, const Image* second, const Mix& mix) {
-  const Image white(1, 1, kWhite);
+  const Image white(1, 1, kWhiteTexel);
   const Image& a = first != nullptr ? *first : white;
   const Image& b = second != nullptr ? *second : white;
   const int width = std::max(a.width, b.width);

@@ -30,9 +30,8 @@ TEST(Math, AgreesWithTheStandardLibrary) {
     const double positive = std::exp(step / 20.0);
     EXPECT_NEAR(math::sin_degrees(angle), std::sin(angle * kRadian), 1e-13);
     EXPECT_NEAR(math::cos_degrees(angle), std::cos(angle * kRadian), 1e-13);
-                1e-11);
-                EXPECT_NEAR(math::log2(positive), std::log2(positive), 1e-13);
-                EXPECT_NEAR(math::exp2(angle / 20) / std::exp2(angle / 20), 1, 1e-13);
+    EXPECT_NEAR(math::log2(positive), std::log2(positive), 1e-13);
+    EXPECT_NEAR(math::exp2(angle / 20) / std::exp2(angle / 20), 1, 1e-13);
   }
   EXPECT_EQ(math::cos_degrees(270), 0);
   EXPECT_EQ(math::sin_degrees(-450), -1);

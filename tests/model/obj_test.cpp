@@ -5,13 +5,13 @@ namespace diorama::test {
 namespace {
 
 const std::string kVertices = "v 0 0 0\nv 1.5 0 0\nv 0 1 0\n";
-const std::string kTriangle = kVertices + "f 1 2 3\n";
+const std::string kThreeVertices = kVertices + "f 1 2 3\n";
 
 class Obj : public ReaderTest {
  protected:
   Material material(const std::string& statements) {
     dir.write("lib.mtl", "newmtl m\n" + statements);
-    return first_material(read("a.obj", "mtllib lib.mtl\nusemtl m\n" + kTriangle));
+    return first_material(read("a.obj", "mtllib lib.mtl\nusemtl m\n" + kThreeVertices));
   }
 
   void write_png(const std::string& name, const std::vector<Rgba8>& row) {
@@ -28,10 +28,10 @@ TEST_F(Obj, EverySpellingOfATriangleIsTheSame) {
            kVertices + "# from C:\\models\\\nf 1 2 3 # a note\n",
            kVertices + "vt 0\nvn 0 0 1\ng a b\no c\nf 1/1/1 2//1 3/1/",
            "f 1 2 3\n" + kVertices,
-           "o name" + pack('\0', '\n') + kTriangle,
-           replaced(kTriangle, "1.5", "1,5"),
-           replaced(kTriangle, "1.5 0 0", "1.5, 0, 0 1.0"),
-           replaced(replaced(kTriangle, "v", "  V"), "f", "F"),
+           "o name" + pack('\0', '\n') + kThreeVertices,
+           replaced(kThreeVertices, "1.5", "1,5"),
+           replaced(kThreeVertices, "1.5 0 0", "1.5, 0, 0 1.0"),
+           replaced(replaced(kThreeVertices, "v", "  V"), "f", "F"),
        }) {
     EXPECT_EQ(corners(read("a.obj", text)), (Points{{0, 0, 0}, {1.5, 0, 0}, {0, 1, 0}})) << text;
     EXPECT_EQ(warnings(), "") << text;
@@ -56,7 +56,7 @@ TEST_F(Obj, KeepsUvsNormalsAndColors) {
 }
 
 TEST_F(Obj, DrawsLinesPointsAndBareVertices) {
-  const Model model = read("a.obj", kTriangle + "l 1 2 3\np 3");
+  const Model model = read("a.obj", kThreeVertices + "l 1 2 3\np 3");
   ASSERT_EQ(model.parts.size(), 3);
   EXPECT_EQ(model.parts[1].mesh->primitive, Primitive::lines);
   EXPECT_THAT(model.parts[1].mesh->indices, testing::ElementsAre(0, 1, 1, 2));
@@ -86,7 +86,7 @@ TEST_F(Obj, ErrorsAndWarningsNameThePlaceAndTheCause) {
       {"usemtl gone", ":5:8: warning: no material library defines \"gone\""},
       {"mtllib ../a.mtl", ":5:8: error: cannot read"}};
   for (const auto& [line, message] : cases) {
-    const std::string thrown = error("a.obj", kTriangle + line);
+    const std::string thrown = error("a.obj", kThreeVertices + line);
     EXPECT_THAT(thrown + warnings(), HasSubstr("a.obj" + message));
   }
 }
@@ -98,18 +98,19 @@ TEST_F(Obj, UsesTheLibraryThatIsNamed) {
   for (const char* head :
        {"mtllib my lib.mtl\nusemtl m\n", "mtllib my lib.mtl\n", "mtllib other.mtl \"my lib.mtl\"\nusemtl m\n",
         "mtllib other.mtl my\\ lib.mtl\nusemtl M \n", "usemtl m\nmtllib .\\my%20lib.mtl\n"}) {
-    EXPECT_EQ(first_material(read("a.obj", head + kTriangle)).color, Color(1, 0, 0)) << head;
+    EXPECT_EQ(first_material(read("a.obj", head + kThreeVertices)).color, Color(1, 0, 0)) << head;
     EXPECT_EQ(warnings(), "") << head;
   }
-  EXPECT_EQ(first_material(read("a.obj", "mtllib old.mtl\nusemtl m\n" + kTriangle)).color, Color(0, 0, 1));
+  EXPECT_EQ(first_material(read("a.obj", "mtllib old.mtl\nusemtl m\n" + kThreeVertices)).color,
+            Color(0, 0, 1));
   EXPECT_THAT(warnings(), HasSubstr("taking the materials from"));
-  EXPECT_EQ(first_material(read("a.obj", kTriangle)).color, Material().color);
+  EXPECT_EQ(first_material(read("a.obj", kThreeVertices)).color, Material().color);
 }
 
 TEST_F(Obj, GivesEachMaterialOnePart) {
   dir.write("lib.mtl", "newmtl a\nnewmtl b\nnewmtl unused\nmap_Kd gone.png");
-  const Model model = read(
-      "a.obj", "mtllib lib.mtl\n" + kTriangle + "usemtl b\nf 1 2 3\nusemtl a\nf 1 2 3\nusemtl b\nf 3 2 1");
+  const Model model = read("a.obj", "mtllib lib.mtl\n" + kThreeVertices +
+                                        "usemtl b\nf 1 2 3\nusemtl a\nf 1 2 3\nusemtl b\nf 3 2 1");
   std::string parts;
   for (const ModelPart& part : model.parts) {
     parts += model.materials[part.material].name + std::to_string(part.mesh->primitive_count()) + " ";

@@ -7,7 +7,7 @@
 namespace diorama::test {
 namespace {
 
-const std::string kUnlit = R"("extensions": {"KHR_materials_unlit": {}})";
+const std::string kUnlitExtension = R"("extensions": {"KHR_materials_unlit": {}})";
 
 class Gltf : public RenderTest {
  protected:
@@ -67,7 +67,7 @@ TEST_F(Gltf, ACameraFromTheFileFollowsItsNodeAndTheMeshsTransform) {
         with(R"("camera": $, "translation": $, "rotation": [0, 0.1, 0, $])", index, eye, std::sqrt(0.99));
     for (const char* placing : {"", R"(, "position": [5, 6, 7], "rotation": [10, 70, 30], "scale": 3)"}) {
       const Image image = draw_file(
-          kUnlit, node,
+          kUnlitExtension, node,
           {with(R"("camera": {"from_file": $}, "meshes": [{"file": "m.gltf" $}])", choice, placing)});
       EXPECT_TRUE(shows(image, view, [](const Ray& ray) { return hit_square(ray) ? Vec3(1) : kBackground; }))
           << choice << placing;
@@ -108,7 +108,7 @@ TEST_F(Gltf, TexturesFollowTheirUvSetAndTransform) {
        }}};
   for (const auto& item : cases) {
     const Image image = draw_file(
-        with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, $}})", kUnlit, item.first), "",
+        with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, $}})", kUnlitExtension, item.first), "",
         {camera(wall_view())});
     EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
       const MaybeHit hit = hit_square(ray);
@@ -126,7 +126,7 @@ TEST_F(Gltf, AlphaModesIgnoreCutOrBlend) {
   for (const auto& item : cases) {
     const Image image =
         draw_file(with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}, "alphaMode": $)",
-                       kUnlit, item.first),
+                       kUnlitExtension, item.first),
                   "", {camera(wall_view())});
     EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
       const MaybeHit hit = hit_square(ray);
@@ -142,9 +142,9 @@ TEST_F(Gltf, ABackFaceShowsOnlyIfItsMaterialOrItsMeshSaysSo) {
                      R"("output": {"background": "transparent"})"};
   Parts unculled = behind;
   unculled.emplace_back(R"("meshes": [{"file": "m.gltf", "cull": "none"}])");
-  EXPECT_EQ(covered_area(draw_file(kUnlit, "", behind)), 0);
+  EXPECT_EQ(covered_area(draw_file(kUnlitExtension, "", behind)), 0);
   EXPECT_EQ(covered_area(draw_file(R"("doubleSided": true)", "", behind)), kHeight * kHeight);
-  EXPECT_EQ(covered_area(draw_file(kUnlit, "", unculled)), kHeight * kHeight);
+  EXPECT_EQ(covered_area(draw_file(kUnlitExtension, "", unculled)), kHeight * kHeight);
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ MaybeHit hit_block(const Ray& ray) { return hit_box(ray, 0.3 * kY, {0.3 * kX, 0.
 
 const std::string kFloor = R"({"shape": "plane", "scale": 6, "material": "m"})";
 const std::string kBlock = R"({"shape": "cube", "scale": 0.3, "position": [0, 0.3, 0], "material": "m"})";
-const std::string kSunLight =
+const std::string kShadowingSun =
     R"("lights": [{"type": "directional", "direction": [2, -2, 1], "shadows": true}])";
 const Lamp kSun{.direction = Vec3(2, -2, 1)};
 
@@ -130,7 +130,7 @@ TEST_F(Shadows, ComeFromOutsideTheViewAndFromCulledFacesButNotFromWhatCastsNone)
                                                         {R"("draw": "points", "point_size": 9)", false}};
   for (const auto& [keys, casts] : cases) {
     const Image image =
-        draw({camera(floor_view()), kMatte, kSunLight,
+        draw({camera(floor_view()), kMatte, kShadowingSun,
               with(R"("meshes": [$, {"shape": "plane", "scale": 0.5, "position": [-8, 8, -4], $}])", kFloor,
                    keys)});
     EXPECT_TRUE(
@@ -147,7 +147,7 @@ TEST_F(Shadows, ACutOutCastsItsOwnShape) {
     const MaybeHit hit = hit_quad(ray, {-0.6, 0.8, 0}, 0.6 * kX, -0.6 * kZ);
     return hit && (hit->uv.x < 0.5) == (hit->uv.y < 0.5) ? hit : MaybeHit();
   };
-  const Parts scene{camera(floor_view()), kMatte, kSunLight,
+  const Parts scene{camera(floor_view()), kMatte, kShadowingSun,
                     with(R"("meshes": [$,
       {"shape": "plane", "scale": 0.6, "position": [-0.6, 0.8, 0], "material": {"specular": 0,
        "alpha_cutoff": 0.5, "texture": {"file": "holes.png", "filter": "nearest", "wrap": "clamp"}}}])",
@@ -160,7 +160,7 @@ TEST_F(Shadows, ACutOutCastsItsOwnShape) {
 }
 
 TEST_F(Shadows, FollowTheirCastersAndLightsThroughASequence) {
-  const auto sequence = stage({camera(floor_view()), kMatte, kSunLight,
+  const auto sequence = stage({camera(floor_view()), kMatte, kShadowingSun,
                                with(R"("meshes": [$, $], "animation": {"tracks": [
       {"set": "meshes.1.position", "keys": [[0, [0, 0.3, 0]], [1, [-1, 0.3, 0]]]},
       {"set": "lights.0.direction", "keys": [[1, [2, -2, 1]], [2, [-1, -2, 2]]]}]})",
@@ -197,7 +197,7 @@ TEST_F(Shadows, SoftnessWidensTheEdgeAndKeepsTheArea) {
 TEST_F(Shadows, TheGroundLiesUnderTheLowestPointAndIsNotFramed) {
   const std::string block = with(R"("meshes": [{"position": [0, 7, 0], "children": [$]}])", kBlock);
   const View raised = perspective(floor_view().eye + 7.0 * kY, 7.0 * kY);
-  const Image image = draw({camera(raised), kMatte, kSunLight, block, R"("ground": {"material": "m"})"});
+  const Image image = draw({camera(raised), kMatte, kShadowingSun, block, R"("ground": {"material": "m"})"});
   EXPECT_TRUE(shows(image, floor_view(), traced(hit_block, hit_floor, {kSun}), kShadowEdge));
 
   const std::string transparent = R"("output": {"background": "transparent"})";
@@ -214,7 +214,7 @@ TEST_F(Shadows, TheStudioCastsThemOnAGround) {
 }
 
 TEST_F(Shadows, AShadowOnlyGroundDarkensWhatIsBehindItAndNothingElse) {
-  const Parts scene{camera(floor_view()), kMatte, kSunLight,
+  const Parts scene{camera(floor_view()), kMatte, kShadowingSun,
                     with(R"("meshes": [$], "ground": {"shadow_only": true, "opacity": 0.6})", kBlock)};
   const auto over = [](const Paint& lit, const Paint& shadowed) {
     return [=, block = traced(hit_block, hit_floor, {kSun})](const Ray& ray) {
