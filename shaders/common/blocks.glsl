@@ -90,6 +90,8 @@ struct MaterialBlock {
   float roughness;
   float occlusion_strength;
   int ramp_segments;
+  vec3 unused;
+  float least_alignment;  // below which a highlight is too faint to be worked out
   MapBlock maps[kMapCount];
   vec4 ramp[kRampColors];
 };

@@ -45,7 +45,9 @@ SHADER_FN Real phong_highlight(In(Surface) surface, Vec3 to_light, Real n_dot_l)
   } else {
     alignment = 2.0f * n_dot_l * dot(surface.normal, surface.view) - dot(to_light, surface.view);
   }
-  return pow(max(alignment, 1e-20f), material.shininess);
+  Mask shows = alignment > material.least_alignment;
+  if (!worth_shading(shows)) return 0.0f;
+  return select(shows, pow(max(alignment, 1e-20f), material.shininess), 0.0f);
 }
 
 SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Surface) surface) {

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
+#include "base/math.h"
+
 namespace diorama {
 namespace {
 
 constexpr double kDefaultCutoff = 0.5;
+constexpr double kFaintestHighlightStops = -20;  // a three-hundredth of the darkest level
 
 int type_features(const Material& material) {
   const bool has_tints = material.ambient != Color(1) || material.diffuse != Color(1);
@@ -36,6 +39,9 @@ shader::MaterialBlock constants(const Material& material) {
   block.normal_scale = material.normal_scale;
   block.ambient = material.ambient;
   block.shininess = material.shininess;
+  block.least_alignment =
+      material.shininess > 0 ? math::exp2(kFaintestHighlightStops / material.shininess) : -2;
+  if (material.specular == Color(0)) block.least_alignment = 2;
   block.diffuse = material.diffuse;
   block.reflectivity = material.reflectivity;
   block.specular = material.specular;

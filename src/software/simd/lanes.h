@@ -161,7 +161,10 @@ HWY_INLINE void store(Int a, int32_t* to) {
 HWY_INLINE uint32_t lane_bits(MaskVector mask) {
   std::array<uint8_t, 8> bytes{};
   hn::StoreMaskBits(kFloats, mask, bytes.data());
-  return static_cast<uint32_t>(std::bit_cast<uint64_t>(bytes));
+  std::conditional_t<(kVectorLanes > 8), uint16_t, uint8_t> bits =
+      0;  // a wider read would wait for the write
+  std::memcpy(&bits, bytes.data(), sizeof(bits));
+  return bits;
 }
 
 HWY_INLINE uint32_t lane_bits(Mask mask) {
