@@ -12,6 +12,7 @@
 #include <charconv>
 #include <cstring>
 
+#include "base/file_descriptor.h"
 #include "base/text.h"
 
 namespace diorama {
@@ -37,31 +38,17 @@ void require_regular(const struct stat& status, const fs::path& file, const Loca
   refuse(file, named_at, fmt::format("it is {}, and only regular files are read", kind));
 }
 
-class Descriptor {
- public:
-  explicit Descriptor(int number) : number_(number) {}
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor() {
-    if (number_ >= 0) close(number_);
-  }
-  int number() const { return number_; }
-
- private:
-  int number_;
-};
-
 constexpr int kShrank = -1;
 
 // Returns 0, an errno or kShrank. Copying and page faults are the cost, and they run in parallel.
 // A mapping would save the copy, but kill the process if an editor shortened the file meanwhile.
-int read_into(const Descriptor& descriptor, Bytes& bytes) {
+int read_into(const FileDescriptor& descriptor, Bytes& bytes) {
   constexpr size_t kPiece = size_t{2} << 20;
   std::atomic<int> failure = 0;
   const auto read_piece = [&](size_t piece) {
     const size_t end = std::min(bytes.size(), (piece + 1) * kPiece);
     for (size_t at = piece * kPiece; at < end && failure == 0;) {
-      const ssize_t got = pread(descriptor.number(), bytes.data() + at, end - at, static_cast<off_t>(at));
+      const ssize_t got = pread(descriptor.get(), bytes.data() + at, end - at, static_cast<off_t>(at));
       if (got > 0) at += got;
       if (got == 0) failure = kShrank;
       if (got < 0 && errno != EINTR) failure = errno;
@@ -202,8 +189,8 @@ Bytes FileAccess::read(const fs::path& file, const Location& named_at) {
   struct stat status {};
   if (stat(file.c_str(), &status) != 0) refuse(file, named_at, describe_errno(errno));
   require_regular(status, file, named_at);
-  const Descriptor descriptor(open(file.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
-  if (descriptor.number() < 0 || fstat(descriptor.number(), &status) != 0) {
+  const FileDescriptor descriptor(open(file.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
+  if (descriptor.get() < 0 || fstat(descriptor.get(), &status) != 0) {
     refuse(file, named_at, describe_errno(errno));
   }
   require_regular(status, file, named_at);

@@ -84,11 +84,6 @@ std::string own_descriptor_path(int descriptor) { return fmt::format("/proc/self
 
 }  // namespace
 
-int FileDescriptor::reset(int number) {
-  const int old = std::exchange(number_, number);
-  return old >= 0 && close(old) != 0 ? errno : 0;
-}
-
 int write_all(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());

@@ -4,24 +4,11 @@
 #include <string>
 #include <string_view>
 
+#include "base/file_descriptor.h"
+
 namespace diorama {
 
 // Owns an open file descriptor, or -1.
-class FileDescriptor {
- public:
-  FileDescriptor() = default;
-  FileDescriptor(const FileDescriptor&) = delete;
-  FileDescriptor& operator=(const FileDescriptor&) = delete;
-  ~FileDescriptor() { reset(); }
-
-  int get() const { return number_; }
-  // Closes the old descriptor, and returns the errno of that or 0.
-  int reset(int number = -1);
-
- private:
-  int number_ = -1;
-};
-
 // Returns 0 or an errno.
 int write_all(int descriptor, std::string_view bytes);
 

@@ -42,6 +42,14 @@ double Extent::support(const glm::dvec3& direction) const {
       draws_.size(), [&](size_t index) { return draws_[index]->bounds.support(direction); }, exact);
 }
 
+double Extent::least_distance(const glm::dvec3& point) const {
+  double least = std::numeric_limits<double>::infinity();
+  for (const Draw* draw : draws_) {
+    least = std::min(least, glm::distance(glm::clamp(point, draw->bounds.min, draw->bounds.max), point));
+  }
+  return least;
+}
+
 Bounds Extent::bounds(const glm::dmat3& axes) const {
   Bounds box;
   for (int axis = 0; axis < 3; ++axis) {

@@ -86,6 +86,9 @@ class Extent {
   // The largest dot(direction, vertex).
   double support(const glm::dvec3& direction) const;
 
+  // No surface is nearer to the point than this.
+  double least_distance(const glm::dvec3& point) const;
+
   // The box around the vertices' coordinates along three axes.
   Bounds bounds(const glm::dmat3& axes = glm::dmat3(1)) const;
 

@@ -103,8 +103,8 @@ Fit fit_positional(const Light& light, const Extent& casters) {
   if (is_cube) view.axes = glm::dmat3(1);
   view.high = glm::dvec2(is_cube ? 1 : tangent);
   view.low = -view.high;
-  const double nearest = glm::distance(glm::clamp(light.position, box.min, box.max), light.position);
-  view.near = std::max(nearest / 4, farthest * 1e-5);
+  // As far out as it can be, for drivers whose depth runs from -1 to 1 and so has less precision.
+  view.near = std::max(casters.least_distance(light.position) / 4, farthest * 1e-5);
   view.scale = scale_for(farthest);
   return {view, is_cube};
 }

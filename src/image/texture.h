@@ -19,8 +19,8 @@ struct Texture {
   int width = 0;
   int height = 0;
   std::vector<int32_t> level_starts{};  // each level's place in `texels`
-  Buffer<uint32_t> texels{};  // three spare ones follow the last, so that four can be read from any
-  bool has_alpha = false;  // whether any is below 1
+  Buffer<uint32_t> texels{};            // three spare ones follow the last, so that four can be read from any
+  bool has_alpha = false;               // whether any is below 1
 
   int levels() const { return static_cast<int>(level_starts.size()); }
 };

@@ -107,9 +107,9 @@ TEST_F(Gltf, TexturesFollowTheirUvSetAndTransform) {
          return Vec2(turned({uv * Vec2(2, 0.7), 0}, -kZ, glm::degrees(0.4))) + Vec2(0.2, 0.1);
        }}};
   for (const auto& item : cases) {
-    const Image image = draw_file(
-        with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, $}})", kUnlitExtension, item.first), "",
-        {camera(wall_view())});
+    const Image image = draw_file(with(R"($, "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, $}})",
+                                       kUnlitExtension, item.first),
+                                  "", {camera(wall_view())});
     EXPECT_TRUE(shows(image, wall_view(), [&](const Ray& ray) {
       const MaybeHit hit = hit_square(ray);
       return hit ? quarter_at(item.second(hit->uv)).color : kBackground;
