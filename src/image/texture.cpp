@@ -27,7 +27,10 @@ class SrgbTables {
     }
   }
   float decode(uint32_t code) const { return linear_[code]; }
-  uint32_t encode(float linear) const { return codes_[static_cast<int>(linear * kSteps + 0.5f)]; }
+  uint32_t encode(float linear) const {
+    const float centred = linear * kSteps + 0.5f;  // never negative, so truncating it rounds
+    return codes_[static_cast<int>(centred)];
+  }
 
  private:
   static constexpr int kSteps = 16383;  // a fifth of a level at the dark end

@@ -24,6 +24,11 @@ foreach(target ${highway_targets})
   else()
     target_compile_definitions(${kernels} PRIVATE HWY_COMPILE_ONLY_STATIC HWY_BASELINE_TARGETS=HWY_${target})
   endif()
+  if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+    # These checks pin every inlined temporary to the stack, and a kernel then takes ten minutes to compile.
+    target_compile_options(${kernels} PRIVATE -fno-sanitize-address-use-after-scope
+      -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+  endif()
   if(target STREQUAL NEON)
     # Highway's pragma adds +crypto, which GCC's implicit constructors miss. No such instruction is used.
     target_compile_options(${kernels} PRIVATE -march=armv8-a+crypto)
