@@ -113,6 +113,8 @@ void set_depth_range(const Camera& camera, const Draws& draws, View& view) {
 
   if (view.perspective) {
     const double corner = glm::length(glm::dvec3(view.high, 1));
+    if (nearest <= 0 && draws.size() > (floor ? 1 : 0))
+      nearest = Extent(draws).least_distance(view.eye) / corner;
     if (floor) nearest = std::min(nearest, std::abs(view.eye.y - floor->bounds.min.y) / corner);
     if (camera.far) view.far = *camera.far;
     view.near =
