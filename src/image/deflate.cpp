@@ -122,6 +122,7 @@ size_t Deflater::compress(std::span<const uint8_t> data, size_t pixel_bytes, uin
   }
   add_literals_up_to(end);
   add_symbol(kEndOfBlock);
+  writer.flush();
 
   // An empty stored block reaches a byte boundary.
   writer.add(0, 3);
