@@ -9,6 +9,7 @@
 #include "batch/reports.h"
 #include "cli/console.h"
 #include "cli/json_output.h"
+#include "image/decode.h"
 #include "image/encode.h"
 
 namespace diorama::cli {
@@ -46,11 +47,9 @@ ExitCode print_comparison(const Comparison& result, const fs::path& a, const fs:
 
 ExitCode compare_folders(const fs::path& a, const fs::path& b, const Options& options) {
   // Float images are listed so that they fail aloud instead of being passed over.
-  constexpr std::array<std::string_view, 9> kImages{".png", ".jpg",  ".jpeg", ".bmp", ".tga",
-                                                    ".gif", ".webp", ".exr",  ".hdr"};
   std::set<fs::path> names;
   for (const fs::path& folder : {a, b}) {
-    for (const fs::path& name : files_under(folder, kImages, options.diff)) names.insert(name);
+    for (const fs::path& name : files_under(folder, kImageExtensions, options.diff)) names.insert(name);
   }
   if (names.empty()) fail_input({}, "there is no image in either folder, so nothing to compare");
 

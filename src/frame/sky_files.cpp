@@ -27,9 +27,6 @@ constexpr std::array<FaceNames, 7> kFaceNamings{{
     {"right", "left", "up", "down", "front", "back"},
 }};
 
-constexpr std::array<std::string_view, 9> kImageExtensions{".png", ".jpg",  ".jpeg", ".hdr", ".exr",
-                                                           ".tga", ".webp", ".bmp",  ".gif"};
-
 // "px.png" and "Sky_PX.png" are the face "px"; macOS's "._px.png" is not.
 bool is_face(const fs::path& file, std::string_view name) {
   const std::string stem = to_lower(file.stem().string());

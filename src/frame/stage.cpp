@@ -263,9 +263,8 @@ Stage::Stage(Scene given, Assets& assets, Diagnostics& warnings)
     scene.output.tone_map = ToneMap::neutral;
 
   const bool meshes_change =
-      state.frame_count() > 1 &&
-      (state.turn(TurntableMode::object, 1) != 0 || any_turning(scene.meshes) ||
-       has_track_on(scene, "meshes") || has_track_on(scene, "materials") || has_track_on(scene, "ground"));
+      state.frame_count() > 1 && (state.turn(TurntableMode::object, 1) != 0 || any_turning(scene.meshes) ||
+                                  has_track_on(scene, "meshes") || has_track_on(scene, "materials"));
   if (!meshes_change) state.still = first;
   const std::vector<int> numbers = surveyed_frames(scene);
   const Bounds bounds = state.swept_bounds(numbers);

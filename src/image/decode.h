@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string_view>
 
 #include "base/error.h"
@@ -8,6 +9,10 @@
 // Formats are recognised by content. Both decoders are thread-safe, and throw an input error at
 // `where` for an unknown format, a damaged file or a side past limits::kImageSide.
 namespace diorama {
+
+// Of every format that decode_image reads, for finding images in a folder.
+constexpr std::array<std::string_view, 9> kImageExtensions{".png", ".jpg",  ".jpeg", ".bmp", ".tga",
+                                                           ".gif", ".webp", ".exr",  ".hdr"};
 
 // Whether the bytes are a Radiance HDR or an OpenEXR file.
 bool is_hdr_image(std::string_view bytes);

@@ -1,4 +1,5 @@
 #include "model/assembly.h"
+#include "image/texture.h"
 
 #include <fmt/core.h>
 
@@ -23,13 +24,9 @@ double largest(const glm::dvec3& vector) { return std::max({vector.x, vector.y, 
 
 // Most colours were bytes once, and a table is much quicker than the formula.
 float srgb_to_linear(float encoded) {
-  static const std::array<float, 256> kLevels = [] {
-    std::array<float, 256> levels{};
-    for (size_t i = 0; i < levels.size(); ++i) levels[i] = math::srgb_to_linear(i / 255.0);
-    return levels;
-  }();
   const int level = static_cast<int>(encoded * 255 + 0.25F);
-  return std::abs(encoded * 255 - level) < 1e-3F ? kLevels[level] : math::srgb_to_linear(encoded);
+  return std::abs(encoded * 255 - level) < 1e-3F ? decode_texel(level, Encoding::srgb8).x
+                                                 : math::srgb_to_linear(encoded);
 }
 
 }  // namespace
