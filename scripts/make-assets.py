@@ -1,14 +1,16 @@
 #!/usr/bin/python3
-"""Writes everything in assets/ from formulas and seeded noise.
+"""Writes everything in assets/ and tests/references/assets/ from formulas and seeded noise.
 
 Needs the packages of the group "assets" in scripts/packages.txt. The results are committed, so
 this runs only after a change to scripts/assetgen; run scripts/update-references afterwards.
 """
 from pathlib import Path
 
-from assetgen import island, models, skies, textures
+from assetgen import formats, island, models, skies, textures
 
-ASSETS = Path(__file__).resolve().parent.parent / "assets"
+ROOT = Path(__file__).resolve().parent.parent
+ASSETS = ROOT / "assets"
+TEST_ASSETS = ROOT / "tests/references/assets"
 
 
 def main() -> None:
@@ -16,6 +18,8 @@ def main() -> None:
                           ("models", models.write_all), ("models", island.write_all)):
         (ASSETS / folder).mkdir(parents=True, exist_ok=True)
         write(ASSETS / folder)
+    TEST_ASSETS.mkdir(exist_ok=True)
+    formats.write_all(TEST_ASSETS)
     size = sum(file.stat().st_size for file in ASSETS.rglob("*") if file.is_file())
     print(f"{ASSETS}: {size / 1e6:.2f} MB")
 

@@ -52,7 +52,7 @@ class Gltf:
     COMPONENT_TYPES = {"uint8": 5121, "uint16": 5123, "float32": 5126}
 
     def __init__(self) -> None:
-        self.lists: dict[str, list[Json]] = {}
+        self.lists: dict[str, list[Any]] = {}
         self.buffer = bytearray()
 
     def add(self, kind: str, item: Json) -> int:

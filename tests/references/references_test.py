@@ -1,4 +1,4 @@
-"""Draws every shipped scene in every way. Usage: references_test.py DIORAMA [unittest's flags]"""
+"""Draws every example and test scene in every way. Usage: references_test.py DIORAMA [unittest's flags]"""
 import json
 import subprocess
 import sys
@@ -8,26 +8,19 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 DIORAMA = Path(sys.argv.pop(1)).resolve()
-SCENES = sorted(HERE.parents[1].glob("scenes/*.json"))
+SCENES = sorted([*HERE.parents[1].glob("scenes/*.json"), *HERE.glob("scenes/**/*.json")])
+LEAST_PSNR = 48  # dB between the backends; an error of one level in every channel is 48.1
 
 
 def run(*command):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-def least_psnr(scene):
-    """How closely the backends must agree on a scene, in dB."""
-    text = scene.read_text()
-    if '"wireframe"' in text or '"points"' in text:
-        return 38
-    return 42 if '.glb"' in text else 45
-
-
 class Software(unittest.TestCase):
     def test_draws_the_references_on_every_instruction_set_and_thread_count(self):
         instruction_sets = run(DIORAMA, "devices").stdout.splitlines()[0].partition(":")[2].split()
         self.assertIn("scalar", instruction_sets)
-        references = len(list(HERE.glob("images/*.png")))
+        references = len(list(HERE.glob("images/**/*.png")))
         for instruction_set in instruction_sets:
             for threads in ("1", "2", "7"):
                 with self.subTest(instruction_set, threads=threads):
@@ -50,7 +43,7 @@ class Backends(unittest.TestCase):
         for scene in SCENES:
             with self.subTest(scene.name):
                 if psnr[scene.stem] is not None:  # identical images have none
-                    self.assertGreaterEqual(psnr[scene.stem], least_psnr(scene))
+                    self.assertGreaterEqual(psnr[scene.stem], LEAST_PSNR)
 
 
 if __name__ == "__main__":
