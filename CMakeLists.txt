@@ -10,10 +10,11 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 # Most of a file's compile and lint time goes on its headers, so the release preset compiles files in
-# groups. Names in unnamed namespaces must therefore differ within a folder.
+# groups. Names in unnamed namespaces must therefore differ within a layer.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
 
 option(DIORAMA_TESTS "Build the tests" ON)
+option(DIORAMA_ASSERTS "Check the contracts that headers state" OFF)
 option(DIORAMA_WERROR "Treat compiler warnings as errors" OFF)
 
 # A fused multiply-add rounds once where a multiply and an add round twice, so contraction would
@@ -23,7 +24,8 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 
-foreach(layer base image model scene frame software gl batch cli)
+foreach(layer base image geometry model formats scene frame assets prepare
+    backends/simd backends/software backends/gl batch cli)
   add_subdirectory(src/${layer})
 endforeach()
 

@@ -1,41 +1,38 @@
 // The constants that shaders read. Each vec3 is followed by a scalar, and each struct fills whole
 // vec4s, so that C++ lays them out as std140 does. Positions are in render space: see View.
 
-// A material's maps. The finish map is the specular or the metallic-roughness one.
-const int kBaseMap = 0;
-const int kEmissiveMap = 1;
-const int kNormalMap = 2;
-const int kFinishMap = 3;
-const int kOcclusionMap = 4;
-const int kMapCount = 5;
+// The map slots, such as kNormalMap and kMapCount, come from src/model/map_slots.h.
 
-// Features: constants of a GL program, and branches that all lanes take in software.
-const int kHasMap = 1 << 0;        // shifted left by the map's number
-const int kOnSecondUvs = 1 << 5;   // likewise
-const int kAnyMap = 31 * kHasMap;  // all five
-const int kAnyOnSecondUvs = 31 * kOnSecondUvs;
-const int kVertexColors = 1 << 10;
-const int kWorldRamp = 1 << 11;
-const int kScreenRamp = 1 << 12;
-const int kGouraud = 1 << 13;
-const int kTintSpecular = 1 << 14;
-const int kEmissive = 1 << 15;
-const int kPhong = 1 << 16;
-const int kHalfVector = 1 << 17;  // with kPhong: Blinn's highlight
-const int kMirror = 1 << 18;      // with kPhong: in part
-const int kGlass = 1 << 19;
-const int kPbr = 1 << 20;
-const int kShadowCatcher = 1 << 21;
-const int kEnvironment = 1 << 22;
-const int kCubeEnvironment = 1 << 23;
-const int kBlurredSky = 1 << 24;
-const int kShadows = 1 << 25;
-const int kNeutralToneMap = 1 << 26;
-const int kAcesToneMap = 1 << 27;
-const int kSrgbOutput = 1 << 28;
-const int kPerspective = 1 << 29;
-const int kPhongTints = 1 << 30;                           // `ambient` or `diffuse` is not 1
-const int kAnyShading = kPhong | kMirror | kGlass | kPbr;  // with none of them, a surface is unlit
+// A shader variant: constants of a GL program, and branches that all lanes take in software. These two
+// structs hold only bools.
+struct MaterialFeatures {
+  bool phong;
+  bool half_vector;    // with phong: Blinn's highlight
+  bool phong_tints;    // with phong: `ambient` or `diffuse` is not 1
+  bool tint_specular;  // with phong
+  bool mirror;         // with phong: in part
+  bool glass;
+  bool pbr;
+  bool shadow_catcher;
+  bool emissive;
+  bool gouraud;
+  bool vertex_colors;
+  bool world_ramp;
+  bool screen_ramp;
+  bool maps;        // has_map() of any slot
+  bool second_uvs;  // on_second_uvs() of any slot
+};
+
+struct FrameFeatures {
+  bool environment;
+  bool cube_environment;
+  bool blurred_sky;
+  bool shadows;
+  bool neutral_tone_map;
+  bool aces_tone_map;
+  bool srgb_output;
+  bool perspective;
+};
 
 // What a light has.
 const int kPosition = 1 << 0;
@@ -51,18 +48,18 @@ const int kAttenuation = 1 << 9;    // other than the inverse square
 
 // Tables, each filtered within one level.
 const int kSkyTable = 0;
-const int kGlossTable = 1;
+const int kPrefilteredTable = 1;
 const int kBrdfTable = 2;
 const int kTableCount = 3;
 
-// The gloss table stacks latitude-longitude images, each with a border of one texel. Level k of
-// kGlossLevels is the environment as roughness k / kGlossLevels reflects it; one more is irradiance.
-const int kGlossLevels = 8;
-const int kGlossWidest = 256;
-const int kGlossNarrowest = 64;
-const int kGlossUnclamped = 1024;  // level k is this wide, halved k times, within the two above
-const int kIrradianceWidth = 128;  // keeps a sun's terminator sharp
-const int kGlossPitch = kGlossWidest / 2 + 2;
+// The prefiltered table stacks latitude-longitude images, each with a border of one texel. Level k of
+// kSpecularLevels is the environment as roughness k / kSpecularLevels reflects it; one more is irradiance.
+const int kSpecularLevels = 8;
+const int kPrefilteredWidest = 256;
+const int kPrefilteredNarrowest = 64;
+const int kPrefilteredUnclamped = 1024;  // level k is this wide, halved k times, within the two above
+const int kIrradianceWidth = 128;        // keeps a sun's terminator sharp
+const int kPrefilteredPitch = kPrefilteredWidest / 2 + 2;
 
 const int kBrdfSide = 32;  // sqrt(n.v) across, roughness down, both from 0 to 1 at texel centres
 const int kRampColors = 16;

@@ -10,9 +10,15 @@ SHADER_FN Vec2 latitude_longitude(Vec3 d) {
   return Vec2(atan(d.z, d.x) * (0.5f / kPi) + 0.5f, atan(sqrt(d.x * d.x + d.z * d.z), d.y) * (1.0f / kPi));
 }
 
-// Level 0 fills the top of the sky table, and the smaller levels stand in a row below it.
+// The sky table is a mipmap atlas. Level 0 fills its top, and the smaller levels stand in a row below:
+//
+//   +---------------+     A level is one cell, or a cube's 3 x 2, each with a border of one texel.
+//   |       0       |     Levels 1 to k - 1 are w / 2 + ... + w / 2^(k - 1) = w (1 - 2 / 2^k) wide, and
+//   +-------+---+-+-+     each has 4 texels more for its borders and for rounding. Level k starts there.
+//   |   1   | 2 |3|
+//   +-------+---+-+
 SHADER_FN Vec3 sky_level(Vec2 cell, Vec2 uv, Real level) {
-  vec2 cells = has(kCubeEnvironment) ? vec2(3.0f, 2.0f) : vec2(1.0f, 1.0f);
+  vec2 cells = frame_features.cube_environment ? vec2(3.0f, 2.0f) : vec2(1.0f, 1.0f);
   Real shrink = power_of_two(-level);
   Real width = max(floor(scene.sky_size.x * shrink), 1.0f);
   Real height = max(floor(scene.sky_size.y * shrink), 1.0f);
@@ -23,11 +29,11 @@ SHADER_FN Vec3 sky_level(Vec2 cell, Vec2 uv, Real level) {
                                       top + cell.y * (height + 2.0f) + 1.0f + uv.y * height));
 }
 
-// The sharp environment, averaged over about `spread` radians. `d` is in its own frame.
-SHADER_CALL Vec3 sky_radiance(Vec3 d, Real spread) {
+// The sharp environment, averaged over about `cone_angle` radians. `d` is in its own frame.
+SHADER_CALL Vec3 sky_radiance(Vec3 d, Real cone_angle) {
   Vec2 cell = Vec2(0.0f, 0.0f);
   Vec2 uv;
-  if (has(kCubeEnvironment)) {
+  if (frame_features.cube_environment) {
     CubeFace face = cube_face(d);
     Vec3 local = on_face(face, d);
     cell = cube_cell(face);
@@ -36,41 +42,42 @@ SHADER_CALL Vec3 sky_radiance(Vec3 d, Real spread) {
   } else {
     uv = latitude_longitude(d);
   }
-  Real level = min(log2(max(spread * scene.sky_texels_per_radian, 1.0f)), scene.sky_last_level);
+  Real level = min(log2(max(cone_angle * scene.sky_texels_per_radian, 1.0f)), scene.sky_last_level);
   Real finer = floor(level);
   Vec3 radiance = sky_level(cell, uv, finer);
   if (!any_lane(level > finer)) return radiance;
   return mix(radiance, sky_level(cell, uv, min(finer + 1.0f, scene.sky_last_level)), level - finer);
 }
 
-SHADER_FN Vec3 gloss_image(Vec2 uv, Real level, Real width) {
-  Real top = (level - 1.0f) * float(kGlossPitch);
-  return sample_table(kGlossTable, Vec2(1.0f + uv.x * width, top + 1.0f + uv.y * 0.5f * width));
+SHADER_FN Vec3 prefiltered_image(Vec2 uv, Real level, Real width) {
+  Real top = (level - 1.0f) * float(kPrefilteredPitch);
+  return sample_table(kPrefilteredTable, Vec2(1.0f + uv.x * width, top + 1.0f + uv.y * 0.5f * width));
 }
 
-SHADER_FN Vec3 gloss_level(Vec2 uv, Real level) {
-  Real unclamped = float(kGlossUnclamped) * power_of_two(-level);
-  return gloss_image(uv, level, min(max(unclamped, float(kGlossNarrowest)), float(kGlossWidest)));
+SHADER_FN Vec3 specular_level(Vec2 uv, Real level) {
+  Real unclamped = float(kPrefilteredUnclamped) * power_of_two(-level);
+  return prefiltered_image(uv, level,
+                           min(max(unclamped, float(kPrefilteredNarrowest)), float(kPrefilteredWidest)));
 }
 
-SHADER_FN Vec3 sharp_environment(Vec3 direction, Real spread) {
-  if (!has(kEnvironment)) return Vec3(0.0f);
-  return sky_radiance(environment_direction(direction), spread) * scene.environment_tint;
+SHADER_FN Vec3 sharp_environment(Vec3 direction, Real cone_angle) {
+  if (!frame_features.environment) return Vec3(0.0f);
+  return sky_radiance(environment_direction(direction), cone_angle) * scene.environment_tint;
 }
 
-// The environment under a GGX lobe. Below the first gloss level, the sky's mipmaps stand in for
+// The environment under a GGX lobe. Below the first specular level, the sky's mipmaps stand in for
 // the lobe's core, and that level is faded in for its tail.
-SHADER_CALL Vec3 glossy_environment(Vec3 direction, Real roughness, Real spread) {
+SHADER_CALL Vec3 prefiltered_specular(Vec3 direction, Real roughness, Real cone_angle) {
   Vec3 d = environment_direction(direction);
   Vec2 uv = latitude_longitude(d);
-  Real level = roughness * float(kGlossLevels);
-  Real sharper = min(max(floor(level), 1.0f), float(kGlossLevels - 1));
-  Vec3 radiance = gloss_level(uv, sharper);
+  Real level = roughness * float(kSpecularLevels);
+  Real sharper = min(max(floor(level), 1.0f), float(kSpecularLevels - 1));
+  Vec3 radiance = specular_level(uv, sharper);
   if (any_lane(level > sharper)) {
-    radiance = mix(radiance, gloss_level(uv, sharper + 1.0f), max(level - sharper, 0.0f));
+    radiance = mix(radiance, specular_level(uv, sharper + 1.0f), max(level - sharper, 0.0f));
   }
   if (any_lane(level < 1.0f)) {
-    Vec3 core = sky_radiance(d, max(spread, 2.0f * square(roughness)));
+    Vec3 core = sky_radiance(d, max(cone_angle, 2.0f * square(roughness)));
     radiance = select(level < 1.0f, mix(core, radiance, level * square(level)), radiance);
   }
   return radiance * scene.environment_tint;
@@ -79,11 +86,11 @@ SHADER_CALL Vec3 glossy_environment(Vec3 direction, Real roughness, Real spread)
 // Irradiance over pi.
 SHADER_FN Vec3 diffuse_environment(Vec3 normal) {
   Vec2 uv = latitude_longitude(environment_direction(normal));
-  return gloss_image(uv, float(kGlossLevels + 1), float(kIrradianceWidth)) * scene.environment_tint;
+  return prefiltered_image(uv, float(kSpecularLevels + 1), float(kIrradianceWidth)) * scene.environment_tint;
 }
 
 SHADER_FN Vec3 shade_sky(Vec2 pixel) {
   Vec3 direction = ray_direction(pixel);
-  if (has(kBlurredSky)) return glossy_environment(direction, scene.sky_blur, scene.pixel_angle);
+  if (frame_features.blurred_sky) return prefiltered_specular(direction, scene.sky_blur, scene.pixel_angle);
   return sharp_environment(direction, scene.pixel_angle);
 }

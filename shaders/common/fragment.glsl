@@ -11,10 +11,10 @@ struct Uv {
 struct Fragment {
   Vec2 pixel;
   Vec3 position;
-  Vec3 view;    // unit
-  Vec3 facing;  // the face's normal on the side that is seen, of any length
-  Vec3 normal;  // unit
-  Real bend;    // radians that the normal turns across one pixel
+  Vec3 view;               // unit
+  Vec3 facing;             // the face's normal on the side that is seen, of any length
+  Vec3 normal;             // unit
+  Real normal_derivative;  // radians that the normal turns across one pixel
   Vec4 tangent;
   Vec4 color;
   Uv uv;
@@ -37,13 +37,13 @@ SHADER_FN Vec4 read_map_at(int slot, In(MapBlock) map, In(Uv) uv) {
 }
 
 SHADER_FN Vec4 read_map(int slot, In(Fragment) fragment) {
-  if (has(kOnSecondUvs << slot)) return read_map_at(slot, material.maps[slot], fragment.second_uv);
+  if (on_second_uvs(slot)) return read_map_at(slot, material.maps[slot], fragment.second_uv);
   return read_map_at(slot, material.maps[slot], fragment.uv);
 }
 
 SHADER_FN Vec3 ramp_color(In(Fragment) fragment) {
   Vec3 place = fragment.position;
-  if (has(kScreenRamp)) {
+  if (features.screen_ramp) {
     place = Vec3(rays.screen_x + fragment.pixel.x * rays.screen_dx,
                  rays.screen_y + fragment.pixel.y * rays.screen_dy, 0.0f);
   }
@@ -59,14 +59,14 @@ SHADER_FN Vec3 ramp_color(In(Fragment) fragment) {
 // The part of the base colour that even Gouraud shading takes per pixel.
 SHADER_FN Vec4 pattern(In(Fragment) fragment) {
   Vec4 color = Vec4(vec4(1.0f));
-  if (has(kHasMap << kBaseMap)) color = read_map(kBaseMap, fragment);
-  if (has(kWorldRamp | kScreenRamp)) color = Vec4(xyz(color) * ramp_color(fragment), color.w);
+  if (has_map(kBaseColorMap)) color = read_map(kBaseColorMap, fragment);
+  if (features.world_ramp || features.screen_ramp) color = Vec4(xyz(color) * ramp_color(fragment), color.w);
   return color;
 }
 
 SHADER_FN Real opacity(In(Fragment) fragment, Vec4 texel) {
   Real alpha = material.opacity * texel.w;
-  if (has(kVertexColors)) alpha = alpha * fragment.color.w;
+  if (features.vertex_colors) alpha = alpha * fragment.color.w;
   return saturate(alpha);
 }
 
@@ -77,7 +77,7 @@ SHADER_FN Mask seen_from_behind(In(Fragment) fragment) {
 
 SHADER_FN Vec3 lit_normal(In(Fragment) fragment) {
   Vec3 normal = fragment.normal;
-  if (has(kHasMap << kNormalMap)) {
+  if (has_map(kNormalMap)) {
     Vec3 bump = xyz(read_map(kNormalMap, fragment)) * 2.0f - Vec3(1.0f);
     Vec3 along_v = unit(cross(normal, xyz(fragment.tangent)));
     Vec3 along_u = cross(along_v, normal);
@@ -88,35 +88,35 @@ SHADER_FN Vec3 lit_normal(In(Fragment) fragment) {
 }
 
 // The material without its maps. `tint` is what multiplies its colour.
-SHADER_FN Surface plain_surface(Vec3 position, Vec3 view, Vec3 normal, Vec3 tint) {
-  Surface surface;
-  surface.position = position;
-  surface.view = view;
-  surface.normal = normal;
-  surface.facing = normal;
-  surface.spread = scene.pixel_angle;
-  surface.base = material.color * max(tint, Vec3(0.0f));
-  surface.emissive = Vec3(material.emissive);
-  surface.specular = Vec3(material.specular);
-  surface.metallic = material.metallic;
-  surface.roughness = material.roughness;
-  surface.occlusion = 1.0f;
-  return surface;
+SHADER_FN ShadingPoint plain_point(Vec3 position, Vec3 view, Vec3 normal, Vec3 tint) {
+  ShadingPoint point;
+  point.position = position;
+  point.view = view;
+  point.normal = normal;
+  point.facing = normal;
+  point.cone_angle = scene.pixel_angle;
+  point.base = material.color * max(tint, Vec3(0.0f));
+  point.emissive = Vec3(material.emissive);
+  point.specular = Vec3(material.specular);
+  point.metallic = material.metallic;
+  point.roughness = material.roughness;
+  point.occlusion = 1.0f;
+  return point;
 }
 
-SHADER_FN Vec3 pbr_reflectance(In(Surface) surface) {
-  return mix(Vec3(kDielectricReflectance), surface.base, surface.metallic);
+SHADER_FN Vec3 pbr_reflectance(In(ShadingPoint) point) {
+  return mix(Vec3(kDielectricReflectance), point.base, point.metallic);
 }
 
 SHADER_FN Vec3 towards_eye(Vec3 position) {
-  return has(kPerspective) ? -unit(position) : Vec3(-rays.direction);
+  return frame_features.perspective ? -unit(position) : Vec3(-rays.direction);
 }
 
 SHADER_CALL Vec3 shade_vertex(Vec3 position, Vec3 normal, Vec4 color) {
-  Surface surface =
-      plain_surface(position, towards_eye(position), normal, has(kVertexColors) ? xyz(color) : Vec3(1.0f));
-  if (has(kPbr)) surface.specular = pbr_reflectance(surface);
-  return shade_surface(surface);
+  ShadingPoint point =
+      plain_point(position, towards_eye(position), normal, features.vertex_colors ? xyz(color) : Vec3(1.0f));
+  if (features.pbr) point.specular = pbr_reflectance(point);
+  return shade_point(point);
 }
 
 // Radiance and opacity under Gouraud shading, from the interpolated results of shade_vertex.
@@ -129,23 +129,23 @@ SHADER_FN Vec4 shade_interpolated(In(Fragment) fragment, Vec3 radiance) {
 SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
   Vec4 texel = pattern(fragment);
   Vec3 tint = xyz(texel);
-  if (has(kVertexColors)) tint = tint * xyz(fragment.color);
-  Surface surface = plain_surface(fragment.position, fragment.view, lit_normal(fragment), tint);
-  if (has(kShadows)) surface.facing = unit(fragment.facing);
-  if (has(kShadowCatcher)) return Vec4(Vec3(0.0f), material.opacity * caught_shadow(surface));
+  if (features.vertex_colors) tint = tint * xyz(fragment.color);
+  ShadingPoint point = plain_point(fragment.position, fragment.view, lit_normal(fragment), tint);
+  if (frame_features.shadows) point.facing = unit(fragment.facing);
+  if (features.shadow_catcher) return Vec4(Vec3(0.0f), material.opacity * caught_shadow(point));
 
-  if (has(kMirror | kGlass | kPbr)) surface.spread = surface.spread + 2.0f * fragment.bend;
-  if (has(kHasMap << kEmissiveMap))
-    surface.emissive = surface.emissive * xyz(read_map(kEmissiveMap, fragment));
-  if (has(kHasMap << kFinishMap)) {
-    Vec4 finish = read_map(kFinishMap, fragment);
-    surface.specular = surface.specular * xyz(finish);
-    surface.roughness = surface.roughness * finish.y;
-    surface.metallic = surface.metallic * finish.z;
+  if (features.mirror || features.glass || features.pbr)
+    point.cone_angle = point.cone_angle + 2.0f * fragment.normal_derivative;
+  if (has_map(kEmissiveMap)) point.emissive = point.emissive * xyz(read_map(kEmissiveMap, fragment));
+  if (has_map(kSpecularMap)) point.specular = point.specular * xyz(read_map(kSpecularMap, fragment));
+  if (has_map(kMetallicRoughnessMap)) {
+    Vec4 texel = read_map(kMetallicRoughnessMap, fragment);
+    point.roughness = point.roughness * texel.y;
+    point.metallic = point.metallic * texel.z;
   }
-  if (has(kHasMap << kOcclusionMap)) {
-    surface.occlusion = mix(Real(1.0f), read_map(kOcclusionMap, fragment).x, material.occlusion_strength);
+  if (has_map(kOcclusionMap)) {
+    point.occlusion = mix(Real(1.0f), read_map(kOcclusionMap, fragment).x, material.occlusion_strength);
   }
-  if (has(kPbr)) surface.specular = pbr_reflectance(surface);
-  return Vec4(shade_surface(surface), opacity(fragment, texel));
+  if (features.pbr) point.specular = pbr_reflectance(point);
+  return Vec4(shade_point(point), opacity(fragment, texel));
 }

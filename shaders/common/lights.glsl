@@ -1,12 +1,12 @@
 // What one light adds to a surface. docs/lighting.md has the equations.
 
 // A point to be lit, with its material's maps applied. Directions are unit vectors.
-struct Surface {
+struct ShadingPoint {
   Vec3 position;
   Vec3 view;
   Vec3 normal;
-  Vec3 facing;  // the face's own normal, on the side that is seen; only with kShadows
-  Real spread;  // radians that reflections sweep across one pixel
+  Vec3 facing;      // the face's own normal, on the side that is seen; only where the frame has shadows
+  Real cone_angle;  // radians that reflections sweep across one pixel
   Vec3 base;
   Vec3 emissive;
   Vec3 specular;
@@ -38,25 +38,25 @@ SHADER_FN Real cone(In(LightBlock) light, int kind, Vec3 to_light) {
   return t * t * (3.0f - 2.0f * t);
 }
 
-SHADER_FN Real phong_highlight(In(Surface) surface, Vec3 to_light, Real n_dot_l) {
+SHADER_FN Real phong_highlight(In(ShadingPoint) point, Vec3 to_light, Real n_dot_l) {
   Real alignment;
-  if (has(kHalfVector)) {
-    alignment = dot(surface.normal, unit(to_light + surface.view));
+  if (features.half_vector) {
+    alignment = dot(point.normal, unit(to_light + point.view));
   } else {
-    alignment = 2.0f * n_dot_l * dot(surface.normal, surface.view) - dot(to_light, surface.view);
+    alignment = 2.0f * n_dot_l * dot(point.normal, point.view) - dot(to_light, point.view);
   }
   Mask shows = alignment > material.least_alignment;
   if (!worth_shading(shows)) return 0.0f;
   return select(shows, pow(max(alignment, 1e-20f), material.shininess), 0.0f);
 }
 
-SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Surface) surface) {
-  if (has(kShadowCatcher) && (kind & kShadowMap) == 0) return sum;
+SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(ShadingPoint) point) {
+  if (features.shadow_catcher && (kind & kShadowMap) == 0) return sum;
   Vec3 to_light = Vec3(light.backward);
   Real falloff = 1.0f;
   Real window = 1.0f;
   if ((kind & kPosition) != 0) {
-    Vec3 offset = light.position - surface.position;
+    Vec3 offset = light.position - point.position;
     Real squared = max(dot(offset, offset), 1e-20f);
     Real nearness = inversesqrt(squared);
     to_light = offset * nearness;
@@ -69,30 +69,30 @@ SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Su
       window = square(max(1.0f - square(squared * light.inverse_range_squared), 0.0f));
     if ((kind & kCone) != 0) window = window * cone(light, kind, to_light);
   }
-  Real n_dot_l = max(dot(surface.normal, to_light), 0.0f);
+  Real n_dot_l = max(dot(point.normal, to_light), 0.0f);
   Mask reached = n_dot_l * window > 0.0f;
-  if (!has(kShadowCatcher) && !worth_shading(reached)) return sum;
+  if (!features.shadow_catcher && !worth_shading(reached)) return sum;
 
   Real open = 1.0f;
-  if ((kind & kShadowMap) != 0) open = shadow(light, kind, surface.position, surface.facing, reached);
+  if ((kind & kShadowMap) != 0) open = shadow(light, kind, point.position, point.facing, reached);
   Real arriving = falloff * window * open;
   Real diffuse = arriving * n_dot_l;
   Vec3 specular;
-  if (has(kShadowCatcher)) {
+  if (features.shadow_catcher) {
     sum.diffuse = sum.diffuse + light.color * (falloff * n_dot_l);
     sum.specular = sum.specular + light.color * (falloff * n_dot_l * window * (1.0f - open));
     return sum;
   }
-  if (has(kPbr)) {
-    Vec3 half_vector = unit(to_light + surface.view);
-    Real grazing = schlick(dot(surface.view, half_vector));
-    Real alpha2 = square(square(max(surface.roughness, kLeastRoughness)));
-    Real lobe = ggx_distribution(surface.normal, half_vector, alpha2) *
-                ggx_visibility(n_dot_l, abs(dot(surface.normal, surface.view)), alpha2);
-    specular = mix(surface.specular, Vec3(1.0f), grazing) * select(reached, lobe * diffuse, 0.0f);
+  if (features.pbr) {
+    Vec3 half_vector = unit(to_light + point.view);
+    Real grazing = schlick(dot(point.view, half_vector));
+    Real alpha2 = square(square(max(point.roughness, kLeastRoughness)));
+    Real lobe = ggx_distribution(point.normal, half_vector, alpha2) *
+                ggx_visibility(n_dot_l, abs(dot(point.normal, point.view)), alpha2);
+    specular = mix(point.specular, Vec3(1.0f), grazing) * select(reached, lobe * diffuse, 0.0f);
     diffuse = diffuse * (1.0f - kDielectricReflectance) * (1.0f - grazing);
   } else {
-    specular = Vec3(select(reached, arriving * phong_highlight(surface, to_light, n_dot_l), 0.0f));
+    specular = Vec3(select(reached, arriving * phong_highlight(point, to_light, n_dot_l), 0.0f));
   }
   sum.diffuse = sum.diffuse + light.color * select(reached, diffuse, 0.0f);
   sum.specular =
@@ -100,10 +100,10 @@ SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Su
   return sum;
 }
 
-SHADER_FN Lighting gather_lights(In(Surface) surface) {
+SHADER_FN Lighting gather_lights(In(ShadingPoint) point) {
   Lighting sum;
   sum.diffuse = Vec3(0.0f);
   sum.specular = Vec3(0.0f);
-  FOR_EACH_LIGHT(sum = add_light(sum, lights[index], kind, surface));
+  FOR_EACH_LIGHT(sum = add_light(sum, lights[index], kind, point));
   return sum;
 }

@@ -10,8 +10,9 @@ SHADER_FN Vec3 along_shadow_axes(In(LightBlock) light, Vec3 v) {
 
 SHADER_FN Real tent(Real offset, float radius) { return max(radius - abs(offset), 0.0f); }
 
-// How much nearer than the receiver a texel at `offset` may be without shading it: as near as the
-// receiver's own plane comes, and a little more for each texel away, for the far wall of a crease.
+// Receiver-plane depth bias: how much nearer than the receiver a texel at `offset` may be without shading it:
+// as near as the receiver's own plane comes, and a little more for each texel away, for the far wall of a
+// crease.
 SHADER_FN Real allowance(Real offset, Real slope, Real depth_per_texel) {
   return max(offset * slope, 0.0f) + 1.5f * abs(offset) * depth_per_texel;
 }
@@ -55,7 +56,7 @@ SHADER_CALL Real shadow(In(LightBlock) light, int kind, Vec3 position, Vec3 faci
   Vec3 n = along_shadow_axes(light, facing);
   Real texel = 1.0f / light.shadow_zoom;
   if (perspective) texel = texel * max(abs(p.z), max(abs(p.x), abs(p.y)));
-  p = p + n * (texel * (0.5f + 0.25f * light.shadow_radius));  // clears hollows within the filter
+  p = p + n * (texel * (0.5f + 0.25f * light.shadow_radius));  // normal-offset bias (Holbert 2011)
 
   Vec2 corner = Vec2(light.shadow_corner);
   if ((kind & kShadowCube) != 0) {

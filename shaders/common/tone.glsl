@@ -36,8 +36,8 @@ SHADER_FN Vec3 expose(Vec3 radiance) {
 
 SHADER_FN Vec3 tone_map(Vec3 exposed) {
   Vec3 color = exposed;
-  if (has(kNeutralToneMap)) color = neutral_tone(exposed);
-  if (has(kAcesToneMap)) color = aces_tone(exposed);
+  if (frame_features.neutral_tone_map) color = neutral_tone(exposed);
+  if (frame_features.aces_tone_map) color = aces_tone(exposed);
   return Vec3(saturate(color.x), saturate(color.y), saturate(color.z));
 }
 
@@ -57,7 +57,7 @@ SHADER_FN Real encode_srgb(Real linear) {
 }
 
 SHADER_FN Vec3 encode(Vec3 color) {
-  if (!has(kSrgbOutput)) return color;
+  if (!frame_features.srgb_output) return color;
   return Vec3(encode_srgb(color.x), encode_srgb(color.y), encode_srgb(color.z));
 }
 

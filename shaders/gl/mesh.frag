@@ -16,7 +16,7 @@ Fragment this_fragment() {
   vec3 face = cross(dFdx(v_position), dFdy(v_position));
   fragment.facing = dot(face, fragment.view) < 0.0 ? -face : face;
   fragment.normal = unit(v_normal);
-  fragment.bend = max(length(dFdx(v_normal)), length(dFdy(v_normal))) * inversesqrt(dot(v_normal, v_normal));
+  fragment.normal_derivative = max(length(dFdx(v_normal)), length(dFdy(v_normal))) * inversesqrt(dot(v_normal, v_normal));
   fragment.tangent = v_tangent;
   fragment.color = v_color;
   fragment.uv = with_derivatives(v_uv);
@@ -28,12 +28,12 @@ Fragment this_fragment() {
 void main() {
   Fragment fragment = this_fragment();
   if (cuts_out && opacity(fragment, pattern(fragment)) < cutoff) discard;
-  if (purpose == kSurface) {
+  if (purpose == kAov) {
     result = vec4(lit_normal(fragment), dot(v_position, depth_axis));
     result_id = v_mesh_id;
   } else if (purpose != kDepth) {
     vec4 color;
-    if (has(kGouraud)) {
+    if (features.gouraud) {
       color = shade_interpolated(fragment, seen_from_behind(fragment) ? v_back_radiance : v_front_radiance);
     } else {
       color = shade_fragment(fragment);

@@ -8,7 +8,7 @@ layout(location = 3) in vec2 second_uv;
 layout(location = 4) in vec4 color;
 layout(location = 5) in vec4 tangent;
 
-// One Placement an instance.
+// One InstanceTransform an instance.
 layout(location = 6) in mat4x3 to_render;
 layout(location = 10) in mat3 to_normal;
 layout(location = 13) in float handedness;
@@ -24,7 +24,7 @@ void main() {
   v_tangent = vec4(mat3(to_render) * tangent.xyz, tangent.w * handedness);
   v_ramp_plane = ramp_plane;
   v_mesh_id = mesh_id;
-  if (has(kGouraud)) {
+  if (features.gouraud) {
     v_front_radiance = shade_vertex(v_position, unit(v_normal), color);
     v_back_radiance = shade_vertex(v_position, -unit(v_normal), color);
   }

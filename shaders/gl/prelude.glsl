@@ -1,5 +1,5 @@
-// The start of every shader, which makes shaders/common GLSL. Before it come the version and the
-// constants of one program: see src/gl/programs.cpp.
+// The start of every shader, which makes shaders/common GLSL. Before it come the version, and the
+// constants and sample_map() of one program: see src/backends/gl/programs.cpp.
 
 #define Real float
 #define Vec2 vec2
@@ -11,10 +11,14 @@
 #define SHADER_FN
 #define SHADER_CALL
 
-// As a function, this would fold only after the compiler had inlined every branch.
-#define has(feature) ((features & (feature)) != 0)
-
 #include "shaders/common/blocks.glsl"
+
+const MaterialFeatures features = MaterialFeatures(MATERIAL_FEATURES);
+const FrameFeatures frame_features = FrameFeatures(FRAME_FEATURES);
+
+// As functions, these would fold only after the compiler had inlined every branch.
+#define has_map(slot) (map_uv_sets[slot] > 0)
+#define on_second_uvs(slot) (map_uv_sets[slot] == 2)
 
 layout(std140) uniform SceneUniforms { SceneBlock scene; };
 layout(std140) uniform MaterialUniforms { MaterialBlock material; };
@@ -26,7 +30,6 @@ layout(std140) uniform ViewUniforms {
   float far_depth;  // in normalised device coordinates
 };
 
-uniform sampler2D maps[kMapCount];
 uniform sampler2D tables[kTableCount];
 uniform sampler2D shadow_atlas;
 
@@ -36,14 +39,7 @@ bool any_lane(bool mask) { return mask; }
 bool worth_shading(bool mask) { return true; }
 float power_of_two(float exponent) { return intBitsToFloat((int(exponent) + 127) << 23); }
 
-// GLSL 3.30 indexes samplers with constants only. These chains fold away where they are called.
-vec4 sample_map(int slot, vec2 uv, float lod) {
-  if (slot == 0) return textureLod(maps[0], uv, lod);
-  if (slot == 1) return textureLod(maps[1], uv, lod);
-  if (slot == 2) return textureLod(maps[2], uv, lod);
-  if (slot == 3) return textureLod(maps[3], uv, lod);
-  return textureLod(maps[4], uv, lod);
-}
+// GLSL 3.30 indexes samplers with constants only. The chain of sample_table folds away where it is called.
 
 vec3 sample_texels(sampler2D table, vec2 at) { return textureLod(table, at / vec2(textureSize(table, 0)), 0.0).rgb; }
 
@@ -61,10 +57,10 @@ vec4 shadow_texels(float x, float y) {
 
 #include "shaders/common/all.glsl"
 
-// What a program writes. In step with Purpose in src/gl/programs.h.
+// What a program writes. In step with Purpose in src/backends/gl/programs.h.
 const int kDisplayColor = 0;
 const int kRadiance = 1;
 const int kDepth = 2;
-const int kSurface = 3;
+const int kAov = 3;
 
 vec3 output_color(vec3 radiance) { return purpose == kDisplayColor ? tone_map(expose(radiance)) : expose(radiance); }

@@ -1,3 +1,4 @@
+// Memory for bulk data.
 #pragma once
 
 #include <cstddef>

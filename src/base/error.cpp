@@ -28,6 +28,11 @@ Error::Error(Fault fault, Diagnostics diagnostics) : fault_(fault), diagnostics_
 Error::Error(Fault fault, Location where, std::string message)
     : Error(fault, Diagnostics{{Severity::error, std::move(where), std::move(message)}}) {}
 
+Error internal_error(Location where, const std::string& cause) {
+  return {Fault::internal, std::move(where),
+          "this is a fault in Diorama, not in the input; please report it: " + cause};
+}
+
 void fail_input(Location where, std::string message) {
   throw Error(Fault::input, std::move(where), std::move(message));
 }

@@ -1,3 +1,4 @@
+// Errors and warnings that name their place.
 #pragma once
 
 #include <exception>
@@ -34,7 +35,7 @@ std::string to_string(const Diagnostic& diagnostic);
 void warn(Diagnostics& warnings, Location where, std::string message);
 
 // Whose fault a failure is. Each has an exit code of its own.
-enum class Fault { usage, input, backend, output };
+enum class Fault { usage, input, backend, output, internal };
 
 // The one exception that the project throws. It carries every problem found, at least one.
 class Error : public std::exception {
@@ -53,5 +54,8 @@ class Error : public std::exception {
 };
 
 [[noreturn]] void fail_input(Location where, std::string message);
+
+// A fault of our own, met at `where`.
+Error internal_error(Location where, const std::string& cause);
 
 }  // namespace diorama

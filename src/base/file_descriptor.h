@@ -1,3 +1,4 @@
+// Ownership of an open file.
 #pragma once
 
 #include <unistd.h>

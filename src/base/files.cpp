@@ -9,10 +9,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
-#include <charconv>
 #include <cstring>
 
 #include "base/file_descriptor.h"
+#include "base/numbers.h"
 #include "base/text.h"
 
 namespace diorama {
@@ -81,12 +81,10 @@ std::string url_scheme(std::string_view text) {
 std::string percent_decoded(std::string_view text) {
   std::string result;
   for (size_t i = 0; i < text.size(); ++i) {
-    const char* digits = text.data() + i + 1;
-    uint8_t code = 0;
-    const bool escape = text[i] == '%' && i + 2 < text.size() &&
-                        std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2 && code != 0;
-    result += escape ? static_cast<char>(code) : text[i];
-    if (escape) i += 2;
+    const bool may_escape = text[i] == '%' && i + 2 < text.size();
+    const uint8_t code = may_escape ? parse_exactly<uint8_t>(text.substr(i + 1, 2), 16).value_or(0) : 0;
+    result += code != 0 ? static_cast<char>(code) : text[i];
+    if (code != 0) i += 2;
   }
   return result;
 }

@@ -1,3 +1,4 @@
+// Reading and finding input files.
 #pragma once
 
 #include <filesystem>

@@ -1,7 +1,10 @@
+// Boxes and affine transforms, in doubles.
 #pragma once
 
 #include <glm/glm.hpp>
 #include <limits>
+
+#include "base/vectors.h"
 
 namespace diorama {
 

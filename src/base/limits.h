@@ -1,8 +1,8 @@
+// What Diorama refuses to go past. docs/formats.md lists these for users.
 #pragma once
 
 #include <cstdint>
 
-// What Diorama refuses to go past. docs/formats.md lists these for users.
 namespace diorama::limits {
 
 constexpr int kImageSide = 16384;              // output and textures, in pixels

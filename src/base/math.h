@@ -1,8 +1,8 @@
-#pragma once
-
 // Transcendental functions that give the same bits on every machine, which libm's do not. They use
 // only add, multiply, divide and sqrt, and are good to about 1e-14. Code that feeds pixels calls
 // these; floor, sqrt, fmod, ldexp and frexp are exact, so the standard ones are fine.
+#pragma once
+
 namespace diorama::math {
 
 constexpr double kPi = 3.14159265358979323846;

@@ -1,3 +1,4 @@
+// Clipping convex polygons.
 #pragma once
 
 #include <array>

@@ -235,6 +235,27 @@ bool equal_ignoring_case(std::string_view a, std::string_view b) {
   return std::ranges::equal(a, b, {}, lower_case, lower_case);
 }
 
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> parts;
+  for (size_t end = 0; (end = text.find_first_of(separators)) != text.npos; text.remove_prefix(end + 1)) {
+    parts.push_back(text.substr(0, end));
+  }
+  parts.push_back(text);
+  return parts;
+}
+
+std::vector<std::string_view> split_words(std::string_view words) {
+  return words.empty() ? std::vector<std::string_view>() : split(words, " ");
+}
+
+bool has_word(std::string_view words, std::string_view word) {
+  for (size_t at = words.find(word); !word.empty() && at != words.npos; at = words.find(word, at + 1)) {
+    const size_t end = at + word.size();
+    if ((at == 0 || words[at - 1] == ' ') && (end == words.size() || words[end] == ' ')) return true;
+  }
+  return false;
+}
+
 std::string_view trim(std::string_view text) {
   constexpr std::string_view kSpaces = " \t\n\r\v\f";
   text.remove_prefix(std::min(text.find_first_not_of(kSpaces), text.size()));

@@ -1,8 +1,10 @@
+// Decoding, comparing, splitting and quoting text.
 #pragma once
 
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/files.h"
 
@@ -25,5 +27,12 @@ std::string in_quotes(std::string_view text);
 std::string to_lower(std::string_view text);
 bool equal_ignoring_case(std::string_view a, std::string_view b);
 std::string_view trim(std::string_view text);
+
+// The parts between any of `separators`, empty ones too.
+std::vector<std::string_view> split(std::string_view text, std::string_view separators);
+
+// These take words that single spaces keep apart.
+std::vector<std::string_view> split_words(std::string_view words);
+bool has_word(std::string_view words, std::string_view word);
 
 }  // namespace diorama

@@ -1,6 +1,6 @@
-diorama_layer(batch diorama_software diorama_gl)
+diorama_layer(USES prepare)
 
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report_page.html)
-file(READ report_page.html page)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS regression/report_page.html)
+file(READ regression/report_page.html page)
 file(CONFIGURE OUTPUT report_page.inc CONTENT "R\"html(@page@)html\"\n" @ONLY)
 target_include_directories(diorama_batch PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

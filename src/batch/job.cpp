@@ -11,6 +11,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "formats/registry.h"
 
 namespace diorama {
 namespace {
@@ -41,9 +42,9 @@ Scene read_input(const fs::path& file, std::span<const Override> overrides, File
   if (file == "-") return read_scene(read_standard_input(), kStandardInput, {}, overrides, files, warnings);
   // A model's name usually tells, so a shard need not read the models of all the others.
   std::error_code error;
-  if (!is_model(file, {}) || !fs::is_regular_file(file, error)) {
+  if (!model_formats().is_model(file, {}) || !fs::is_regular_file(file, error)) {
     Bytes bytes = files.read(file);
-    if (!is_model(file, view(bytes))) {
+    if (!model_formats().is_model(file, view(bytes))) {
       return read_scene(std::move(bytes), file.string(), file.parent_path(), overrides, files, warnings);
     }
   }
@@ -119,13 +120,13 @@ Job plan_job(const JobOptions& options, FileAccess& files) {
   return job;
 }
 
-std::shared_ptr<const Stage> load_stage(const Job& job, const Input& input, Assets& assets,
-                                        Diagnostics& warnings) {
+std::shared_ptr<const PreparedScene> prepare_input(const Job& job, const Input& input, AssetCache& assets,
+                                                   Diagnostics& warnings) {
   warnings = input.warnings;
   if (input.error) throw Error(*input.error);
-  auto stage = std::make_shared<const Stage>(input.scene, assets, warnings);
+  auto prepared = std::make_shared<const PreparedScene>(prepare_scene(input.scene, assets, warnings));
   job.judge(warnings);
-  return stage;
+  return prepared;
 }
 
 Error current_error(const std::string& file) {
@@ -143,7 +144,9 @@ Error current_error(const std::string& file) {
   } catch (const std::exception& error) {
     // oneTBB's words when there is no room for another thread's stack.
     if (std::string_view(error.what()).starts_with("pthread_create")) return out_of_memory();
-    return {Fault::input, {file}, error.what()};
+    return internal_error({file}, error.what());
+  } catch (...) {
+    return internal_error({file}, "an unknown exception");
   }
 }
 

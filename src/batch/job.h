@@ -1,3 +1,4 @@
+// Planning a job: its inputs, their frames and this shard's share.
 #pragma once
 
 #include <cstdint>
@@ -7,8 +8,9 @@
 #include <vector>
 
 #include "base/files.h"
-#include "frame/stage.h"
-#include "scene/reader.h"
+#include "prepare/prepared_scene.h"
+#include "scene/animation.h"
+#include "scene/json/reader.h"
 
 namespace diorama {
 
@@ -58,7 +60,7 @@ struct Input : InputName {
 
   bool is_sequence() const { return scene.animation.has_value(); }
   bool is_transparent() const { return !error && !scene.output.background; }
-  int length() const { return scene.animation ? scene.animation->frames : 1; }
+  int length() const { return frame_count(scene); }
 };
 
 // The images to draw, in order: each input's frames. They are counted, never listed.
@@ -80,10 +82,11 @@ struct Job {
 Job plan_job(const JobOptions& options, FileAccess& files);
 
 // Loads an input's files. `warnings` receives the scene's too. Throws the input's error if it has one.
-std::shared_ptr<const Stage> load_stage(const Job& job, const Input& input, Assets& assets,
-                                        Diagnostics& warnings);
+std::shared_ptr<const PreparedScene> prepare_input(const Job& job, const Input& input, AssetCache& assets,
+                                                   Diagnostics& warnings);
 
-// The exception being handled as an Error. Running out of memory is the fault of `file`.
+// The exception being handled as an Error. Running out of memory is the fault of `file`, and any other
+// exception that is not an Error is our own.
 Error current_error(const std::string& file);
 
 }  // namespace diorama

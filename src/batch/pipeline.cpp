@@ -8,16 +8,19 @@
 #include <atomic>
 #include <mutex>
 
+#include "assets/asset_cache.h"
+#include "prepare/build_frame.h"
+
 namespace diorama {
 namespace {
 
-// An input whose images are in the pipeline. The first of them to need its stage loads it.
+// An input whose images are in the pipeline. The first of them to need its files loads them.
 struct OpenInput {
   explicit OpenInput(const Input& planned) : input(planned) {}
 
   const Input& input;
   tbb::collaborative_once_flag loading;
-  std::shared_ptr<const Stage> stage;
+  std::shared_ptr<const PreparedScene> prepared;
   Diagnostics warnings;
   std::optional<Error> load_error;
   double load_ms = 0;
@@ -33,8 +36,8 @@ struct Slot {
   std::optional<Frame> frame;
   double render_ms = 0;
   Image image;
-  SurfaceImage surfaces;
-  std::optional<Shot> shot;
+  AovImage aovs;
+  std::optional<RenderedImage> rendered;
   std::function<void()> finish;
   std::optional<Error> error;
 };
@@ -47,8 +50,7 @@ size_t slot_count(const Job& job, const Sink& sink) {
   for (const Input& input : job.inputs) {
     pixels = std::max(pixels, int64_t{input.scene.output.width} * input.scene.output.height);
   }
-  const int64_t bytes =
-      sizeof(Rgba8) + kEncoderBytes + (sink.needs_surfaces() ? 2 * sizeof(SurfacePoint) : 0);
+  const int64_t bytes = sizeof(Rgba8) + kEncoderBytes + (sink.needs_aovs() ? 2 * sizeof(AovSample) : 0);
   const int threads = tbb::this_task_arena::max_concurrency();
   return std::clamp<int64_t>(kBudgetBytes / (pixels * bytes), 1, threads == 1 ? 1 : threads + 1);
 }
@@ -59,11 +61,11 @@ bool is_blank(const Slot& slot, const Summary& summary) {
                              [plain = slot.frame->background](Rgba8 pixel) { return pixel == plain; });
 }
 
-class Pipeline {
+class JobPipeline {
  public:
-  Pipeline(const Job& job, FileAccess& files, Renderer& renderer, Sink& sink, JobObserver& observer)
+  JobPipeline(const Job& job, FileAccess& files, Renderer& renderer, Sink& sink, JobObserver& observer)
       : job_(job),
-        assets_(make_assets(files)),
+        assets_(files),
         renderer_(renderer),
         sink_(sink),
         observer_(observer),
@@ -76,7 +78,7 @@ class Pipeline {
       if (!slot) flow.stop();
       return slot;
     };
-    const auto step = [this](Mode mode, void (Pipeline::*work)(Slot&)) {
+    const auto step = [this](Mode mode, void (JobPipeline::*work)(Slot&)) {
       return tbb::make_filter<Slot*, Slot*>(mode, [this, work](Slot* slot) {
         attempt(*slot, [&] { (this->*work)(*slot); });
         return slot;
@@ -85,8 +87,9 @@ class Pipeline {
     tbb::parallel_pipeline(
         slots_.size(),
         tbb::make_filter<void, Slot*>(Mode::serial_in_order, start) &
-            step(Mode::parallel, &Pipeline::prepare) & step(Mode::serial_out_of_order, &Pipeline::render) &
-            step(Mode::parallel, &Pipeline::hand_over) &
+            step(Mode::parallel, &JobPipeline::prepare) &
+            step(Mode::serial_out_of_order, &JobPipeline::render) &
+            step(Mode::parallel, &JobPipeline::hand_over) &
             tbb::make_filter<Slot*, void>(Mode::serial_in_order, [this](Slot* slot) { finish(*slot); }));
   }
 
@@ -137,9 +140,9 @@ class Pipeline {
   void load(OpenInput& source) {
     const Stopwatch watch;
     try {
-      source.stage = load_stage(job_, source.input, *assets_, source.warnings);
-      const std::lock_guard lock(latest_stage_mutex_);
-      latest_stage_ = source.stage;
+      source.prepared = prepare_input(job_, source.input, assets_, source.warnings);
+      const std::lock_guard lock(latest_prepared_mutex_);
+      latest_prepared_ = source.prepared;
     } catch (...) {
       source.load_error = current_error(source.input.argument);
     }
@@ -151,7 +154,7 @@ class Pipeline {
     tbb::collaborative_call_once(source.loading, [&] { load(source); });
     if (source.load_error) throw Error(*source.load_error);
     const Stopwatch watch;
-    slot.frame = source.stage->frame(slot.number);
+    slot.frame = build_frame(*source.prepared, slot.number);
     slot.render_ms = watch.milliseconds();
   }
 
@@ -159,22 +162,22 @@ class Pipeline {
     if (!slot.frame) return;
     const Stopwatch watch;
     renderer_.render(*slot.frame, slot.image);
-    if (sink_.needs_surfaces()) renderer_.render_surfaces(*slot.frame, slot.surfaces);
+    if (sink_.needs_aovs()) renderer_.render_aovs(*slot.frame, slot.aovs);
     slot.render_ms += watch.milliseconds();
   }
 
   void hand_over(Slot& slot) {
     OpenInput& source = *slot.source;
     // A frame of a sequence may well be empty. A still's one slot has the warnings to itself.
-    if (!source.input.is_sequence() && source.warnings.empty() && is_blank(slot, source.stage->summary())) {
+    if (!source.input.is_sequence() && source.warnings.empty() && is_blank(slot, source.prepared->summary)) {
       warn(source.warnings, {source.input.scene.source},
            "the image shows only the background: every surface is culled, transparent, too small to see or "
            "of the background's colour");
       job_.judge(source.warnings);
     }
-    slot.finish = sink_.take(slot.shot.emplace(Shot{source.input, *source.stage, source.warnings, slot.number,
-                                                    slot.index, slot.image, slot.surfaces,
-                                                    slot.opens_input ? source.load_ms : 0, slot.render_ms}));
+    slot.finish = sink_.take(slot.rendered.emplace(
+        RenderedImage{source.input, *source.prepared, source.warnings, slot.number, slot.index, slot.image,
+                      slot.aovs, slot.opens_input ? source.load_ms : 0, slot.render_ms}));
   }
 
   void finish(Slot& slot) {
@@ -189,13 +192,13 @@ class Pipeline {
     }
     slot.finish = nullptr;
     slot.error.reset();
-    slot.shot.reset();
+    slot.rendered.reset();
     slot.frame.reset();
     slot.source.reset();
   }
 
   const Job& job_;
-  std::shared_ptr<Assets> assets_;
+  AssetCache assets_;
   Renderer& renderer_;
   Sink& sink_;
   JobObserver& observer_;
@@ -208,14 +211,14 @@ class Pipeline {
   std::shared_ptr<OpenInput> open_;
 
   // Kept until the next input has loaded, so that it finds the files that the two share.
-  std::shared_ptr<const Stage> latest_stage_;
-  std::mutex latest_stage_mutex_;
+  std::shared_ptr<const PreparedScene> latest_prepared_;
+  std::mutex latest_prepared_mutex_;
 };
 
 }  // namespace
 
 void run_pipeline(const Job& job, FileAccess& files, Renderer& renderer, Sink& sink, JobObserver& observer) {
-  Pipeline(job, files, renderer, sink, observer).run();
+  JobPipeline(job, files, renderer, sink, observer).run();
 }
 
 }  // namespace diorama

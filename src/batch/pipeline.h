@@ -1,3 +1,4 @@
+// Running a job's images through loading, drawing and a sink.
 #pragma once
 
 #include <chrono>
@@ -19,15 +20,15 @@ class Stopwatch {
 };
 
 // One drawn image.
-struct Shot {
+struct RenderedImage {
   const Input& input;
-  const Stage& stage;
+  const PreparedScene& prepared;
   const Diagnostics& warnings;
   int frame;
   int64_t index;  // among the images of this shard
   const Image& image;
-  const SurfaceImage& surfaces;  // empty unless the sink needs them
-  double load_ms;                // an input's first image bears all of it
+  const AovImage& aovs;  // empty unless the sink needs them
+  double load_ms;        // an input's first image bears all of it
   double render_ms;
 };
 
@@ -36,14 +37,14 @@ class Sink {
  public:
   virtual ~Sink() = default;
 
-  virtual bool needs_surfaces() const { return false; }
+  virtual bool needs_aovs() const { return false; }
 
   // Whether to draw this image at all. Called in the job's order.
   virtual bool wants(const Input& /*input*/, int /*frame*/, int64_t /*index*/) { return true; }
 
   // Does the slow work, on several shots at once. What it returns is then called one at a time in
   // the job's order, and may still use the shot.
-  virtual std::function<void()> take(const Shot& shot) = 0;
+  virtual std::function<void()> take(const RenderedImage& rendered) = 0;
 };
 
 // Told about a job one call at a time, in the job's order.

@@ -1,3 +1,4 @@
+// Waiting for input files to change.
 #pragma once
 
 #include <cstdint>

@@ -1,14 +1,13 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(diorama ${sources})
-target_link_libraries(diorama PRIVATE diorama_batch)
+target_link_libraries(diorama PRIVATE diorama_batch diorama_software diorama_gl)
 set_target_properties(diorama PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 diorama_warnings(diorama)
+diorama_check_includes(diorama "batch;backends/software;backends/gl")
 # These run once and are mostly library templates, which -O3 takes twice as long to compile.
 set_source_files_properties(arguments.cpp json_output.cpp PROPERTIES COMPILE_OPTIONS -O1)
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_DEFINITIONS DIORAMA_VERSION="${PROJECT_VERSION}")
 
-set(layers base image model scene frame software gl batch)
-list(TRANSFORM layers PREPEND diorama_)
-list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+get_property(archives GLOBAL PROPERTY diorama_archives)
 add_custom_command(TARGET diorama PRE_LINK VERBATIM
   COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DARCHIVES=${archives}" -P ${PROJECT_SOURCE_DIR}/cmake/no_libm.cmake)

@@ -9,7 +9,7 @@
 #include "base/text.h"
 #include "cli/console.h"
 #include "cli/flag_values.h"
-#include "scene/values.h"
+#include "scene/json/values.h"
 
 namespace diorama::cli {
 namespace {
@@ -44,7 +44,7 @@ class Command {
   // `form` lists the words, divided by bars. `take` gets the index of the one that was given.
   void choice(const char* name, const char* form, const char* help, const std::function<void(int)>& take) {
     value(name, form, help, [=](const std::string& text) {
-      const std::vector<std::string> words = CLI::detail::split(form, '|');
+      const std::vector<std::string_view> words = split(form, "|");
       const auto word = std::ranges::find(words, to_lower(text));
       if (word == words.end()) refuse_value(name, text, fmt::format("one of {}", fmt::join(words, ", ")));
       take(static_cast<int>(word - words.begin()));
@@ -142,7 +142,7 @@ void add_threshold_flags(Command& command, Thresholds& thresholds) {
       [&](const std::string& text) { thresholds.tolerance = parse_count("--tolerance", text, 0, 255); });
   command.value("--max-pixels", "N|P%", "How many pixels may fail to match (default: 0)",
                 [&](const std::string& text) {
-                  thresholds.max_pixels = parse_allowance(text);
+                  thresholds.max_pixels = parse_pixel_allowance(text);
                   if (!thresholds.max_pixels)
                     refuse_value("--max-pixels", text, "a count, or a share such as 0.5%");
                 });
@@ -253,7 +253,7 @@ std::optional<Invocation> parse_arguments(int count, const char* const* argument
           {"diorama devices"});
   program.footer(
       "Exit codes: 0 done, 1 images differ, 2 wrong command line, 3 bad input,\n"
-      "4 backend unavailable, 5 output could not be written.\n\n"
+      "4 backend unavailable, 5 output could not be written, 70 a fault in Diorama.\n\n"
       "Examples:\n"
       "  diorama render model.glb\n"
       "  diorama render model.glb --turntable 120 -o spin.mp4\n"

@@ -1,3 +1,4 @@
+// Parsing the command line.
 #pragma once
 
 #include <optional>

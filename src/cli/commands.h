@@ -1,3 +1,4 @@
+// The subcommands, their options and their exit codes.
 #pragma once
 
 #include <filesystem>
@@ -6,13 +7,13 @@
 #include <string>
 
 #include "batch/job.h"
-#include "batch/outputs.h"
-#include "batch/reference_run.h"
+#include "batch/output/outputs.h"
+#include "batch/regression/reference_run.h"
 #include "frame/renderer.h"
 
 namespace diorama::cli {
 
-enum class ExitCode { done = 0, differs = 1, usage = 2, input = 3, backend = 4, output = 5 };
+enum class ExitCode { done = 0, differs = 1, usage = 2, input = 3, backend = 4, output = 5, internal = 70 };
 
 enum class Backend { software, gl };
 

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "base/text.h"
-#include "batch/output_file.h"
-#include "batch/reports.h"
+#include "batch/output/output_file.h"
+#include "batch/regression/reports.h"
 #include "cli/console.h"
 #include "cli/json_output.h"
 #include "image/decode.h"

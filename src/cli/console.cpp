@@ -7,7 +7,7 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "batch/output_file.h"
+#include "batch/output/output_file.h"
 
 namespace diorama::cli {
 namespace {
@@ -58,6 +58,8 @@ ExitCode print_error(const Error& error) {
       return ExitCode::backend;
     case Fault::output:
       return ExitCode::output;
+    case Fault::internal:
+      return ExitCode::internal;
     case Fault::input:
       break;
   }

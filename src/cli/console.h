@@ -1,3 +1,4 @@
+// Results go to standard output, and all else to standard error.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +8,6 @@
 #include "base/error.h"
 #include "cli/commands.h"
 
-// Results go to standard output, and all else to standard error.
 namespace diorama::cli {
 
 // Writes `text` as it is. Throws an output error.

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "backends/gl/gl_renderer.h"
+#include "backends/software/software_renderer.h"
 #include "base/text.h"
 #include "cli/console.h"
-#include "gl/gl_renderer.h"
-#include "software/software_renderer.h"
 
 namespace diorama::cli {
 

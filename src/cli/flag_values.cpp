@@ -5,20 +5,11 @@
 #include <algorithm>
 #include <climits>
 
+#include "base/numbers.h"
 #include "base/text.h"
-#include "batch/numbers.h"
 
 namespace diorama::cli {
 namespace {
-
-std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
-  std::vector<std::string_view> parts;
-  for (size_t end = 0; (end = text.find_first_of(separators)) != text.npos; text.remove_prefix(end + 1)) {
-    parts.push_back(text.substr(0, end));
-  }
-  parts.push_back(text);
-  return parts;
-}
 
 // However large: a number past the limit is a limit's error, which the scene reader gives.
 bool is_positive_whole(std::string_view text) {

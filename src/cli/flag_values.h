@@ -1,3 +1,4 @@
+// The values of flags that are more than a word. Each throws a usage error that shows the right form.
 #pragma once
 
 #include <string_view>
@@ -5,7 +6,6 @@
 
 #include "batch/job.h"
 
-// The values of flags that are more than a word. Each throws a usage error that shows the right form.
 namespace diorama::cli {
 
 [[noreturn]] void refuse_value(std::string_view flag, std::string_view text, std::string_view expected);

@@ -5,40 +5,42 @@
 #include <algorithm>
 #include <functional>
 
+#include "assets/asset_cache.h"
 #include "base/text.h"
 #include "cli/console.h"
 #include "cli/json_output.h"
-#include "scene/starter.h"
+#include "scene/json/starter.h"
 
 namespace diorama::cli {
 namespace {
 
-using Visit = std::function<void(const Input&, const Stage&, const Diagnostics& warnings)>;
+using Visit = std::function<void(const Input&, const PreparedScene&, const Diagnostics& warnings)>;
 
 // Reports every input's problems, and visits those that load.
-ExitCode for_each_stage(const Options& options, const Visit& visit) {
+ExitCode for_each_prepared(const Options& options, const Visit& visit) {
   FileAccess files(options.root);
   const Job job = plan_job(options.job, files);
-  const std::shared_ptr<Assets> assets = make_assets(files);
-  std::shared_ptr<const Stage> stage;  // lives until the next has loaded, which may share its files
+  AssetCache assets(files);
+  std::shared_ptr<const PreparedScene>
+      prepared;  // lives until the next has loaded, which may share its files
   ExitCode exit_code = ExitCode::done;
   for (const Input& input : job.inputs) {
     Diagnostics warnings;
     try {
-      stage = load_stage(job, input, *assets, warnings);
+      prepared = prepare_input(job, input, assets, warnings);
     } catch (...) {
       print_diagnostics(warnings);
       exit_code = std::max(exit_code, print_error(current_error(input.argument)));
       continue;
     }
     print_diagnostics(warnings);
-    visit(input, *stage, warnings);
+    visit(input, *prepared, warnings);
   }
   return exit_code;
 }
 
-std::string info_text(const Stage& stage) {
-  const Summary& summary = stage.summary();
+std::string info_text(const PreparedScene& prepared) {
+  const Summary& summary = prepared.summary;
   std::string text;
   const auto row = [&](std::string_view label, const auto& value) {
     text += printable(fmt::format("{:<11}{}", label, value)) + "\n";
@@ -54,7 +56,7 @@ std::string info_text(const Stage& stage) {
     row("size", triple(summary.bounds.size()));
   }
   row("lights", summary.lights);
-  row("frames", stage.frame_count());
+  row("frames", frame_count(prepared.scene));
   row("materials", summary.materials.size());
   for (const std::string& name : summary.materials) row("", name.empty() ? "(no name)" : name);
   row("textures", summary.textures.size());
@@ -69,7 +71,7 @@ std::string info_text(const Stage& stage) {
 ExitCode run_check(const Options& options) {
   size_t valid = 0;
   const ExitCode exit_code =
-      for_each_stage(options, [&](const Input& input, const Stage&, const Diagnostics& warnings) {
+      for_each_prepared(options, [&](const Input& input, const PreparedScene&, const Diagnostics& warnings) {
         ++valid;
         if (options.quiet) return;
         print_note(input.argument + ": ok" +
@@ -82,17 +84,19 @@ ExitCode run_check(const Options& options) {
 }
 
 ExitCode run_info(const Options& options) {
-  return for_each_stage(options, [&](const Input& input, const Stage& stage, const Diagnostics& warnings) {
-    print_result(options.json ? info_json(input, stage, warnings) : info_text(stage));
-  });
+  return for_each_prepared(
+      options, [&](const Input& input, const PreparedScene& prepared, const Diagnostics& warnings) {
+        print_result(options.json ? info_json(input, prepared, warnings) : info_text(prepared));
+      });
 }
 
 ExitCode run_init(const Options& options) {
-  return for_each_stage(options, [](const Input& input, const Stage& stage, const Diagnostics&) {
-    if (!input.scene.bare_model)
-      fail_input({input.argument}, "this is a scene already; init takes a model file");
-    print_result(starter_scene(stage.scene(), input.argument));
-  });
+  return for_each_prepared(
+      options, [](const Input& input, const PreparedScene& prepared, const Diagnostics&) {
+        if (!input.scene.bare_model)
+          fail_input({input.argument}, "this is a scene already; init takes a model file");
+        print_result(starter_scene(prepared.scene, input.argument));
+      });
 }
 
 }  // namespace diorama::cli

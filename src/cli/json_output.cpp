@@ -39,21 +39,21 @@ Json legend(const Summary& summary) {
 
 }  // namespace
 
-std::string image_json(const Shot& shot, const WrittenImage& image, const char* backend,
+std::string image_json(const RenderedImage& rendered, const WrittenImage& image, const char* backend,
                        const std::string& device) {
   Json value;
-  value["input"] = shot.input.argument;
+  value["input"] = rendered.input.argument;
   value["output"] = image.path;
-  value["frame"] = shot.frame;
-  value["width"] = shot.image.width;
-  value["height"] = shot.image.height;
+  value["frame"] = rendered.frame;
+  value["width"] = rendered.image.width;
+  value["height"] = rendered.image.height;
   value["backend"] = backend;
   value["device"] = device;
-  value["triangles"] = shot.stage.summary().triangles;
+  value["triangles"] = rendered.prepared.summary.triangles;
   value["hash"] = fmt::format("{:016x}", image.hash);
-  value["warnings"] = texts(shot.warnings);
-  value["ms"]["load"] = to_microseconds(shot.load_ms);
-  value["ms"]["render"] = to_microseconds(shot.render_ms);
+  value["warnings"] = texts(rendered.warnings);
+  value["ms"]["load"] = to_microseconds(rendered.load_ms);
+  value["ms"]["render"] = to_microseconds(rendered.render_ms);
   value["ms"]["write"] = to_microseconds(image.write_ms);
   if (image.depth_range) {
     value["depth"] = image.depth;
@@ -62,7 +62,7 @@ std::string image_json(const Shot& shot, const WrittenImage& image, const char* 
   if (!image.normals.empty()) value["normals"] = image.normals;
   if (!image.ids.empty()) {
     value["ids"] = image.ids;
-    value["legend"] = legend(shot.stage.summary());
+    value["legend"] = legend(rendered.prepared.summary);
   }
   return line(value);
 }
@@ -85,8 +85,8 @@ std::string comparison_json(const Comparison& comparison, const std::string& a, 
   return line(value);
 }
 
-std::string info_json(const Input& input, const Stage& stage, const Diagnostics& warnings) {
-  const Summary& summary = stage.summary();
+std::string info_json(const Input& input, const PreparedScene& prepared, const Diagnostics& warnings) {
+  const Summary& summary = prepared.summary;
   Json value;
   value["input"] = input.argument;
   value["triangles"] = summary.triangles;
@@ -105,7 +105,7 @@ std::string info_json(const Input& input, const Stage& stage, const Diagnostics&
         {{"name", texture.name}, {"width", texture.width}, {"height", texture.height}});
   }
   value["lights"] = summary.lights;
-  value["frames"] = stage.frame_count();
+  value["frames"] = frame_count(prepared.scene);
   value["warnings"] = texts(warnings);
   return line(value);
 }

@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <exception>
 
-#include "batch/output_file.h"
+#include "batch/output/output_file.h"
 #include "cli/arguments.h"
 #include "cli/console.h"
 

@@ -1,3 +1,4 @@
+// Showing how far a job has come.
 #pragma once
 
 #include <atomic>

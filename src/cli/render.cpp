@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "batch/render_job.h"
+#include "batch/output/render_job.h"
 #include "batch/watch.h"
 #include "cli/console.h"
 #include "cli/json_output.h"
@@ -28,11 +28,11 @@ class RenderReport : public RenderObserver {
 
   void kept() override { progress_.skip(); }
 
-  void written(const Shot& shot, const WrittenImage& image) override {
-    if (options_.json) print_result(image_json(shot, image, options_.backend.name(), device_));
+  void written(const RenderedImage& rendered, const WrittenImage& image) override {
+    if (options_.json) print_result(image_json(rendered, image, options_.backend.name(), device_));
     if (first_path_.empty()) first_path_ = image.path;
     last_path_ = image.path;
-    size_ = {shot.image.width, shot.image.height};
+    size_ = {rendered.image.width, rendered.image.height};
     progress_.advance();
   }
 

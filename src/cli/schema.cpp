@@ -1,4 +1,4 @@
-#include "scene/schema.h"
+#include "scene/json/schema.h"
 
 #include "cli/console.h"
 

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "batch/reports.h"
+#include "batch/regression/reports.h"
 #include "cli/console.h"
 #include "cli/progress.h"
 
@@ -15,7 +15,11 @@ class TestReport : public TestObserver {
 
   void warned(const Diagnostics& warnings) override { print_diagnostics(warnings); }
 
-  void failed(const Input& /*input*/, const Error& error) override { print_error(error); }
+  void failed(const Input& /*input*/, const Error& error) override {
+    worst_ = std::max(worst_, print_error(error));
+  }
+
+  bool met_internal_fault() const { return worst_ == ExitCode::internal; }
 
   void judged(const TestCase& test) override {
     if (test.failed() || (test.outcome == Outcome::updated && !options_.quiet)) {
@@ -28,6 +32,7 @@ class TestReport : public TestObserver {
  private:
   const Options& options_;
   Progress progress_;
+  ExitCode worst_ = ExitCode::done;
 };
 
 }  // namespace
@@ -52,6 +57,7 @@ ExitCode run_test(const Options& options) {
     }
   }
   if (!options.quiet || run.failures() > 0) print_result(tally(run) + "\n");
+  if (report.met_internal_fault()) return ExitCode::internal;
   if (run.count(Outcome::broken) > 0) return ExitCode::input;
   return run.failures() > 0 ? ExitCode::differs : ExitCode::done;
 }

@@ -1,1 +1,1 @@
-diorama_layer(frame diorama_scene)
+diorama_layer(USES model)

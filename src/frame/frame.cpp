@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include "base/contract.h"
+
 namespace diorama {
 
 std::vector<Region> split_into_regions(const Frame& frame, int grid, int longest_side) {
+  DIORAMA_ASSERT(frame.width > 0 && frame.height > 0 && (frame.multisamples == 1 || frame.multisamples == 4));
   const glm::ivec2 image(frame.width, frame.height);
   View whole = frame.view;
   whole.size = image * grid;

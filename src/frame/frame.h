@@ -1,3 +1,4 @@
+// One image's worth of work for a backend, and its division into regions.
 #pragma once
 
 #include <array>
@@ -5,7 +6,7 @@
 #include <vector>
 
 #include "frame/draw.h"
-#include "frame/shadows.h"
+#include "frame/shadow_atlas.h"
 
 namespace diorama {
 
@@ -18,18 +19,19 @@ struct Frame {
   Rgba8 background{};
   View view{};
 
-  int features = 0;  // those that all materials share
+  shader::FrameFeatures features{};
   bool shows_sky = false;
   shader::SceneBlock scene{};
   std::vector<shader::LightBlock> lights{};                                  // those with shadows first
   std::array<std::shared_ptr<const Texture>, shader::kTableCount> tables{};  // null where not needed
   Shadows shadows{};
 
-  // Triangles only: lines and points have become quads. The blended batches come last, back to front.
-  std::vector<Batch> batches{};
+  // Triangles only: lines and points have become quads. The blended draw calls come last, back to front.
+  std::vector<DrawCall> calls{};
 
-  // What the batches point into.
+  // What the draw calls point into.
   std::shared_ptr<const Draws> draws{};
+  std::shared_ptr<const Draw> ground{};  // null if there is none
   std::shared_ptr<const Buffer<uint32_t>> blended_indices{};
 };
 

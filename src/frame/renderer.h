@@ -1,3 +1,4 @@
+// The interface that every backend implements.
 #pragma once
 
 #include <cstdint>
@@ -10,13 +11,13 @@
 namespace diorama {
 
 // The nearest surface at a pixel's centre. All fields are 0 where there is none.
-struct SurfacePoint {
+struct AovSample {
   glm::vec3 normal;  // in world space, as it is lit
   float depth;       // along the view axis, in scene units
   uint32_t mesh_id;  // see Summary::mesh_names
 };
 
-using SurfaceImage = Raster<SurfacePoint>;
+using AovImage = Raster<AovSample>;
 
 // A backend. Calls may come from any thread, one at a time. Uploads and shadow maps are kept
 // for as long as frames use them; no result depends on an earlier call.
@@ -30,7 +31,7 @@ class Renderer {
   // Resizes and fills `image`. Passing the same image again saves its page faults.
   virtual void render(const Frame& frame, Image& image) = 0;
 
-  virtual void render_surfaces(const Frame& frame, SurfaceImage& surfaces) = 0;
+  virtual void render_aovs(const Frame& frame, AovImage& aovs) = 0;
 };
 
 }  // namespace diorama

@@ -1,3 +1,4 @@
+// Projections, and the float space that backends work in.
 #pragma once
 
 #include <array>

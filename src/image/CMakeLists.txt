@@ -1,4 +1,4 @@
-diorama_layer(image diorama_base)
+diorama_layer(USES base)
 target_link_libraries(diorama_image PRIVATE PkgConfig::isal)
 target_link_libraries(diorama_image PRIVATE ${WEBP_LIBRARY} ${ZLIB_LIBRARY})
 # These hold header-only libraries, whose macros must not reach other files.

@@ -1,3 +1,4 @@
+// The decoders behind decode.h, one source file each.
 #pragma once
 
 #include <cstdint>
@@ -6,7 +7,6 @@
 #include "base/error.h"
 #include "image/image.h"
 
-// The decoders behind decode.h, one source file each.
 namespace diorama {
 
 Image decode_with_stb(std::string_view bytes, const Location& where);

@@ -8,7 +8,9 @@
 #include <numeric>
 #include <vector>
 
+#include "base/contract.h"
 #include "base/math.h"
+#include "base/vectors.h"
 
 namespace diorama {
 namespace {
@@ -19,9 +21,7 @@ glm::ivec4 visible(Rgba8 pixel) {
   return pixel.a == 0 ? glm::ivec4(0) : glm::ivec4(pixel.r, pixel.g, pixel.b, pixel.a);
 }
 
-int largest_of(const glm::ivec4& offset) {
-  return std::max({std::abs(offset.r), std::abs(offset.g), std::abs(offset.b), std::abs(offset.a)});
-}
+int largest_of(const glm::ivec4& offset) { return largest_component(glm::abs(offset)); }
 
 // Sums over some pixels of the two images, for each channel. They are whole numbers, so exact.
 struct Moments {
@@ -86,6 +86,7 @@ bool is_opaque(const Image& image) {
 }  // namespace
 
 Difference compare_images(const Image& a, const Image& b, int tolerance) {
+  DIORAMA_ASSERT(a.width == b.width && a.height == b.height);
   Difference difference;
   int64_t squared_error = 0;
   for (int y = 0; y < a.height; ++y) {
@@ -114,6 +115,7 @@ Difference compare_images(const Image& a, const Image& b, int tolerance) {
 }
 
 Image difference_image(const Image& a, const Image& b, int tolerance) {
+  DIORAMA_ASSERT(a.width == b.width && a.height == b.height);
   constexpr Rgba8 kPast{255, 0, 0, 255};
   constexpr Rgba8 kWithin{70, 130, 255, 255};
   Image image(a.width, a.height);

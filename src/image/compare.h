@@ -1,3 +1,4 @@
+// How much two images differ, and where.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Decoding image files of every format that is read.
 #pragma once
 
 #include <array>

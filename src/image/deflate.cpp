@@ -5,6 +5,8 @@
 #include <cstring>
 #include <utility>
 
+#include "base/contract.h"
+
 namespace diorama {
 namespace {
 
@@ -91,6 +93,7 @@ void Deflater::choose_codes(std::span<const uint8_t> data, size_t pixel_bytes) {
 }
 
 size_t Deflater::compress(std::span<const uint8_t> data, size_t pixel_bytes, uint8_t* output) {
+  DIORAMA_ASSERT(pixel_bytes >= 1 && pixel_bytes <= 4);
   choose_codes(data, pixel_bytes);
   BitWriter writer(std::copy_n(codes_.deflate_hdr, codes_.deflate_hdr_count, output));
   const unsigned header_bits = codes_.deflate_hdr_extra_bits;

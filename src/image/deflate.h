@@ -1,3 +1,5 @@
+// A zlib stream (RFC 1950) made of pieces that are compressed independently, and so in parallel:
+// a header, the pieces end to end, a last empty block, and the checksum.
 #pragma once
 
 #include <isa-l/igzip_lib.h>
@@ -5,8 +7,6 @@
 #include <cstdint>
 #include <span>
 
-// A zlib stream (RFC 1950) made of pieces that are compressed independently, and so in parallel:
-// a header, the pieces end to end, a last empty block, and the checksum.
 namespace diorama {
 
 // Deflate for filtered rows of pixels. Those are runs of one pixel and noise, so it looks for no

@@ -1,3 +1,4 @@
+// PNG, JPEG and OpenEXR encoders. All are thread-safe.
 #pragma once
 
 #include <cstdint>
@@ -5,7 +6,6 @@
 #include "base/files.h"
 #include "image/image.h"
 
-// All encoders are thread-safe.
 namespace diorama {
 
 // Marked as sRGB. An image with no transparency is stored as RGB.

@@ -1,3 +1,4 @@
+// Grids of pixels.
 #pragma once
 
 #include <cstddef>

@@ -7,7 +7,9 @@
 #include <bit>
 #include <cstring>
 
+#include "base/contract.h"
 #include "base/math.h"
+#include "base/vectors.h"
 
 namespace diorama {
 namespace {
@@ -48,7 +50,7 @@ float power_of_two(int exponent) { return std::bit_cast<float>((exponent + 127) 
 // Section 3.8.3 of the OpenGL 3.3 specification: 9 bits of mantissa each, and an exponent biased by 15.
 uint32_t encode_rgb9e5(const glm::vec3& unclamped) {
   const glm::vec3 color = glm::clamp(unclamped, 0.0f, kLargestRgb9e5);
-  const float peak = std::max({color.x, color.y, color.z});
+  const float peak = largest_component(color);
   int exponent = std::max(((std::bit_cast<int32_t>(peak) >> 23) & 255) - 127, -16) + 16;
   if (peak * power_of_two(24 - exponent) + 0.5f >= 512) ++exponent;
   const glm::ivec3 mantissas(color * power_of_two(24 - exponent) + 0.5f);
@@ -147,6 +149,7 @@ Texels halve(const Texels& texels, Encoding encoding) {
 }
 
 Texture make_mipmapped(const Image& image, Encoding encoding, bool weigh_by_alpha) {
+  DIORAMA_ASSERT(image.width > 0 && image.height > 0);
   Texture texture{.encoding = encoding, .width = image.width, .height = image.height};
   int32_t size = 0;
   for (int level = 0; level < level_count(image.width, image.height); ++level) {

@@ -1,3 +1,4 @@
+// Textures and their mipmaps.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// A point, spot or directional light.
 #pragma once
 
 #include <glm/glm.hpp>

@@ -1,7 +1,9 @@
+// A material as scenes and model files state it.
 #pragma once
 
 #include <filesystem>
 #include <glm/glm.hpp>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,6 +11,7 @@
 
 #include "base/files.h"
 #include "image/image.h"
+#include "model/map_slots.h"
 
 namespace diorama {
 
@@ -60,13 +63,10 @@ struct Material {
   std::string name{};
   MaterialType type = MaterialType::phong;
   Color color{0.8};  // the scene reader makes it 1 for mirror and glass
-  TextureMap texture{};
   double opacity = 1;
   AlphaMode alpha_mode = AlphaMode::automatic;
   std::optional<double> alpha_cutoff{};  // under `mask` the default is 0.5
   Color emissive{0};
-  TextureMap emissive_map{};  // times `emissive`
-  TextureMap normal_map{};
   double normal_scale = 1;
   glm::dvec2 uv_scale{1};
   glm::dvec2 uv_offset{0};
@@ -78,7 +78,6 @@ struct Material {
   Color diffuse{1};
   Color specular{0.25};
   double shininess = 32;
-  TextureMap specular_map{};
   bool tint_specular = false;
   double reflectivity = 0;
 
@@ -88,9 +87,13 @@ struct Material {
   // pbr
   double metallic = 0;
   double roughness = 0.5;
-  TextureMap metallic_roughness_map{};  // roughness in green, metallic in blue
-  TextureMap occlusion_map{};           // in red
   double occlusion_strength = 1;
+
+  std::map<MapSlot, TextureMap> maps{};  // most materials have few or none
+
+  // A map with no image if the slot is empty, or is not for this type of material.
+  const TextureMap& map(MapSlot slot) const;
+  bool has_map(MapSlot slot) const { return map(slot).image != nullptr; }
 };
 
 }  // namespace diorama

@@ -1,3 +1,4 @@
+// What a model file holds: placed meshes, materials, lights and cameras.
 #pragma once
 
 #include <filesystem>
@@ -8,9 +9,9 @@
 #include <vector>
 
 #include "base/files.h"
+#include "geometry/mesh.h"
 #include "model/light.h"
 #include "model/material.h"
-#include "model/mesh.h"
 
 namespace diorama {
 
@@ -41,23 +42,5 @@ struct Model {
   std::vector<ModelCamera> cameras{};
   UpAxis up = UpAxis::y;  // the format's convention; the vertices are as the file has them
 };
-
-// What a reader needs beside the file's bytes.
-struct LoadContext {
-  FileAccess& files;
-  Diagnostics& warnings;
-  bool raw_colors = false;  // leave sRGB vertex colours as they are
-};
-
-// Reads a model of any known format. Throws an input error that names the place and the cause.
-// A model with nothing to draw is returned with no parts, and a warning.
-Model load_model(const std::filesystem::path& file, const Location& named_at, LoadContext& context);
-
-// Whether a file given on the command line is a model and not a scene, judged by its name and
-// its bytes.
-bool is_model(const std::filesystem::path& file, std::string_view bytes);
-
-// load_model for a file that is already read.
-Model read_model(const std::filesystem::path& file, Bytes bytes, LoadContext& context);
 
 }  // namespace diorama

@@ -4,7 +4,7 @@
 
 #include "base/geometry.h"
 #include "base/math.h"
-#include "scene/track_target.h"
+#include "scene/json/track_target.h"
 
 namespace diorama {
 namespace {
@@ -49,6 +49,12 @@ std::vector<double> track_value(const Track& track, int frame) {
 }
 
 }  // namespace
+
+bool has_track_on(const Scene& scene, std::string_view prefix) {
+  return scene.animation && std::ranges::any_of(scene.animation->tracks, [&](const Track& track) {
+           return track.path.starts_with(prefix);
+         });
+}
 
 Scene apply_tracks(const Scene& scene, int frame) {
   Scene result = scene;

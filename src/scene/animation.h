@@ -1,3 +1,4 @@
+// Tracks, spins and orbits at a frame.
 #pragma once
 
 #include <glm/glm.hpp>
@@ -6,6 +7,11 @@
 
 // `progress` is frame / frames: the share of the sequence's turns that a frame has made.
 namespace diorama {
+
+inline int frame_count(const Scene& scene) { return scene.animation ? scene.animation->frames : 1; }
+
+// Whether the path of any track begins with `prefix`.
+bool has_track_on(const Scene& scene, std::string_view prefix);
 
 // The scene with every track's value at `frame` written in.
 Scene apply_tracks(const Scene& scene, int frame);

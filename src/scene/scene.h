@@ -1,3 +1,4 @@
+// A scene file as plain, validated data. docs/scene.md describes each key. Angles are in degrees.
 #pragma once
 
 #include <filesystem>
@@ -8,10 +9,10 @@
 #include <vector>
 
 #include "base/error.h"
+#include "geometry/shapes.h"
 #include "model/model.h"
-#include "model/shapes.h"
+#include "scene/pixel_allowance.h"
 
-// A scene file as plain, validated data. docs/scene.md describes each key. Angles are in degrees.
 namespace diorama {
 
 constexpr int kSceneVersion = 1;
@@ -65,7 +66,7 @@ struct AxisAngle {
 
 enum class Normals { automatic, smooth, flat };
 enum class Shading { phong, gouraud };
-enum class DrawMode { solid, wireframe, points };
+
 enum class Cull { none, back, front };
 enum class FrontFace { ccw, cw };
 
@@ -156,9 +157,10 @@ struct Animation {
   std::vector<Track> tracks{};
 };
 
-struct TestThresholds {
+// What is not given is 0.
+struct Thresholds {
   std::optional<int> tolerance{};
-  std::optional<std::string> max_pixels{};  // "N" or "P%"
+  std::optional<PixelAllowance> max_pixels{};
 };
 
 struct Scene {
@@ -173,7 +175,7 @@ struct Scene {
   std::optional<std::vector<SceneLight>> lights{};  // an empty list turns the studio off
   std::optional<Ground> ground{};
   std::optional<Animation> animation{};  // makes the output a sequence
-  TestThresholds test{};
+  Thresholds test{};
 };
 
 }  // namespace diorama

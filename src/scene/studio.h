@@ -1,3 +1,4 @@
+// The lighting of a scene that states none.
 #pragma once
 
 #include "scene/scene.h"

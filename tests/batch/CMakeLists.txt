@@ -1,1 +1,1 @@
-diorama_tests(batch diorama_batch)
+diorama_tests(batch diorama_batch diorama_software)

@@ -4,11 +4,11 @@
 
 #include <atomic>
 
-#include "batch/comparison.h"
-#include "batch/output_file.h"
-#include "batch/passes.h"
-#include "batch/pattern.h"
+#include "batch/output/aov_images.h"
+#include "batch/output/output_file.h"
+#include "batch/output/pattern.h"
 #include "batch/pipeline.h"
+#include "batch/regression/comparison.h"
 #include "support/files.h"
 
 namespace diorama {
@@ -120,11 +120,11 @@ TEST(Comparison, AllowsExactlyTheStatedPixels) {
   std::fill_n(actual.pixels.begin(), 29, Rgba8{1, 0, 0, 255});
   for (const auto& [text, passes] :
        {std::pair("29", true), {"28", false}, {"0.29%", true}, {"0.289%", false}}) {
-    EXPECT_EQ(compare("", expected, actual, {.max_pixels = parse_allowance(text)}).failed(), !passes) << text;
+    EXPECT_EQ(compare("", expected, actual, {.max_pixels = parse_pixel_allowance(text)}).failed(), !passes) << text;
   }
-  EXPECT_TRUE(compare("", expected, Image(100, 99, {}), {255, parse_allowance("100%")}).failed());
+  EXPECT_TRUE(compare("", expected, Image(100, 99, {}), {255, parse_pixel_allowance("100%")}).failed());
   for (const char* wrong : {"", "%", "-1", "1.5", "101%", "nan%", "inf", "1 %", "3px"}) {
-    EXPECT_FALSE(parse_allowance(wrong)) << wrong;
+    EXPECT_FALSE(parse_pixel_allowance(wrong)) << wrong;
   }
 }
 
@@ -135,11 +135,11 @@ struct Recorder : Renderer, Sink, JobObserver {
     const int ahead = ++rendered - finished;
     most_ahead = std::max(most_ahead, ahead);
   }
-  void render_surfaces(const Frame& /*frame*/, SurfaceImage& /*surfaces*/) override {}
-  std::function<void()> take(const Shot& shot) override {
-    if (shot.input.name == "fails" && shot.frame >= 2) throw Error(fault, {}, "no");
-    return [this, &shot] {
-      events.push_back(shot.input.name + std::to_string(shot.frame));
+  void render_aovs(const Frame& /*frame*/, AovImage& /*aovs*/) override {}
+  std::function<void()> take(const RenderedImage& rendered) override {
+    if (rendered.input.name == "fails" && rendered.frame >= 2) throw Error(fault, {}, "no");
+    return [this, &rendered] {
+      events.push_back(rendered.input.name + std::to_string(rendered.frame));
       ++finished;
     };
   }
@@ -158,7 +158,7 @@ struct Recorder : Renderer, Sink, JobObserver {
   int most_ahead = 0;
 };
 
-TEST(Pipeline, KeepsOrderAndGoesOnAfterABadInput) {
+TEST(JobPipeline, KeepsOrderAndGoesOnAfterABadInput) {
   Job job = job_of({{"a", 2}, {"unread", 0}, {"fails", 50}, {"b", 0}});
   job.inputs[1].error = Error(Fault::input, {}, "no");
   job.inputs[1].frames = {};
@@ -170,14 +170,14 @@ TEST(Pipeline, KeepsOrderAndGoesOnAfterABadInput) {
   }
 }
 
-TEST(Pipeline, StopsAtAnOutputError) {
+TEST(JobPipeline, StopsAtAnOutputError) {
   Recorder recorder;
   recorder.fault = Fault::output;
   EXPECT_THROW(recorder.run(job_of({{"fails", 50}, {"b", 0}}), 3), Error);
   EXPECT_EQ(recorder.events, (std::vector<std::string>{"fails0", "fails1"}));
 }
 
-TEST(Pipeline, HoldsFewImagesAtATime) {
+TEST(JobPipeline, HoldsFewImagesAtATime) {
   Recorder recorder;
   recorder.run(job_of({{"long", 2000}}), 3);
   EXPECT_EQ(recorder.finished, 2000);

@@ -2,7 +2,7 @@ option(DIORAMA_FUZZ "Link the libFuzzer program; scripts/fuzz sets this and the 
 
 # Always compiled, so that the targets keep up with the code and are linted.
 add_library(diorama_fuzz_targets OBJECT targets.cpp)
-target_link_libraries(diorama_fuzz_targets PUBLIC diorama_scene)
+target_link_libraries(diorama_fuzz_targets PUBLIC diorama_formats diorama_scene)
 target_include_directories(diorama_fuzz_targets PRIVATE ..)
 diorama_warnings(diorama_fuzz_targets)
 

@@ -5,10 +5,15 @@
 #include <cstdlib>
 
 #include "base/text.h"
+#include "formats/close2gl/close2gl.h"
+#include "formats/gltf/gltf.h"
+#include "formats/obj/mtl_parser.h"
+#include "formats/obj/obj.h"
+#include "formats/ply/ply.h"
+#include "formats/registry.h"
+#include "formats/stl/stl.h"
 #include "image/decode.h"
-#include "model/mtl_parser.h"
-#include "model/readers.h"
-#include "scene/reader.h"
+#include "scene/json/reader.h"
 #include "support/mesh_contract.h"
 
 // One libFuzzer program for all parsers. DIORAMA_FUZZ_TARGET names the one to run. Input may be
@@ -53,13 +58,13 @@ void fuzz_radiance(Bytes&& bytes) {
   if (view(bytes).starts_with("#?")) decode_hdr_image(view(bytes), {});
 }
 
-template <auto Read>
+template <Format (*Make)()>
 void fuzz_model(Bytes&& bytes) {
-  is_model("input", view(bytes));
+  model_formats().is_model("input", view(bytes));
   FileAccess files = confined_files();
   Diagnostics warnings;
   LoadContext context{files, warnings};
-  const std::string_view broken = broken_promise(Read("input", std::move(bytes), context));
+  const std::string_view broken = broken_promise(Make().read("input", std::move(bytes), context));
   require(broken.empty(), broken);
 }
 
@@ -70,12 +75,12 @@ struct Target {
 
 constexpr std::array<Target, 9> kTargets = {{{"text", fuzz_text},
                                              {"scene", fuzz_scene},
-                                             {"obj", fuzz_model<read_obj>},
+                                             {"obj", fuzz_model<obj_format>},
                                              {"mtl", fuzz_mtl},
-                                             {"stl", fuzz_model<read_stl>},
-                                             {"ply", fuzz_model<read_ply>},
-                                             {"close2gl", fuzz_model<read_close2gl>},
-                                             {"gltf", fuzz_model<read_gltf>},
+                                             {"stl", fuzz_model<stl_format>},
+                                             {"ply", fuzz_model<ply_format>},
+                                             {"close2gl", fuzz_model<close2gl_format>},
+                                             {"gltf", fuzz_model<gltf_format>},
                                              {"radiance", fuzz_radiance}}};
 
 const Target& chosen_target() {

@@ -173,11 +173,11 @@ TEST_F(Cameras, ACameraAtTheCentreOfTheSceneNeedsATarget) {
 
 TEST_F(Cameras, SurfacesHoldDepthNormalAndMeshAtPixelCentres) {
   for (const View& view : {perspective({3, 2, 5}, kX), orthographic({3, 2, 5}, kX, 4)}) {
-    SurfaceImage surfaces;
-    renderer().render_surfaces(stage({kBoxes, camera(view), R"("output": {"samples": 16})"})->frame(0),
-                               surfaces);
+    AovImage surfaces;
+    renderer().render_aovs(build_frame(*prepare({kBoxes, camera(view), R"("output": {"samples": 16})"}), 0),
+                           surfaces);
     ASSERT_EQ(glm::ivec2(surfaces.width, surfaces.height), glm::ivec2(kWidth, kHeight));
-    const auto agrees = [&](const SurfacePoint& point, const Vec2& place) {
+    const auto agrees = [&](const AovSample& point, const Vec2& place) {
       const MaybeHit hit = hit_boxes(view.ray(place / Vec2(kWidth, kHeight)));
       if (!hit) return point.mesh_id == 0 && point.depth == 0 && point.normal == glm::vec3(0);
       return point.mesh_id == (hit->point.x > 1.25 ? 2 : 1) &&
@@ -201,8 +201,8 @@ TEST_F(Cameras, SurfacesHoldDepthNormalAndMeshAtPixelCentres) {
 TEST_F(Sequences, ATurntableTurnsTheCameraOrTheMeshes) {
   const std::string scene =
       R"("camera": {"distance": 7}, "animation": {"frames": 8, "turntable": {"turns": 2}})";
-  const auto circling = stage({kBoxes, scene});
-  const auto turning = stage({kBoxes, scene, R"("animation": {"turntable": {"mode": "object"}})"});
+  const auto circling = prepare({kBoxes, scene});
+  const auto turning = prepare({kBoxes, scene, R"("animation": {"turntable": {"mode": "object"}})"});
   for (const int frame : {3, 0, 1}) {
     const double angle = 90.0 * frame;
     EXPECT_TRUE(shows(draw(*circling, frame), orbiting(kBoxesCenter, 30 + angle, 20, 7), paint_boxes))
@@ -217,7 +217,7 @@ TEST_F(Sequences, ATurntableTurnsTheCameraOrTheMeshes) {
 }
 
 TEST_F(Sequences, SpinOrbitAndTracksMoveWhatIsDrawn) {
-  const auto sequence = stage({R"("ambient": 0.1, "camera": {"position": [0, 4, 7], "target": [0, 0, 0]},
+  const auto sequence = prepare({R"("ambient": 0.1, "camera": {"position": [0, 4, 7], "target": [0, 0, 0]},
       "meshes": [{"shape": "cube", "position": [2, 0, 0], "spin": {"axis": [1, 0, 0], "turns": 2}, "orbit": {}}],
       "lights": [{"position": [2, 4, 3], "orbit": {"center": [0, 0, 1], "turns": -1}}],
       "animation": {"frames": 10, "tracks": [{"set": "camera.fov", "keys": [[0, 40], [10, 60]]},
@@ -242,7 +242,7 @@ TEST_F(Sequences, FramingIsTightOverTheWholeMotion) {
        R"("meshes": [{"shape": "cube", "scale": [3, 1, 0.3], "spin": {"axis": [0, 0, 1]}}])",
        R"("meshes": [{"shape": "cube", "position": [4, 0, 0], "orbit": {}}])",
        R"("animation": {"tracks": [{"set": "meshes.1.position", "keys": [[0, [2, 0, 0]], [5, [0, 6, 0]], [6, [2, 0, 0]]]}]})"}) {
-    const auto sequence = stage({kBoxes, kSilhouette, R"("animation": {"frames": 12})", motion});
+    const auto sequence = prepare({kBoxes, kSilhouette, R"("animation": {"frames": 12})", motion});
     double margin = 1;
     for (int frame = 0; frame < 12; ++frame) margin = std::min(margin, least_margin(draw(*sequence, frame)));
     EXPECT_NEAR(margin, 0.05, 0.011) << motion;
@@ -251,7 +251,7 @@ TEST_F(Sequences, FramingIsTightOverTheWholeMotion) {
 
 TEST_F(Sequences, WhatStandsStillDoesNotJitter) {
   const auto sequence =
-      stage({R"("ambient": 1, "camera": {"azimuth": 0, "elevation": 0}, "animation": {"frames": 5},
+      prepare({R"("ambient": 1, "camera": {"azimuth": 0, "elevation": 0}, "animation": {"frames": 5},
       "meshes": [{"shape": "cube", "position": [-3, 0, 0]},
                  {"shape": "cube", "position": [3, 0, 0], "scale": [2, 1, 1], "spin": {"axis": [0, 0, 1]}}])"});
   const auto left_half = [&](int frame) {

@@ -7,8 +7,9 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "assets/asset_cache.h"
 #include "image/encode.h"
-#include "scene/reader.h"
+#include "scene/json/reader.h"
 
 namespace diorama::test {
 namespace {
@@ -129,22 +130,22 @@ double covered_area(const Image& image) {
   return area;
 }
 
-std::unique_ptr<Stage> RenderTest::stage(const Parts& parts) {
+std::unique_ptr<PreparedScene> RenderTest::prepare(const Parts& parts) {
   auto scene = nlohmann::json::parse(
       with(R"({"output": {"width": $, "height": $, "samples": 1, "background": $}, "lights": [], $})", kWidth,
            kHeight, kBackground, material("")));
   for (const std::string& part : parts) scene.merge_patch(nlohmann::json::parse("{" + part + "}"));
   warnings.clear();
-  return std::make_unique<Stage>(
-      read_scene(to_bytes(scene.dump()), "s.json", folder.path(), {}, files_, warnings), *make_assets(files_),
-      warnings);
+  AssetCache cache(files_);
+  return std::make_unique<PreparedScene>(prepare_scene(
+      read_scene(to_bytes(scene.dump()), "s.json", folder.path(), {}, files_, warnings), cache, warnings));
 }
 
-Image RenderTest::draw(const Parts& parts, int frame) { return draw(*stage(parts), frame); }
+Image RenderTest::draw(const Parts& parts, int frame) { return draw(*prepare(parts), frame); }
 
-Image RenderTest::draw(const Stage& stage, int frame) {
+Image RenderTest::draw(const PreparedScene& prepared, int frame) {
   Image image;
-  renderer().render(stage.frame(frame), image);
+  renderer().render(build_frame(prepared, frame), image);
   return image;
 }
 

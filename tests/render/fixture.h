@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "frame/renderer.h"
-#include "frame/stage.h"
+#include "prepare/build_frame.h"
 #include "render/equations.h"
 #include "support/files.h"
 
@@ -80,9 +80,9 @@ double covered_area(const Image& image);
 
 class RenderTest : public testing::Test {
  protected:
-  std::unique_ptr<Stage> stage(const Parts& parts);
+  std::unique_ptr<PreparedScene> prepare(const Parts& parts);
   Image draw(const Parts& parts, int frame = 0);
-  static Image draw(const Stage& stage, int frame);
+  static Image draw(const PreparedScene& prepared, int frame);
 
   void write_png(const std::string& name, const Image& image) const;
 

@@ -1,8 +1,8 @@
 #include <iostream>
 
-#include "gl/gl_renderer.h"
+#include "backends/gl/gl_renderer.h"
+#include "backends/software/software_renderer.h"
 #include "render/fixture.h"
-#include "software/software_renderer.h"
 
 namespace diorama::test {
 namespace {

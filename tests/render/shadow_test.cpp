@@ -160,11 +160,11 @@ TEST_F(Shadows, ACutOutCastsItsOwnShape) {
 }
 
 TEST_F(Shadows, FollowTheirCastersAndLightsThroughASequence) {
-  const auto sequence = stage({camera(floor_view()), kMatte, kShadowingSun,
-                               with(R"("meshes": [$, $], "animation": {"tracks": [
+  const auto sequence = prepare({camera(floor_view()), kMatte, kShadowingSun,
+                                 with(R"("meshes": [$, $], "animation": {"tracks": [
       {"set": "meshes.1.position", "keys": [[0, [0, 0.3, 0]], [1, [-1, 0.3, 0]]]},
       {"set": "lights.0.direction", "keys": [[1, [2, -2, 1]], [2, [-1, -2, 2]]]}]})",
-                                    kFloor, kBlock)});
+                                      kFloor, kBlock)});
   const auto moved = [](const Ray& ray) {
     return hit_box(ray, {-1, 0.3, 0}, {0.3 * kX, 0.3 * kY, 0.3 * kZ});
   };

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "base/geometry.h"
+#include "scene/json/starter.h"
 #include "scene/scene_fixture.h"
-#include "scene/starter.h"
 #include "scene/studio.h"
 
 namespace diorama::test {

@@ -60,8 +60,9 @@ TEST_F(Reader, ReadsEveryPart) {
   const Material& clay = scene.materials.at(0);
   EXPECT_EQ(clay.name, "clay");
   EXPECT_TRUE(near(clay.color, {1, 0.2462013, 0}));
-  EXPECT_EQ(clay.texture.image->named_at, (Location{"s.json", 9, 63, "materials.clay.texture.file"}));
-  EXPECT_EQ(clay.texture.wrap_v, Wrap::mirror);
+  EXPECT_EQ(clay.map(kBaseColorMap).image->named_at,
+            (Location{"s.json", 9, 63, "materials.clay.map(kBaseColorMap).file"}));
+  EXPECT_EQ(clay.map(kBaseColorMap).wrap_v, Wrap::mirror);
   EXPECT_EQ(clay.uv_scale, glm::dvec2(3));
   EXPECT_EQ(clay.ramp.value_or(Ramp()).axis, dvec3(0, 0, 1));
   EXPECT_EQ(scene.materials.at(1).color, Color(1));
@@ -80,7 +81,7 @@ TEST_F(Reader, ReadsEveryPart) {
   EXPECT_EQ(key.edge, SpotEdge::linear);
   EXPECT_EQ(key.attach, Attach::camera);
   EXPECT_EQ(scene.animation.value_or(Animation()).tracks.at(0).ease, Ease::sine);
-  EXPECT_EQ(scene.test.max_pixels, "0.5%");
+  EXPECT_EQ(scene.test.max_pixels, (PixelAllowance{0.5, true}));
 }
 
 TEST_F(Reader, TakesScenesAsPeopleWriteThem) {
@@ -279,7 +280,7 @@ TEST_F(Reader, OverridesFindItemsAndCreateWhatIsMissing) {
                                        {"meshes.cow.draw", "points"},
                                        {"meshes.1.scale.2", "4"},
                                        {"meshes.cow.material.color", "[1, 0, 0]"},
-                                       {"materials.clay.001.texture.wrap", "clamp"},
+                                       {"materials.clay.001.map(kBaseColorMap).wrap", "clamp"},
                                        {"lights.key.intensity", "3"},
                                        {"lights.1.type", "spot"},
                                        {"animation.turntable.turns", "2"}});
@@ -292,8 +293,8 @@ TEST_F(Reader, OverridesFindItemsAndCreateWhatIsMissing) {
   EXPECT_EQ(own.color, Color(1, 0, 0));
   EXPECT_EQ(own.shininess, 9);
   EXPECT_EQ(scene.materials[0].color, Color(0.5));
-  EXPECT_EQ(scene.materials[0].texture.wrap_u, Wrap::clamp);
-  EXPECT_EQ(scene.materials[0].texture.image->file, folder / "a.png");
+  EXPECT_EQ(scene.materials[0].map(kBaseColorMap).wrap_u, Wrap::clamp);
+  EXPECT_EQ(scene.materials[0].map(kBaseColorMap).image->file, folder / "a.png");
   const auto lights = scene.lights.value_or(std::vector<SceneLight>());
   EXPECT_EQ(lights.at(0).intensity, 3);
   EXPECT_EQ(lights.at(1).type, LightType::spot);

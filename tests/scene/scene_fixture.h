@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "scene/reader.h"
+#include "scene/json/reader.h"
 #include "support/files.h"
 
 namespace diorama::test {

@@ -1,1 +1,1 @@
-diorama_tests(software diorama_software)
+diorama_tests(software diorama_software diorama_prepare)

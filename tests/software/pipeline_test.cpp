@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <random>
 
-#include "frame/batches.h"
-#include "frame/look.h"
-#include "software/software_renderer.h"
+#include "backends/software/software_renderer.h"
+#include "prepare/draw_order.h"
+#include "prepare/frame_constants.h"
 
 namespace diorama {
 namespace {
@@ -31,31 +31,33 @@ View pixel_view(const glm::ivec2& size) {
   return {.perspective = false, .low = {0, 0}, .high = size, .near = -1, .far = 2, .size = size};
 }
 
-Paint flat(double grey, double opacity = 1) {
-  Paint paint{.coverage = opacity < 1 ? Coverage::blended : Coverage::solid};
-  paint.block.color = glm::vec3(static_cast<float>(grey));
-  paint.block.opacity = static_cast<float>(opacity);
-  return paint;
+ShaderMaterial flat(double grey, double opacity = 1) {
+  ShaderMaterial material{.blend_mode = opacity < 1 ? BlendMode::blended : BlendMode::opaque};
+  material.block.color = glm::vec3(static_cast<float>(grey));
+  material.block.opacity = static_cast<float>(opacity);
+  return material;
 }
 
 // Each three points are a triangle. Texture coordinates are x and y.
-Draw triangles(const Points& points, const Paint& paint) {
+Draw triangles(const Points& points, const ShaderMaterial& material) {
   const auto mesh = std::make_shared<Mesh>();
   for (const glm::dvec3& point : points) {
     mesh->indices.push_back(mesh->vertices.size());
     mesh->vertices.push_back({point, {0, 0, -1}, glm::dvec2(point)});
   }
-  const auto hull = std::make_shared<const Hull>(mesh);
-  return {
-      .mesh = mesh, .hull = hull, .paint = std::make_shared<const Paint>(paint), .bounds = hull->bounds()};
+  const auto support_bounds = std::make_shared<const SupportBounds>(mesh);
+  return {.mesh = mesh,
+          .support_bounds = support_bounds,
+          .material = std::make_shared<const ShaderMaterial>(material),
+          .bounds = support_bounds->bounds()};
 }
 
 Frame frame_of(const Draws& draws, const View& view, int samples,
                const Output& output = {.background = Color(0), .color_space = ColorSpace::raw}) {
   Frame frame{.width = view.size.x, .height = view.size.y, .multisamples = samples, .view = view};
-  add_look({.output = output}, nullptr, frame);
+  add_frame_constants({.output = output}, nullptr, frame);
   frame.draws = std::make_shared<const Draws>(draws);
-  add_batches(frame);
+  add_draw_calls(frame);
   return frame;
 }
 
@@ -94,7 +96,7 @@ void expect_covered_once(const Points& points, const View& view, int first_row =
   }
 }
 
-TEST(Coverage, ARandomMeshLeavesNoGapAndCoversNothingTwice) {
+TEST(BlendMode, ARandomMeshLeavesNoGapAndCoversNothingTwice) {
   for (int seed = 0; seed < 12; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
@@ -111,7 +113,7 @@ TEST(Coverage, ARandomMeshLeavesNoGapAndCoversNothingTwice) {
   }
 }
 
-TEST(Coverage, AFloorCutByTheNearPlaneAndTheGuardBandIsWatertight) {
+TEST(BlendMode, AFloorCutByTheNearPlaneAndTheGuardBandIsWatertight) {
   for (int seed = 0; seed < 8; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
@@ -124,7 +126,7 @@ TEST(Coverage, AFloorCutByTheNearPlaneAndTheGuardBandIsWatertight) {
   }
 }
 
-TEST(Coverage, RegionsOfAWideImageMeetWithoutASeam) {
+TEST(BlendMode, RegionsOfAWideImageMeetWithoutASeam) {
   Random random(1);
   const auto place = [&](int column, int row) {
     return glm::dvec3((column - 1 + random.between(-0.2, 0.2)) * 1100,
@@ -145,7 +147,7 @@ double inset(const Points& corners, const glm::dvec2& point) {
   return least;
 }
 
-TEST(Coverage, TrianglesFromTinyToThousandsOfScreensWideCoverTheRightSamples) {
+TEST(BlendMode, TrianglesFromTinyToThousandsOfScreensWideCoverTheRightSamples) {
   Random random(2);
   int partly_covered = 0;
   for (int trial = 0; trial < 60; ++trial) {
@@ -174,7 +176,7 @@ TEST(Coverage, TrianglesFromTinyToThousandsOfScreensWideCoverTheRightSamples) {
   EXPECT_GT(partly_covered, 1000);
 }
 
-TEST(Coverage, ASampleOnAnEdgeBelongsToTheTopAndLeftOnes) {
+TEST(BlendMode, ASampleOnAnEdgeBelongsToTheTopAndLeftOnes) {
   const Points square{{1.5, 1.5, 0}, {3.5, 1.5, 0}, {3.5, 3.5, 0},
                       {1.5, 1.5, 0}, {1.5, 3.5, 0}, {3.5, 3.5, 0}};
   const Image image = draw(frame_of({triangles(square, flat(1))}, pixel_view({5, 5}), 1));
@@ -191,14 +193,15 @@ TEST(Depth, ATieGoesToTheEarlierTriangle) {
   EXPECT_TRUE(std::ranges::all_of(image.pixels, [](Rgba8 pixel) { return pixel.r == 51; }));
 }
 
-Paint textured(const Image& image, Filter filter) {
-  Paint paint = flat(1);
-  paint.features |= shader::kHasMap;
-  paint.maps[0] = {.texture = std::make_shared<const Texture>(make_mipmapped(image, Encoding::srgb8, false)),
-                   .filter = filter};
+ShaderMaterial textured(const Image& image, Filter filter) {
+  ShaderMaterial material = flat(1);
+  material.features.maps = true;
+  material.maps[0].sampler = {
+      .texture = std::make_shared<const Texture>(make_mipmapped(image, Encoding::srgb8, false)),
+      .filter = filter};
   const glm::vec2 size(image.width, image.height);
-  paint.block.maps[0] = {{1 / size.x, 0, 0}, size.x, {0, 1 / size.y, 0}, size.y};
-  return paint;
+  material.block.maps[0] = {{1 / size.x, 0, 0}, size.x, {0, 1 / size.y, 0}, size.y};
+  return material;
 }
 
 TEST(Color, EverySrgbLevelSurvivesATextureAndTheBackground) {
@@ -234,10 +237,10 @@ TEST(SamePixels, EveryInstructionSetAndThreadCountDrawsATriangleSoupAlike) {
             centre + size * glm::dvec3(random.between(-1, 1), random.between(-1, 1), random.between(-1, 1)));
       }
     }
-    Paint paint = textured(noise, Filter::trilinear);
-    paint.coverage = static_cast<Coverage>(number % 3);
-    paint.cutoff = 0.5;
-    draws.push_back(triangles(points, paint));
+    ShaderMaterial material = textured(noise, Filter::trilinear);
+    material.blend_mode = static_cast<BlendMode>(number % 3);
+    material.cutoff = 0.5;
+    draws.push_back(triangles(points, material));
   }
   for (const int samples : {1, 4}) {
     const Frame frame = frame_of(draws, {.near = 1, .far = 35, .size = {150, 110}}, samples, {});

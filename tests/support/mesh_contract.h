@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "geometry/raw_mesh.h"
 #include "model/model.h"
-#include "model/surface.h"
 
 namespace diorama::test {
 

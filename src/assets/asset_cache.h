@@ -1,0 +1,82 @@
+// Models, meshes, textures and environments, shared by the inputs of one run.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <tuple>
+
+#include "assets/environment/environment_map.h"
+#include "base/files.h"
+#include "geometry/support_bounds.h"
+#include "scene/scene.h"
+
+namespace diorama {
+
+struct LoadedModel {
+  Model model{};
+  Diagnostics warnings{};
+};
+
+// What a scene asks of one of a model's meshes.
+struct MeshRequest {
+  std::shared_ptr<const Mesh> source{};
+  Normals normals = Normals::automatic;
+  bool tangents = false;
+  bool on_second_uvs = false;
+
+  auto operator<=>(const MeshRequest&) const = default;
+};
+
+struct LoadedTexture {
+  Texture texture{};
+  Diagnostics damage{};  // why the image does not decode, if it does not
+};
+
+struct PreparedMesh {
+  std::shared_ptr<const Mesh> mesh{};
+  std::shared_ptr<const SupportBounds> support_bounds{};
+  bool has_alpha = false;  // in its vertex colours
+};
+
+struct TextureRequest {
+  std::shared_ptr<const ImageSource> source{};
+  Encoding encoding = Encoding::linear8;
+  bool uses_alpha = false;
+
+  auto operator<=>(const TextureRequest&) const = default;
+};
+
+// Loads each thing once, for as long as something else holds it. Thread-safe. The loaders throw
+// input errors.
+class AssetCache {
+ public:
+  explicit AssetCache(FileAccess& files) : files_(files) {}
+
+  // The model of a mesh that has a `file` or a `shape`.
+  std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space);
+  std::shared_ptr<const PreparedMesh> mesh(const MeshRequest& request);
+  std::shared_ptr<const LoadedTexture> texture(const TextureRequest& request);
+  std::shared_ptr<const EnvironmentMap> environment(const Environment& environment, ColorSpace space,
+                                                    bool with_prefiltered);
+
+  void forget_unused();
+
+ private:
+  template <class Key, class Value>
+  using Cache = std::map<Key, std::shared_ptr<const Value>>;
+  using Paths = std::vector<std::filesystem::path>;
+
+  template <class Key, class Value, class Make>
+  std::shared_ptr<const Value> cached(Cache<Key, Value>& cache, const Key& key, const Make& make);
+
+  FileAccess& files_;
+  std::mutex mutex_;
+  Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace>, LoadedModel> models_;
+  Cache<MeshRequest, PreparedMesh> meshes_;
+  Cache<std::pair<std::filesystem::path, TextureRequest>, LoadedTexture> textures_;
+  Cache<std::tuple<Paths, bool, ColorSpace, bool>, EnvironmentMap> environments_;
+  std::shared_ptr<const EnvironmentMap> studio_;  // kept, as most of a mixed batch's glTF files will want it
+};
+
+}  // namespace diorama

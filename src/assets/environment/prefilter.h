@@ -1,0 +1,14 @@
+// Prefiltering an environment for rough reflections and diffuse light.
+#pragma once
+
+#include <vector>
+
+#include "image/image.h"
+
+namespace diorama {
+
+// The images of the prefiltered table (see shaders/common/blocks.glsl), from a latitude-longitude image.
+// They are convolved, not sampled, so a small sun keeps its energy and leaves no noise or ringing.
+std::vector<HdrImage> prefilter(const HdrImage& environment);
+
+}  // namespace diorama

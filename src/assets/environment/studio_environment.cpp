@@ -1,0 +1,69 @@
+#include "assets/environment/studio_environment.h"
+
+#include <tbb/parallel_for.h>
+
+#include <array>
+#include <vector>
+
+#include "assets/environment/sphere_grid.h"
+#include "frame/view.h"
+
+namespace diorama {
+namespace {
+
+constexpr int kWidth = 512;
+
+struct SoftBox {
+  double azimuth;  // as the camera's
+  double elevation;
+  glm::dvec2 half_size;  // as tangents
+  glm::dvec3 radiance;
+};
+
+constexpr std::array<SoftBox, 5> kSoftBoxes{{
+    {-18, 38, {0.42, 0.3}, {4.6, 4.45, 4.2}},
+    {92, 12, {0.16, 0.55}, {2.2, 2.3, 2.5}},
+    {165, 32, {0.36, 0.2}, {3.4, 3.4, 3.5}},
+    {255, 14, {0.13, 0.5}, {2.8, 2.8, 2.8}},
+    {30, 86, {0.3, 0.3}, {1.6, 1.6, 1.6}},
+}};
+
+double backdrop(double height) {
+  const double floor = 0.1 + 0.16 * glm::smoothstep(-0.1, -0.9, height);
+  const double walls = 0.3 + 0.16 * height;
+  return glm::mix(floor, walls, glm::smoothstep(-0.1, 0.08, height));
+}
+
+// Brightest in the middle, with a soft rim. `local` is a direction along the box's axes.
+double glow(const SoftBox& box, const glm::dvec3& local) {
+  if (local.z <= 0) return 0;
+  const glm::dvec2 across = glm::abs(glm::dvec2(local)) / (box.half_size * local.z);
+  if (across.x >= 1.1 || across.y >= 1.1) return 0;
+  const glm::dvec2 inside = glm::smoothstep(glm::dvec2(1.1), glm::dvec2(0.85), across);
+  return inside.x * inside.y * (1.15 - 0.25 * glm::dot(across, across));
+}
+
+}  // namespace
+
+HdrImage studio_environment() {
+  std::vector<glm::dmat3> box_axes;
+  box_axes.reserve(kSoftBoxes.size());
+  for (const SoftBox& box : kSoftBoxes) {
+    box_axes.push_back(look_along(direction_at(box.azimuth, box.elevation), {0, 1, 0}));
+  }
+  HdrImage image(kWidth, kWidth / 2);
+  const SphereGrid grid(image.width, image.height);
+  tbb::parallel_for(0, image.height, [&](int y) {
+    for (int x = 0; x < image.width; ++x) {
+      const glm::dvec3 direction = grid.direction(x, y);
+      glm::dvec3 radiance(backdrop(direction.y));
+      for (size_t box = 0; box < kSoftBoxes.size(); ++box) {
+        radiance += kSoftBoxes[box].radiance * glow(kSoftBoxes[box], direction * box_axes[box]);
+      }
+      image.at(x, y) = radiance;
+    }
+  });
+  return image;
+}
+
+}  // namespace diorama

@@ -1,0 +1,210 @@
+#include "backends/gl/gl_renderer.h"
+
+#include <algorithm>
+
+#include "backends/gl/context.h"
+#include "backends/gl/draw_encoder.h"
+#include "backends/gl/render_target.h"
+#include "frame/draw_calls.h"
+
+namespace diorama {
+namespace gl {
+namespace {
+
+constexpr int kManyLightsSide = 1024;  // of a region; adding up passes takes 112 bytes a pixel
+
+void clear(const glm::vec4& color) {
+  glClearColor(color.x, color.y, color.z, color.w);
+  glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+}
+
+// Reads the framebuffer that is bound into its place in a raster.
+template <class Pixel>
+void read_pixels(const Region& region, GLenum layout, GLenum type, Raster<Pixel>& raster) {
+  glPixelStorei(GL_PACK_ROW_LENGTH, raster.width);
+  glReadPixels(0, 0, region.size.x, region.size.y, layout, type,
+               &raster.at(region.corner.x, region.corner.y));
+}
+
+// The passes of a frame. Its context is in use whenever it is called.
+class FramePasses {
+ public:
+  explicit FramePasses(int longest_side)
+      : longest_side_(
+            std::min({longest_side, kRegionSide, integer_limit(GL_MAX_TEXTURE_SIZE) - 2 * kViewportMargin})) {
+  }
+
+  void render(const Frame& frame, Image& image) {
+    encoder_.set_frame(frame);
+    update_shadows(frame.shadows);
+    image.resize(frame.width, frame.height);
+    const bool has_many_lights = frame.lights.size() > shader::kLightsInPass;
+    const bool blends = !frame.calls.empty() && frame.calls.back().blend_mode == BlendMode::blended;
+    const bool is_simple = !has_many_lights && !blends && frame.grid == 1 && frame.background.a == 255;
+    const int side = has_many_lights
+                         ? std::min({longest_side_, kManyLightsSide, integer_limit(GL_MAX_TEXTURE_SIZE) / 4})
+                         : longest_side_;
+    for (const Region& region : split_into_regions(frame, frame.grid, side)) {
+      if (is_simple) {
+        draw_display_colors(frame, region);
+      } else {
+        draw_and_resolve_radiance(frame, region);
+      }
+      read_pixels(region, GL_RGBA, GL_UNSIGNED_BYTE, image);
+    }
+  }
+
+  void render_aovs(const Frame& frame, AovImage& aovs) {
+    encoder_.set_frame(frame);
+    const std::vector<DrawCall> calls = aov_draw_calls(frame);
+    Raster<glm::vec4> shapes(frame.width, frame.height);
+    Raster<uint32_t> ids(frame.width, frame.height);
+    for (const Region& region : split_into_regions(frame, 1, longest_side_)) {
+      aovs_.bind({region.size, 1, {GL_RGBA32F, GL_R32UI, kDepthFormat}});
+      clear(glm::vec4(0));
+      glClearBufferuiv(GL_COLOR, 1, std::array<GLuint, 4>{}.data());
+      encoder_.set_view(region.view, region.rays);
+      encoder_.draw(calls, Purpose::aov);
+      glReadBuffer(GL_COLOR_ATTACHMENT0);
+      read_pixels(region, GL_RGBA, GL_FLOAT, shapes);
+      glReadBuffer(GL_COLOR_ATTACHMENT1);
+      read_pixels(region, GL_RED_INTEGER, GL_UNSIGNED_INT, ids);
+    }
+    aovs.resize(frame.width, frame.height);
+    std::ranges::transform(shapes.pixels, ids.pixels, aovs.pixels.begin(),
+                           [](const glm::vec4& shape, uint32_t id) {
+                             return AovSample{shape, shape.w, id};
+                           });
+  }
+
+ private:
+  void update_shadows(const Shadows& shadows) {
+    const std::vector<ShadowMap> stale = stale_maps(shadows, shadows_);
+    shadows_ = {};  // in case drawing throws
+    if (!stale.empty()) {
+      check_texture_size(shadows.atlas_size, "a shadow atlas");
+      atlas_.bind({shadows.atlas_size, 1, {kDepthFormat}});
+      atlas_.bind_texture(kShadowUnit);
+    }
+    for (const ShadowMap& map : stale) {
+      glScissor(map.corner.x, map.corner.y, map.view.size.x, map.view.size.y);
+      glEnable(GL_SCISSOR_TEST);
+      glClear(GL_DEPTH_BUFFER_BIT);
+      encoder_.set_view(map.view, map.view.rays(), map.corner);
+      encoder_.draw(shadow_draw_calls(*shadows.draws, map.view), Purpose::depth);
+      glDisable(GL_SCISSOR_TEST);
+    }
+    shadows_ = shadows;
+  }
+
+  void draw_scene(const Frame& frame, const Region& region, Purpose purpose) {
+    encoder_.set_view(region.view, region.rays);
+    const auto blended = std::ranges::find(frame.calls, BlendMode::blended, &DrawCall::blend_mode);
+    encoder_.draw({frame.calls.begin(), blended}, purpose);
+    if (frame.shows_sky) encoder_.draw_sky(purpose);
+    encoder_.draw({blended, frame.calls.end()}, purpose);
+  }
+
+  // The quick way: shaders tone-map, and the driver averages and encodes.
+  void draw_display_colors(const Frame& frame, const Region& region) {
+    const GLenum format = frame.features.srgb_output ? GL_SRGB8_ALPHA8 : GL_RGBA8;
+    samples_.bind({region.size, frame.multisamples, {format, kDepthFormat}});
+    clear(frame.scene.background);
+    encoder_.set_lights(frame.lights, true);
+    draw_scene(frame, region, Purpose::display_color);
+    if (frame.multisamples == 1) return;
+    pixels_.bind({region.size, 1, {format}});
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, samples_.framebuffer());
+    glBlitFramebuffer(0, 0, region.size.x, region.size.y, 0, 0, region.size.x, region.size.y,
+                      GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, pixels_.framebuffer());
+  }
+
+  // Radiance is linear in the lights, through blending too, so each pass draws the whole scene under
+  // some of them and the results add up.
+  void draw_and_resolve_radiance(const Frame& frame, const Region& region) {
+    constexpr size_t kLights = shader::kLightsInPass;
+    const size_t passes = std::max<size_t>((frame.lights.size() + kLights - 1) / kLights, 1);
+    const glm::ivec2 size = region.view.size;
+    Variant reader{.shaders = Shaders::unpack_samples,
+                   .samples = frame.multisamples,
+                   .multisampled = frame.multisamples > 1};
+    for (size_t pass = 0; pass < passes; ++pass) {
+      const auto remaining = std::span(frame.lights).subspan(pass * kLights);
+      samples_.bind({size, frame.multisamples, {GL_RGBA16F, kDepthFormat}});
+      clear(glm::vec4(0));
+      encoder_.set_lights(remaining.first(std::min(remaining.size(), kLights)), pass == 0);
+      draw_scene(frame, region, Purpose::radiance);
+      samples_.bind_texture(kRadianceUnit);
+      if (passes == 1) break;
+      sums_.bind({{size.x * frame.multisamples, size.y}, 1, {GL_RGBA32F}});
+      if (pass > 0) glEnable(GL_BLEND);
+      glBlendFunc(GL_ONE, GL_ONE);
+      encoder_.draw_screen(reader);
+      glBlendFunc(GL_ONE, GL_ONE_MINUS_SRC_ALPHA);
+      glDisable(GL_BLEND);
+    }
+    if (passes > 1) {
+      sums_.bind_texture(kRadianceUnit);
+      reader.multisampled = false;
+    }
+    reader.shaders = Shaders::resolve;
+    reader.frame_features.neutral_tone_map = frame.features.neutral_tone_map;
+    reader.frame_features.aces_tone_map = frame.features.aces_tone_map;
+    reader.frame_features.srgb_output = frame.features.srgb_output;
+    reader.grid = frame.grid;
+    pixels_.bind({region.size, 1, {GL_RGBA8}});
+    encoder_.draw_screen(reader);
+  }
+
+  int longest_side_;
+  DrawEncoder encoder_;
+  RenderTarget samples_, sums_, pixels_, aovs_, atlas_;
+  Shadows shadows_;  // what the atlas holds
+};
+
+class GlRenderer final : public Renderer {
+ public:
+  explicit GlRenderer(const GlOptions& options) : context_(options.device) {
+    in_context([&] { passes_ = std::make_unique<FramePasses>(options.max_tile_side); });
+  }
+
+  ~GlRenderer() override {
+    try {
+      const Context::Use use(context_);
+      passes_.reset();
+    } catch (const Error&) {
+      static_cast<void>(passes_.release());  // its objects went with the context
+    }
+  }
+
+  std::string device() const override { return context_.description(); }
+
+  void render(const Frame& frame, Image& image) override {
+    in_context([&] { passes_->render(frame, image); });
+  }
+
+  void render_aovs(const Frame& frame, AovImage& aovs) override {
+    in_context([&] { passes_->render_aovs(frame, aovs); });
+  }
+
+ private:
+  template <class Work>
+  void in_context(const Work& work) {
+    const Context::Use use(context_);
+    work();
+    check_errors();
+  }
+
+  Context context_;
+  std::unique_ptr<FramePasses> passes_;
+};
+
+}  // namespace
+}  // namespace gl
+
+std::unique_ptr<Renderer> make_gl_renderer(const GlOptions& options) {
+  return std::make_unique<gl::GlRenderer>(options);
+}
+
+}  // namespace diorama

@@ -1,0 +1,141 @@
+// Texture filtering as OpenGL defines it, in floats. Any coordinates are safe, NaN included.
+#pragma once
+
+#include "backends/simd/transpose.h"
+#include "frame/draw.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::simd::HWY_NAMESPACE {
+
+// Above the straight part, a quartic fit that is within 0.05 of a level.
+HWY_INLINE Real decode_srgb(Int code) {
+  constexpr float kUnit = 1.0f / 255;
+  constexpr float kUnit2 = kUnit * kUnit;
+  const Real c = to_real(code);
+  const Real curve =
+      0.00106364353f +
+      c * (0.028079675f * kUnit + c * (0.561962727f * kUnit2 + c * (0.523846162f * kUnit2 * kUnit -
+                                                                    c * (0.115389986f * kUnit2 * kUnit2))));
+  return select(code < 11, c * (kUnit / 12.92f), curve);
+}
+
+template <Encoding Kind>
+HWY_INLINE Vec4 decode(Int texel) {
+  const Real alpha = to_real(bit_field<24, 8>(texel));
+  if constexpr (Kind == Encoding::rgb9e5) {
+    const Real scale = from_bits(shift_left<23>(bit_field<27, 5>(texel) + (127 - 24)));
+    return {Vec3(to_real(bit_field<0, 9>(texel)), to_real(bit_field<9, 9>(texel)),
+                 to_real(bit_field<18, 9>(texel))) *
+                scale,
+            255.0f};
+  } else if constexpr (Kind == Encoding::srgb8) {
+    return {decode_srgb(bit_field<0, 8>(texel)), decode_srgb(bit_field<8, 8>(texel)),
+            decode_srgb(bit_field<16, 8>(texel)), alpha};
+  } else {
+    return {Vec3(to_real(bit_field<0, 8>(texel)), to_real(bit_field<8, 8>(texel)),
+                 to_real(bit_field<16, 8>(texel))) *
+                (1.0f / 255),
+            alpha};
+  }
+}
+
+// Four texels, and how far each lane lies from the first towards the right and the lower ones.
+struct TexelQuad {
+  Int top_left, top_right, bottom_left, bottom_right;
+  Real across, down;
+};
+
+template <Encoding Kind>
+HWY_INLINE Vec4 blend(const TexelQuad& quad) {
+  Vec4 color =
+      mix(mix(decode<Kind>(quad.top_left), decode<Kind>(quad.top_right), quad.across),
+          mix(decode<Kind>(quad.bottom_left), decode<Kind>(quad.bottom_right), quad.across), quad.down);
+  color.w = color.w / 255.0f;  // divided last, so that opaque is exactly 1
+  return color;
+}
+
+HWY_INLINE Vec4 blend(const TexelQuad& quad, Encoding encoding) {
+  if (encoding == Encoding::srgb8) return blend<Encoding::srgb8>(quad);
+  return encoding == Encoding::linear8 ? blend<Encoding::linear8>(quad) : blend<Encoding::rgb9e5>(quad);
+}
+
+// Bilinear, at texel coordinates that stay inside a single-level texture.
+inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
+  const Real x = min(max(at.x - 0.5f, 0.0f), static_cast<float>(table.width - 1));
+  const Real y = min(max(at.y - 0.5f, 0.0f), static_cast<float>(table.height - 1));
+  const Real left = min(floor(x), static_cast<float>(table.width - 2));
+  const Real top = min(floor(y), static_cast<float>(table.height - 2));
+  const auto first = each_lane(nearest_int(top) * table.width + nearest_int(left));
+  const Vec4 upper = gather4(table.texels.data(), first);
+  const Vec4 lower = gather4(table.texels.data() + table.width, first);
+  const Vec4 color =
+      blend({bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x - left, y - top},
+            table.encoding);
+  return {color.x, color.y, color.z};
+}
+
+// Into 0..1.
+HWY_INLINE Real wrapped(Real t, Wrap wrap) {
+  if (wrap == Wrap::repeat) t = t - floor(t);
+  if (wrap == Wrap::mirror) t = 1.0f - abs(t - 2.0f * floor(0.5f * t) - 1.0f);
+  return min(max(t, 0.0f), 1.0f);
+}
+
+// The two texels of a side that a coordinate lies between.
+struct Taps {
+  Int first, second;
+  Real share;
+};
+
+HWY_INLINE Taps taps(Real t, Real side, Wrap wrap, bool nearest) {
+  const Real position = nearest ? floor(t * side) : t * side - 0.5f;
+  const Real before = floor(position);
+  const Int last = nearest_int(side) - 1;
+  const Int first = min(nearest_int(before), last);
+  const bool repeats = wrap == Wrap::repeat;
+  return {pick(first < 0, repeats ? last : Int(0), first),
+          pick(first < last, first + 1, repeats ? Int(0) : last), position - before};
+}
+
+inline HWY_NOINLINE Vec4 sample_level(const Sampler& sampler, const Vec2& at, Real level) {
+  const Texture& texture = *sampler.texture;
+  const bool nearest = sampler.filter == Filter::nearest;
+  const Real shrink = power_of_two(-level);
+  const Real width = max(floor(shrink * static_cast<float>(texture.width)), 1.0f);
+  const Real height = max(floor(shrink * static_cast<float>(texture.height)), 1.0f);
+  const Taps x = taps(at.x, width, sampler.wrap_u, nearest);
+  const Taps y = taps(at.y, height, sampler.wrap_v, nearest);
+
+  const Int number = nearest_int(level);
+  const int32_t* starts = texture.level_starts.data();
+  const Int start =
+      all_lanes(equal(number, first_lane(number)))
+          ? Int(starts[first_lane(number)])
+          : Int(hn::GatherIndex(kInts, starts, number.low), hn::GatherIndex(kInts, starts, number.high));
+  const Int upper_row = start + y.first * nearest_int(width);
+  const Int lower_row = start + y.second * nearest_int(width);
+  const uint32_t* texels = texture.texels.data();
+  Vec4 upper = gather4(texels, each_lane(upper_row + x.first));
+  Vec4 lower = gather4(texels, each_lane(lower_row + x.first));
+  if (!all_lanes(equal(x.second, x.first + 1))) {
+    upper.y = gather4(texels, each_lane(upper_row + x.second)).x;
+    lower.y = gather4(texels, each_lane(lower_row + x.second)).x;
+  }
+  return blend({bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x.share, y.share},
+               texture.encoding);
+}
+
+// `uv` has its origin at the top left.
+HWY_INLINE Vec4 sample(const Sampler& sampler, const Vec2& uv, Real lod) {
+  const Vec2 at(wrapped(uv.x, sampler.wrap_u), wrapped(uv.y, sampler.wrap_v));
+  const auto last =
+      static_cast<float>(sampler.filter == Filter::trilinear ? sampler.texture->levels() - 1 : 0);
+  const Real level = min(max(lod, 0.0f), last);
+  const Real finer = floor(level);
+  const Vec4 color = sample_level(sampler, at, finer);
+  if (!any_lane(level > finer)) return color;
+  return mix(color, sample_level(sampler, at, min(finer + 1.0f, last)), level - finer);
+}
+
+}  // namespace diorama::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

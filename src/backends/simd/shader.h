@@ -1,0 +1,70 @@
+// The shared shading code, over lanes.
+#pragma once
+
+#include "backends/simd/sampling.h"
+#include "backends/simd/shading_context.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::simd::HWY_NAMESPACE {
+
+using namespace shader;
+
+// shaders/common, compiled as C++. What are uniforms and samplers in GLSL are members here.
+struct Shader {
+  const ShadingContext& context;
+  const std::array<BoundMap, kMapCount>& maps;
+  const MaterialFeatures features;
+  const FrameFeatures frame_features;
+  const MaterialBlock& material;
+  const SceneBlock& scene;
+  const RayBlock& rays;
+  const std::span<const LightBlock> lights;
+
+  Shader(const ShadingContext& shared, const ShaderMaterial& used)
+      : context(shared),
+        maps(used.maps),
+        features(used.features),
+        frame_features(shared.frame->features),
+        material(used.block),
+        scene(shared.frame->scene),
+        rays(shared.rays),
+        lights(shared.frame->lights) {}
+
+  HWY_INLINE bool has_map(int slot) const { return maps[slot].sampler.texture != nullptr; }
+  HWY_INLINE bool on_second_uvs(int slot) const { return maps[slot].second_uvs; }
+
+  HWY_INLINE Vec4 sample_map(int slot, const Vec2& uv, Real lod) const {
+    return sample(maps[slot].sampler, uv, lod);
+  }
+
+  HWY_INLINE Vec3 sample_table(int table, const Vec2& at) const {
+    return sample_texels(*context.frame->tables[table], at);
+  }
+
+  // Four texels of the shadow atlas, from (x, y) to the right.
+  HWY_INLINE Vec4 shadow_texels(Real x, Real y) const {
+    return gather4(context.shadow_atlas->pixels.data(),
+                   each_lane(nearest_int(y) * context.shadow_atlas->width + nearest_int(x)));
+  }
+
+  HWY_INLINE static bool worth_shading(Mask lanes) { return any_lane(lanes); }
+
+#define SHADER_CONST static constexpr
+#define SHADER_FN HWY_INLINE
+#define SHADER_CALL HWY_NOINLINE
+#define In(Type) const Type&
+#define FOR_EACH_LIGHT(statement)                          \
+  for (size_t index = 0; index < lights.size(); ++index) { \
+    const int kind = lights[index].kind;                   \
+    statement;                                             \
+  }
+#include "shaders/common/all.glsl"
+#undef SHADER_CONST
+#undef SHADER_FN
+#undef SHADER_CALL
+#undef In
+#undef FOR_EACH_LIGHT
+};
+
+}  // namespace diorama::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,15 @@
+// What the shared shading code reads on a CPU, beside its material.
+#pragma once
+
+#include "frame/frame.h"
+
+namespace diorama::simd {
+
+struct ShadingContext {
+  const Frame* frame = nullptr;
+  const Raster<float>* shadow_atlas = nullptr;
+  shader::RayBlock rays{};
+  bool perspective = true;  // of `rays`, which may be those of a shadow map
+};
+
+}  // namespace diorama::simd

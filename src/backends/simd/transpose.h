@@ -1,0 +1,106 @@
+// Between lanes and records in memory that hold a few numbers each.
+#pragma once
+
+#include "backends/simd/glsl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::simd::HWY_NAMESPACE {
+
+using FourVectors = std::array<FloatVector, 4>;
+
+#if HWY_TARGET == HWY_SCALAR
+
+template <int FirstLane, class Address>
+HWY_INLINE FourVectors gather_vectors(const Address& address) {
+  std::array<float, 4> values{};
+  std::memcpy(values.data(), address(FirstLane), sizeof(values));
+  return {hn::Set(kFloats, values[0]), hn::Set(kFloats, values[1]), hn::Set(kFloats, values[2]),
+          hn::Set(kFloats, values[3])};
+}
+
+#else
+
+// The 128 bits of lane `Lane`, then those of every fourth lane after it.
+template <int Lane, class Tag, class Address>
+HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const Address& address) {
+  constexpr int kCount = hn::MaxLanes(Tag());
+  if constexpr (kCount == 4) {
+    return hn::LoadU(tag, reinterpret_cast<const float*>(address(Lane)));
+  } else {
+    const hn::Half<Tag> half;
+    return hn::Combine(tag, load_blocks<Lane + kCount / 2>(half, address), load_blocks<Lane>(half, address));
+  }
+}
+
+template <int FirstLane, class Address>
+HWY_INLINE FourVectors gather_vectors(const Address& address) {
+  const hn::Repartition<uint64_t, decltype(kFloats)> pairs;
+  const auto a = load_blocks<FirstLane>(kFloats, address);
+  const auto b = load_blocks<FirstLane + 1>(kFloats, address);
+  const auto c = load_blocks<FirstLane + 2>(kFloats, address);
+  const auto d = load_blocks<FirstLane + 3>(kFloats, address);
+  const auto xy_ab = hn::BitCast(pairs, hn::InterleaveLower(kFloats, a, b));
+  const auto xy_cd = hn::BitCast(pairs, hn::InterleaveLower(kFloats, c, d));
+  const auto zw_ab = hn::BitCast(pairs, hn::InterleaveUpper(kFloats, a, b));
+  const auto zw_cd = hn::BitCast(pairs, hn::InterleaveUpper(kFloats, c, d));
+  return {hn::BitCast(kFloats, hn::InterleaveLower(pairs, xy_ab, xy_cd)),
+          hn::BitCast(kFloats, hn::InterleaveUpper(pairs, xy_ab, xy_cd)),
+          hn::BitCast(kFloats, hn::InterleaveLower(pairs, zw_ab, zw_cd)),
+          hn::BitCast(kFloats, hn::InterleaveUpper(pairs, zw_ab, zw_cd))};
+}
+
+#endif
+
+// The 16 bytes at address(lane), for each lane. One 128-bit load a lane and a transposition cost less
+// than even one of the CPU's gather instructions.
+template <class Address>
+HWY_INLINE Vec4 gather4(const Address& address) {
+  const FourVectors low = gather_vectors<0>(address);
+  const FourVectors high = gather_vectors<kVectorLanes>(address);
+  return {{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}, {low[3], high[3]}};
+}
+
+// Makes the compiler read lanes back from memory one by one. Left to itself it pulls them out of the
+// vector that it stored, which is several times slower.
+template <class T>
+HWY_INLINE void keep_in_memory(T& value) {
+  asm("" : "+m"(value));
+}
+
+HWY_INLINE Aligned<int32_t> each_lane(Int a) {
+  Aligned<int32_t> lanes;
+  store(a, lanes.data());
+  keep_in_memory(lanes);
+  return lanes;
+}
+
+// The 16 bytes from each lane's element on.
+template <class Element>
+HWY_INLINE Vec4 gather4(const Element* elements, const Aligned<int32_t>& indices) {
+  return gather4([&](int lane) { return elements + indices[lane]; });
+}
+
+HWY_INLINE void store_records(const Vec4& v, Aligned<glm::vec4>& to) {
+  hn::StoreInterleaved4(v.x.low, v.y.low, v.z.low, v.w.low, kFloats, &to[0].x);
+  hn::StoreInterleaved4(v.x.high, v.y.high, v.z.high, v.w.high, kFloats, &to[kVectorLanes].x);
+  keep_in_memory(to);
+}
+
+HWY_INLINE void store_records(Int a, Int b, Aligned<int32_t, 2 * kLanes>& to) {
+  hn::StoreInterleaved2(a.low, b.low, kInts, to.data());
+  hn::StoreInterleaved2(a.high, b.high, kInts, &to[kLanes]);
+  keep_in_memory(to);
+}
+
+HWY_INLINE void load_records(const int32_t* from, Int& a, Int& b) {
+  hn::LoadInterleaved2(kInts, from, a.low, b.low);
+  hn::LoadInterleaved2(kInts, from + kLanes, a.high, b.high);
+}
+
+HWY_INLINE void load_records(const int32_t* from, Int& a, Int& b, Int& c, Int& d) {
+  hn::LoadInterleaved4(kInts, from, a.low, b.low, c.low, d.low);
+  hn::LoadInterleaved4(kInts, from + 2 * kLanes, a.high, b.high, c.high, d.high);
+}
+
+}  // namespace diorama::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

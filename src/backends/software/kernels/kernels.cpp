@@ -1,0 +1,162 @@
+// The stages put together. CMake compiles this file once for each instruction set.
+
+#include "backends/software/kernels/binning.h"
+#include "backends/software/kernels/resolve.h"
+#include "backends/software/kernels/tile.h"
+#include "backends/software/raster_pass.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::software::HWY_NAMESPACE {
+namespace {
+
+const ShaderMaterial kNoMaterial{};
+
+// The part of a target that some tiles of one row stand for.
+template <class Pixel>
+struct Window {
+  Pixel* first;
+  size_t stride;
+  glm::ivec2 size;
+
+  Window(const RasterPass& pass, const Target<Pixel>& target, const TileRun& run, int grid = 1)
+      : stride(target.raster.width) {
+    const glm::ivec2 low = glm::ivec2(run.first_column, run.row) * kTileSide;
+    const glm::ivec2 high = glm::min(glm::ivec2(run.end_column, run.row + 1) * kTileSide, pass.view.size);
+    first = &target.raster.at(target.corner.x + low.x / grid, target.corner.y + low.y / grid);
+    size = (high - low) / grid;
+  }
+
+  void fill(const Pixel& value) const {
+    for (int y = 0; y < size.y; ++y) std::fill_n(first + y * stride, size.x, value);
+  }
+
+  // From rows of `side` values of the pixels' size.
+  template <class Value>
+  void copy(const Value* values, int side) const {
+    static_assert(sizeof(Value) == sizeof(Pixel));
+    for (int y = 0; y < size.y; ++y) {
+      if (size.x == kTileSide) {  // a length that is known compiles to a few moves
+        std::memcpy(first + y * stride, values + y * side, kTileSide * sizeof(Pixel));
+      } else {
+        std::memcpy(first + y * stride, values + y * side, size.x * sizeof(Pixel));
+      }
+    }
+  }
+};
+
+// Calls draw(column, contents) for each tile with triangles, and skip(run) for the stretches between.
+template <class Draw, class Skip>
+HWY_INLINE void for_each_tile(const RasterPass& pass, TileRun run, bool draws_all, const Draw& draw,
+                              const Skip& skip) {
+  int first_empty = run.first_column;
+  for (int column = run.first_column; column < run.end_column; ++column) {
+    const TileContents contents(pass, run.row * pass.tiles.x + column);
+    if (contents.empty() && !draws_all) continue;
+    if (first_empty < column) skip(TileRun{run.row, first_empty, column});
+    draw(column, contents);
+    first_empty = column + 1;
+  }
+  if (first_empty < run.end_column) skip(TileRun{run.row, first_empty, run.end_column});
+}
+
+template <class Canvas>
+HWY_NOINLINE void paint(const RasterPass& pass, const PlacedCall* call, const FragmentList& list,
+                        const glm::ivec2& corner, Canvas& canvas) {
+  Shader shader(pass.shading, call ? *call->call.draw->material : kNoMaterial);
+  const bool is_blended = call && call->call.blend_mode == BlendMode::blended;
+  for (int first = 0; first < list.count; first += kLanes) {
+    Vec4 radiance = shade(shader, call, &list.ids[first], list.centres(first, corner));
+    if (!is_blended) radiance.w = 1.0f;
+    canvas.add(shader, radiance, list, first);
+  }
+}
+
+template <int Samples, class Canvas>
+HWY_NOINLINE void paint_opaque(const RasterPass& pass, const Tile<Samples>& tile,
+                               const TileContents& contents, Canvas& canvas) {
+  const bool shows_sky = pass.shading.frame->shows_sky;
+  FragmentList visible;
+  list_visible<Samples>(tile.ids.data(), shows_sky ? 0 : 1, visible);
+  for_each_call(pass, shows_sky ? !contents.has_opaque : contents.has_one_call, visible,
+                [&](const PlacedCall* call, const FragmentList& list)
+                    HWY_ATTR { paint(pass, call, list, tile.corner(), canvas); });
+}
+
+// The two canvases round differently. The choice therefore goes by whether a blended sample shows,
+// and not by what the bins hold, which varies with the width of a vector.
+template <int Samples>
+HWY_NOINLINE void color_tile(const RasterPass& pass, int column, int row, const TileContents& contents,
+                             TilePixels& pixels) {
+  Tile<Samples> tile(pass, column, row);
+  Shader shader(pass.shading, kNoMaterial);
+  if (contents.has_blended) {
+    SampleLayers<Samples> layers;
+    bool is_layered = false;
+    tile.draw_blended([&](const PlacedCall& call) HWY_ATTR {
+      if (!std::exchange(is_layered, true)) paint_opaque(pass, tile, contents, layers);
+      paint(pass, &call, tile.fragments, tile.corner(), layers);
+    });
+    if (is_layered) return resolve(shader, layers, pass.shading.frame->grid, pixels);
+  }
+  PixelSums<Samples> sums;
+  paint_opaque(pass, tile, contents, sums);
+  resolve(shader, sums, pass.shading.frame->grid, pixels);
+}
+
+void draw_colors(const RasterPass& pass, TileRun run, const Target<Rgba8>& target) {
+  const Frame& frame = *pass.shading.frame;
+  const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
+    TilePixels pixels;
+    (pass.samples == 1 ? color_tile<1> : color_tile<4>)(pass, column, run.row, contents, pixels);
+    Window(pass, target, {run.row, column, column + 1}, frame.grid)
+        .copy(pixels.data(), kTileSide / frame.grid);
+  };
+  for_each_tile(pass, run, frame.shows_sky, draw, [&](const TileRun& empty) HWY_ATTR {
+    Window(pass, target, empty, frame.grid).fill(frame.background);
+  });
+}
+
+void draw_depths(const RasterPass& pass, TileRun run, const Target<float>& target) {
+  const auto draw = [&](int column, const TileContents& /*contents*/) HWY_ATTR {
+    const Tile<1> tile(pass, column, run.row);
+    Window(pass, target, {run.row, column, column + 1}).copy(tile.depths.data(), kTileSide);
+  };
+  for_each_tile(pass, run, false, draw,
+                [&](const TileRun& empty) HWY_ATTR { Window(pass, target, empty).fill(0); });
+}
+
+void describe(const RasterPass& pass, const PlacedCall& call, const FragmentList& list,
+              const glm::ivec2& corner, std::span<AovSample> points) {
+  Shader shader(pass.shading, *call.call.draw->material);
+  for (int first = 0; first < list.count; first += kLanes) {
+    const Interpolator at(shader, call, &list.ids[first], list.centres(first, corner));
+    const Vec3 normal = shader.lit_normal(at.fragment);
+    const Real depth = dot(at.fragment.position, vec3(pass.view.axes[2] / pass.view.scale));
+    Aligned<glm::vec4> lanes;
+    store_records({normal, depth}, lanes);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      points[list.pixel(first + lane)] = {lanes[lane], lanes[lane].w, call.call.draw->mesh_id};
+    }
+  }
+}
+
+void draw_aovs(const RasterPass& pass, TileRun run, const Target<AovSample>& target) {
+  const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
+    Tile<1> tile(pass, column, run.row);
+    std::array<AovSample, kTilePixels> points{};
+    list_visible<1>(tile.ids.data(), 1, tile.fragments);
+    for_each_call(pass, contents.has_one_call, tile.fragments,
+                  [&](const PlacedCall* call, const FragmentList& list)
+                      HWY_ATTR { describe(pass, *call, list, tile.corner(), points); });
+    Window(pass, target, {run.row, column, column + 1}).copy(points.data(), kTileSide);
+  };
+  for_each_tile(pass, run, false, draw,
+                [&](const TileRun& empty) HWY_ATTR { Window(pass, target, empty).fill({}); });
+}
+
+}  // namespace
+
+extern const Kernels kKernels{bin_triangles, draw_colors, draw_depths, draw_aovs};
+
+}  // namespace diorama::software::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

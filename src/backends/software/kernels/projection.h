@@ -1,0 +1,83 @@
+// From the vertices of one triangle a lane to the screen. Vertices are transformed wherever they
+// are needed and never stored: that is cheaper than the memory traffic of keeping them.
+#pragma once
+
+#include "backends/simd/transpose.h"
+#include "backends/software/raster_pass.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::software::HWY_NAMESPACE {
+
+using namespace simd::HWY_NAMESPACE;
+
+using ClipTriangles = std::array<Vec4, 3>;
+
+struct ScreenTriangles {
+  std::array<Int, 3> x, y;
+  std::array<Real, 3> z;
+};
+
+// Inclusive, in pixels.
+struct PixelBoxes {
+  Int left, top, right, bottom;
+};
+
+// corners(lane) points to the three indices of that lane's triangle.
+template <class Corners>
+HWY_INLINE ClipTriangles to_clip_space(const PlacedCall& call, const Corners& corners) {
+  const glm::mat4& m = call.clip_from_object;
+  const Vertex* vertices = call.vertices;
+  ClipTriangles clip;
+#pragma GCC unroll 3
+  for (int corner = 0; corner < 3; ++corner) {
+    const Vec4 p = gather4([&](int lane) { return vertices + corners(lane)[corner]; });
+    clip[corner] = (Vec4(m[0]) * p.x + Vec4(m[1]) * p.y) + (Vec4(m[2]) * p.z + Vec4(m[3]));
+  }
+  return clip;
+}
+
+HWY_INLINE ScreenTriangles to_screen(const ClipTriangles& clip, const glm::ivec2& size) {
+  const glm::ivec2 half = size << (kSubpixelBits - 1);
+  ScreenTriangles screen;
+#pragma GCC unroll 3
+  for (int corner = 0; corner < 3; ++corner) {
+    const Real inverse_w = 1.0f / clip[corner].w;
+    screen.x[corner] = nearest_int(clip[corner].x * inverse_w * static_cast<float>(half.x)) + half.x;
+    screen.y[corner] = nearest_int(clip[corner].y * inverse_w * static_cast<float>(half.y)) + half.y;
+    screen.z[corner] = clip[corner].z * inverse_w;
+  }
+  return screen;
+}
+
+// a d - b c, for factors within 2^21. A float cannot tell its sign when it is small, and 32 bits
+// cannot hold it when it is large, so it is worked out both ways.
+struct Determinant {
+  static constexpr float kLarge = (1 << 30) - (1 << 20);
+
+  Real estimate;
+  Int wrapped;  // exact unless is_large
+
+  HWY_INLINE Determinant(Int a, Int b, Int c, Int d)
+      : estimate(to_real(a) * to_real(d) - to_real(b) * to_real(c)), wrapped(a * d - b * c) {}
+  HWY_INLINE Mask is_large() const { return abs(estimate) > kLarge; }
+};
+
+// Twice the area, with the exact sign: positive if the triangle is seen clockwise.
+HWY_INLINE Real doubled_area(const ScreenTriangles& t) {
+  const Determinant area(t.x[1] - t.x[0], t.y[1] - t.y[0], t.x[2] - t.x[0], t.y[2] - t.y[0]);
+  return select(area.is_large(), area.estimate, to_real(area.wrapped));
+}
+
+// The pixels of an area of `size` that have a sample within each triangle's box.
+HWY_INLINE PixelBoxes pixel_boxes(const ScreenTriangles& t, int samples, const glm::ivec2& size) {
+  const int inset = samples == 1 ? 128 : 32;  // from a pixel's edge to its outermost sample
+  return {max(shift_right<kSubpixelBits>(min(min(t.x[0], t.x[1]), t.x[2]) + (inset - 1)), Int(0)),
+          max(shift_right<kSubpixelBits>(min(min(t.y[0], t.y[1]), t.y[2]) + (inset - 1)), Int(0)),
+          min(shift_right<kSubpixelBits>(max(max(t.x[0], t.x[1]), t.x[2]) - inset), Int(size.x - 1)),
+          min(shift_right<kSubpixelBits>(max(max(t.y[0], t.y[1]), t.y[2]) - inset), Int(size.y - 1))};
+}
+
+HWY_INLINE Mask is_empty(const PixelBoxes& box) { return box.left > box.right || box.top > box.bottom; }
+
+}  // namespace diorama::software::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,152 @@
+// Stage 2: finds the samples of one tile that triangles cover, by the top-left rule.
+//
+// Samples lie on a grid of eighths of a pixel, so a tile is 256 steps wide. On that grid an edge
+// function is exact in 32 bits, and set-up runs on all lanes at once.
+#pragma once
+
+#include "backends/software/kernels/projection.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::software::HWY_NAMESPACE {
+
+constexpr int kStepBits = kSubpixelBits - 3;
+constexpr int kStepsInPixel = 8;
+
+// A tile's samples go row by row, and within a row pixel by pixel.
+template <int Samples>
+struct SampleGrid {
+  static constexpr int kInRow = kTileSide * Samples;
+
+  Aligned<int32_t, kInRow> x{};  // in steps, for the top row
+  Aligned<int32_t, kInRow> y{};
+
+  constexpr SampleGrid() {
+    for (int index = 0; index < kInRow; ++index) {
+      x[index] = index / Samples * kStepsInPixel + (Samples == 1 ? kStepsInPixel / 2 : kSampleX[index % 4]);
+      y[index] = Samples == 1 ? kStepsInPixel / 2 : kSampleY[index % 4];
+    }
+  }
+};
+
+template <int Samples>
+constexpr SampleGrid<Samples> kSampleGrid;
+
+// A value over the tile: at_origin + per_x x + per_y y, in steps.
+template <class Number>
+struct Planes {
+  Aligned<Number> at_origin, per_x, per_y;
+};
+
+// What the inner loop needs of each lane's triangle.
+struct Setup {
+  std::array<Planes<int32_t>, 3> edges;  // not negative inside
+  Planes<float> depth;
+  Aligned<int32_t> left, top, right, bottom;
+};
+
+// The edge function (Pineda 1988) of the edge from (x, y) along (dx, dy), all in 256ths of a pixel, is
+// E(p) = dx (p.y - y) - dy (p.x - x). A sample is at p = 32 s for whole steps s, so
+//
+//   E = 32 (dx s.y - dy s.x) + E(0),   and E >= 0 exactly when dx s.y - dy s.x + floor(E(0) / 32) >= 0.
+//
+// E(0) = dy x - dx y can pass 32 bits, so x and y are split into whole steps and a rest. An edge that is
+// not a top or left one loses 1, which makes its test strict.
+HWY_INLINE void set_up_edge(Int x, Int y, Int dx, Int dy, Planes<int32_t>& edge) {
+  constexpr int32_t kBeyondTile = 1 << 30;  // more than the function changes across a tile
+  const Mask is_top_left = dy < 0 || (equal(dy, 0) && dx > 0);
+  const Determinant whole_steps(dy, dx, shift_right<kStepBits>(y), shift_right<kStepBits>(x));
+  const Int rest =
+      dy * bit_field<0, kStepBits>(x) - dx * bit_field<0, kStepBits>(y) - pick(is_top_left, 0, 1);
+  const Int saturated = pick(whole_steps.estimate > 0.0f, kBeyondTile, -kBeyondTile);
+  store(pick(whole_steps.is_large(), saturated, whole_steps.wrapped + shift_right<kStepBits>(rest)),
+        edge.at_origin.data());
+  store(Int(0) - dy, edge.per_x.data());
+  store(dx, edge.per_y.data());
+}
+
+HWY_INLINE void set_up_depth(const ScreenTriangles& t, Real area, Planes<float>& depth) {
+  constexpr float kStep = 1 << kStepBits;
+  const Real dz1 = t.z[1] - t.z[0];
+  const Real dz2 = t.z[2] - t.z[0];
+  const Real inverse_area = 1.0f / area;
+  const Real per_x = (dz1 * to_real(t.y[2] - t.y[0]) - dz2 * to_real(t.y[1] - t.y[0])) * inverse_area;
+  const Real per_y = (dz2 * to_real(t.x[1] - t.x[0]) - dz1 * to_real(t.x[2] - t.x[0])) * inverse_area;
+  store(t.z[0] - (per_x * to_real(t.x[0]) + per_y * to_real(t.y[0])), depth.at_origin.data());
+  store(per_x * kStep, depth.per_x.data());
+  store(per_y * kStep, depth.per_y.data());
+}
+
+// Returns the lanes whose triangles may cover a sample of the tile at the pixel `corner`.
+HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples, Setup& setup) {
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    t.x[k] = t.x[k] - (corner.x << kSubpixelBits);
+    t.y[k] = t.y[k] - (corner.y << kSubpixelBits);
+  }
+  const Real area = doubled_area(t);
+  const Mask is_clockwise = area > 0.0f;
+#pragma GCC unroll 3
+  for (int from = 0; from < 3; ++from) {
+    const int to = (from + 1) % 3;
+    set_up_edge(t.x[from], t.y[from], pick(is_clockwise, t.x[to] - t.x[from], t.x[from] - t.x[to]),
+                pick(is_clockwise, t.y[to] - t.y[from], t.y[from] - t.y[to]), setup.edges[from]);
+  }
+  set_up_depth(t, area, setup.depth);
+  const PixelBoxes box = pixel_boxes(t, samples, glm::ivec2(kTileSide));
+  store(box.left, setup.left.data());
+  store(box.top, setup.top.data());
+  store(box.right, setup.right.data());
+  store(box.bottom, setup.bottom.data());
+  return !is_empty(box);
+}
+
+// One edge function over a vector of samples, as it moves down the tile.
+struct EdgeWalk {
+  IntVector value;
+  IntVector per_row;
+
+  HWY_INLINE EdgeWalk(const Planes<int32_t>& edge, int lane, IntVector x, IntVector y)
+      : value(hn::Set(kInts, edge.at_origin[lane]) + hn::Set(kInts, edge.per_x[lane]) * x +
+              hn::Set(kInts, edge.per_y[lane]) * y),
+        per_row(hn::ShiftLeft<3>(hn::Set(kInts, edge.per_y[lane]))) {}
+
+  HWY_INLINE IntVector next() {
+    const IntVector current = value;
+    value += per_row;
+    return current;
+  }
+};
+
+// Calls visit(first sample, covered, depth) for each vector of samples in one triangle's box. Most
+// triangles are small, so this works on single vectors and not on pairs.
+template <int Samples, class Visit>
+HWY_INLINE void scan(const Setup& setup, int lane, const Visit& visit) {
+  constexpr int kInRow = SampleGrid<Samples>::kInRow;
+  const int top = setup.top[lane];
+  const int end = (setup.bottom[lane] + 1) * kInRow;
+  const int end_column = (setup.right[lane] + 1) * Samples;
+  const FloatVector depth_per_y = hn::Set(kFloats, setup.depth.per_y[lane]);
+  int column = setup.left[lane] * Samples & -kVectorLanes;
+  do {
+    const IntVector x = hn::Load(kInts, &kSampleGrid<Samples>.x[column]);
+    const IntVector first_y =
+        hn::Load(kInts, &kSampleGrid<Samples>.y[column]) + hn::Set(kInts, top * kStepsInPixel);
+    EdgeWalk edge0(setup.edges[0], lane, x, first_y);
+    EdgeWalk edge1(setup.edges[1], lane, x, first_y);
+    EdgeWalk edge2(setup.edges[2], lane, x, first_y);
+    const FloatVector column_depth = hn::Set(kFloats, setup.depth.at_origin[lane]) +
+                                     hn::Set(kFloats, setup.depth.per_x[lane]) * hn::ConvertTo(kFloats, x);
+    FloatVector y = hn::ConvertTo(kFloats, first_y);
+    int sample = top * kInRow + column;
+    do {
+      const IntVector signs = hn::Or3(edge0.next(), edge1.next(), edge2.next());
+      visit(sample, less(hn::Set(kInts, -1), signs), column_depth + depth_per_y * y);
+      y += hn::Set(kFloats, static_cast<float>(kStepsInPixel));
+      sample += kInRow;
+    } while (sample < end);
+    column += kVectorLanes;
+  } while (column < end_column);
+}
+
+}  // namespace diorama::software::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

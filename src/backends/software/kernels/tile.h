@@ -1,0 +1,230 @@
+// One tile's visibility buffer: the depth and the triangle at each sample.
+#pragma once
+
+#include <utility>
+
+#include "backends/software/kernels/fragments.h"
+#include "backends/software/kernels/raster.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace diorama::software::HWY_NAMESPACE {
+
+// What the bins hold for a tile.
+struct TileContents {
+  bool has_opaque = false;
+  bool has_blended = false;
+  bool has_one_call = true;
+
+  TileContents(const RasterPass& pass, int tile) {
+    const BinEntry* first = nullptr;
+    const BinEntry* last = nullptr;
+    for (const Bins& bins : pass.bins) {
+      const std::span<const BinEntry> entries = bins.of_tile(tile);
+      if (entries.empty()) continue;
+      if (!first) first = &entries.front();
+      last = &entries.back();
+    }
+    if (!first) return;
+    has_opaque = pass.calls[first->call].call.blend_mode != BlendMode::blended;
+    has_blended = pass.calls[last->call].call.blend_mode == BlendMode::blended;
+    has_one_call = first->call == last->call;
+  }
+
+  bool empty() const { return !has_opaque && !has_blended; }
+};
+
+template <int Samples>
+class Tile {
+ public:
+  static constexpr int kSamples = kTilePixels * Samples;
+
+  Aligned<float, kSamples> depths;
+  FragmentList fragments;  // stands between the two buffers, whose like addresses would otherwise collide
+  Aligned<int32_t, kSamples> ids;
+
+  // Draws the solid and cut-out triangles.
+  HWY_NOINLINE Tile(const RasterPass& pass, int column, int row)
+      : pass_(pass), number_(row * pass.tiles.x + column), corner_(column * kTileSide, row * kTileSide) {
+    for (int sample = 0; sample < kSamples; sample += kLanes) {
+      store(Real(0.0f), &depths[sample]);
+      store(Int(0), &ids[sample]);
+    }
+    draw_bins(false, [this](const PlacedCall& call) HWY_ATTR { keep_opaque_enough(call); });
+  }
+
+  const glm::ivec2& corner() const { return corner_; }
+
+  // Calls blend(draw call) with `fragments` holding that draw call's unhidden ones, in the order of drawing.
+  template <class Blend>
+  HWY_INLINE void draw_blended(const Blend& blend) {
+    draw_bins(true, blend);
+  }
+
+ private:
+  static constexpr int kMostWaiting = 8 * kLanes;
+
+  // Triangles of one draw call wait until they fill vectors.
+  template <class Drain>
+  HWY_INLINE void draw_bins(bool blended, const Drain& drain) {
+    const PlacedCall* current = nullptr;
+    const auto finish_call = [&]() HWY_ATTR {
+      if (waiting_count_ > 0) draw_waiting(*current, drain);
+      if (fragments.count > 0) drain_fragments(*current, drain);
+    };
+    for (const Bins& bins : pass_.bins) {
+      for (const BinEntry& entry : bins.of_tile(number_)) {
+        const PlacedCall& call = pass_.calls[entry.call];
+        if (&call != current) {
+          if ((call.call.blend_mode == BlendMode::blended) != blended) continue;
+          finish_call();
+          current = &call;
+        }
+        if (entry.lanes == 0) {
+          if (waiting_count_ > 0) draw_waiting(call, drain);
+          draw_piece(call, bins.piece(entry.first), drain);
+          continue;
+        }
+        prefetch_indices(call, entry);
+        waiting_count_ += store_packed(lane_numbers() + static_cast<int32_t>(entry.first),
+                                       mask_from_bits(entry.lanes), &waiting_[waiting_count_]);
+        if (waiting_count_ >= kMostWaiting) draw_waiting(call, drain);
+      }
+    }
+    finish_call();
+  }
+
+  // A tile's triangles lie in many short stretches of a mesh, which the CPU cannot foresee.
+  HWY_INLINE static void prefetch_indices(const PlacedCall& call, const BinEntry& entry) {
+    constexpr int kTrianglesInLine = 5;
+    const int last = std::bit_width(entry.lanes) - 1;
+    for (int lane = std::countr_zero(entry.lanes); lane < last; lane += kTrianglesInLine) {
+      __builtin_prefetch(call.corners(entry.first + lane));
+    }
+    __builtin_prefetch(call.corners(entry.first + last) + 2);
+  }
+
+  HWY_INLINE void prefetch_vertices(const PlacedCall& call, int first, int end) const {
+    for (int index = first; index < end; ++index) {
+      const uint32_t* corners = call.corners(waiting_[index]);
+      __builtin_prefetch(call.vertices + corners[index & 1]);
+      __builtin_prefetch(call.vertices + corners[2]);
+    }
+  }
+
+  template <class Drain>
+  HWY_NOINLINE void draw_waiting(const PlacedCall& call, const Drain& drain) {
+    const int count = std::exchange(waiting_count_, 0);
+    store(Int(waiting_[count - 1]), &waiting_[count]);
+    for (int first = 0; first < count; first += kLanes) {
+      const int32_t* triangles = &waiting_[first];
+      const ClipTriangles clip = to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
+      const Mask live = set_up(to_screen(clip, pass_.view.size), corner_, Samples, setup_);
+      prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));
+      draw_set_up(call, triangles, lane_bits(live && first_lanes(count - first)), drain);
+    }
+  }
+
+  template <class Drain>
+  HWY_NOINLINE void draw_piece(const PlacedCall& call, const ScreenTriangle& piece, const Drain& drain) {
+    ScreenTriangles screen;
+    for (int k = 0; k < 3; ++k) {
+      screen.x[k] = piece.x[k];
+      screen.y[k] = piece.y[k];
+      screen.z[k] = piece.z[k];
+    }
+    const auto id = static_cast<int32_t>(piece.id);
+    draw_set_up(call, &id, lane_bits(set_up(screen, corner_, Samples, setup_)) & 1, drain);
+  }
+
+  template <class Drain>
+  HWY_INLINE void draw_set_up(const PlacedCall& call, const int32_t* triangles, uint32_t lanes,
+                              const Drain& drain) {
+    if (call.call.blend_mode == BlendMode::opaque) return draw_solid(triangles, lanes);
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      if (fragments.count > FragmentList::kCapacity - kMostFromTriangle) drain_fragments(call, drain);
+      if (call.call.blend_mode == BlendMode::masked) {
+        list_unhidden<true>(lane, triangles[lane]);
+      } else {
+        list_unhidden<false>(lane, triangles[lane]);
+      }
+    }
+  }
+
+  // Of two at one depth the earlier stays, as the test is strict.
+  HWY_NOINLINE void draw_solid(const int32_t* triangles, uint32_t lanes) {
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      const IntVector id = hn::Set(kInts, triangles[lane]);
+      scan<Samples>(setup_, lane, [&](int sample, MaskVector covered, FloatVector depth) HWY_ATTR {
+        const FloatVector stored = hn::Load(kFloats, &depths[sample]);
+        const MaskVector wins = hn::And(covered, depth > stored);
+        hn::Store(hn::IfThenElse(wins, depth, stored), kFloats, &depths[sample]);
+        hn::Store(pick(wins, id, hn::Load(kInts, &ids[sample])), kInts, &ids[sample]);
+      });
+    }
+  }
+
+  // A vector narrower than a pixel lists each of its samples apart.
+  static constexpr int kSamplesTogether = std::min(Samples, kVectorLanes);
+  static constexpr int kMostFromTriangle = kSamples / kSamplesTogether;
+
+  template <bool WithDepths>
+  HWY_NOINLINE void list_unhidden(int lane, int32_t id) {
+    constexpr uint32_t kTogether = (1 << kSamplesTogether) - 1;
+    uint32_t count = fragments.count;
+    scan<Samples>(setup_, lane, [&](uint32_t sample, MaskVector covered, FloatVector depth) HWY_ATTR {
+      const uint32_t bits = lane_bits(hn::And(covered, depth > hn::Load(kFloats, &depths[sample])));
+      Aligned<float, kVectorLanes> lanes;
+      hn::Store(depth, kFloats, lanes.data());
+      const uint32_t in_pixel = kSamplesTogether == Samples ? 0 : sample % Samples;
+      for (uint32_t first = 0; first < kVectorLanes; first += kSamplesTogether) {
+        const uint32_t samples = bits >> first & kTogether;
+        fragments.places[count] =
+            static_cast<int32_t>(sample / Samples + first / Samples + (samples << (in_pixel + kPixelBits)));
+        if (WithDepths)
+          std::memcpy(&fragment_depths_[count][in_pixel], &lanes[first], kSamplesTogether * sizeof(float));
+        count += samples != 0 ? 1 : 0;
+      }
+    });
+    for (uint32_t first = fragments.count; first < count; first += kLanes)
+      store(Int(id), &fragments.ids[first]);
+    fragments.count = count;
+  }
+
+  template <class Drain>
+  HWY_INLINE void drain_fragments(const PlacedCall& call, const Drain& drain) {
+    fragments.pad();
+    drain(call);
+    fragments.count = 0;
+  }
+
+  // The depth test is made again, as fragments of one list may hide each other.
+  HWY_NOINLINE void keep_opaque_enough(const PlacedCall& call) {
+    Shader shader(pass_.shading, *call.call.draw->material);
+    for (int first = 0; first < fragments.count; first += kLanes) {
+      const Real opacity = opacity_of(shader, call, &fragments.ids[first], fragments.centres(first, corner_));
+      for (uint32_t kept = lane_bits(opacity >= call.call.cutoff); kept != 0; kept &= kept - 1) {
+        const int index = first + std::countr_zero(kept);
+        for (int k = 0; k < Samples; ++k) {
+          const int sample = fragments.pixel(index) * Samples + k;
+          if ((fragments.samples(index) >> k & 1) == 0 || !(fragment_depths_[index][k] > depths[sample]))
+            continue;
+          depths[sample] = fragment_depths_[index][k];
+          ids[sample] = fragments.ids[index];
+        }
+      }
+    }
+  }
+
+  const RasterPass& pass_;
+  const int number_;
+  const glm::ivec2 corner_;
+  int waiting_count_ = 0;
+  Aligned<int32_t, kMostWaiting + 2 * kLanes> waiting_;
+  Setup setup_;
+  std::array<std::array<float, Samples>, FragmentList::kCapacity + 1> fragment_depths_;
+};
+
+}  // namespace diorama::software::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

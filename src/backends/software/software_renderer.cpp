@@ -1,0 +1,153 @@
+#include "backends/software/software_renderer.h"
+
+#include <fmt/format.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "backends/software/instruction_sets.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "frame/draw_calls.h"
+
+namespace diorama {
+namespace software {
+namespace {
+
+constexpr size_t kCallsInTask = 256;
+constexpr uint32_t kLeastTrianglesInBins = 1024;
+constexpr int kBinsPerThread = 4;
+constexpr int kTilesInRun = 8;
+
+class SoftwareRenderer final : public Renderer {
+ public:
+  explicit SoftwareRenderer(const InstructionSet& set) : name_(set.name), kernels_(*set.kernels) {}
+
+  std::string device() const override { return name_; }
+
+  void render(const Frame& frame, Image& image) override {
+    update_shadows(frame);
+    image.resize(frame.width, frame.height);
+    for (const Region& region : split_into_regions(frame, frame.grid)) {
+      const RasterPass pass = bin(frame, frame.calls, region.view, region.rays, frame.multisamples);
+      draw_tiles(pass, kernels_.draw_colors, {image, region.corner});
+    }
+  }
+
+  void render_aovs(const Frame& frame, AovImage& aovs) override {
+    aovs.resize(frame.width, frame.height);
+    const std::vector<DrawCall> calls = aov_draw_calls(frame);
+    for (const Region& region : split_into_regions(frame, 1)) {
+      draw_tiles(bin(frame, calls, region.view, region.rays, 1), kernels_.draw_aovs, {aovs, region.corner});
+    }
+  }
+
+ private:
+  void update_shadows(const Frame& frame) {
+    const Shadows& shadows = frame.shadows;
+    const std::vector<ShadowMap> stale = stale_maps(shadows, shadows_);
+    shadows_ = {};  // in case drawing throws
+    if (shadows.atlas_size != glm::ivec2(atlas_.width, atlas_.height)) {
+      atlas_.resize(shadows.atlas_size.x, shadows.atlas_size.y);
+    }
+    for (const ShadowMap& map : stale) {
+      const RasterPass pass =
+          bin(frame, shadow_draw_calls(*shadows.draws, map.view), map.view, map.view.rays(), 1);
+      draw_tiles(pass, kernels_.draw_depths, {atlas_, map.corner});
+    }
+    shadows_ = shadows;
+  }
+
+  // Returns the number of triangles.
+  uint32_t place_calls(std::span<const DrawCall> calls, const View& view) {
+    placed_.resize(calls.size());
+    uint32_t next_id = 1;
+    for (size_t index = 0; index < calls.size(); ++index) {
+      placed_[index].first_id = next_id;
+      next_id += static_cast<uint32_t>(calls[index].indices.size() / 3);
+      placed_[index].end_id = next_id;
+    }
+    const glm::dmat4 clip_from_render = view.clip_from_render();
+    tbb::parallel_for(tbb::blocked_range<size_t>(0, calls.size(), kCallsInTask), [&](const auto& range) {
+      for (size_t index = range.begin(); index < range.end(); ++index) {
+        const Draw& draw = *calls[index].draw;
+        placed_[index].call = calls[index];
+        placed_[index].vertices = draw.mesh->vertices.data();
+        placed_[index].clip_from_object = clip_from_render * view.render_from(draw.transform);
+        placed_[index].instance = place(draw, view);
+      }
+    });
+    return next_id - 1;
+  }
+
+  // The pass points into this renderer, and lasts until the next call.
+  RasterPass bin(const Frame& frame, std::span<const DrawCall> calls, const View& view,
+                 const shader::RayBlock& rays, int samples) {
+    const uint64_t triangles = place_calls(calls, view);
+    const size_t most = size_t{1} * kBinsPerThread * tbb::this_task_arena::max_concurrency();
+    const size_t count =
+        std::min<size_t>((triangles + kLeastTrianglesInBins - 1) / kLeastTrianglesInBins, most);
+    if (bins_.size() < count) bins_.resize(count);
+    const RasterPass pass{.shading = {&frame, &atlas_, rays, view.perspective},
+                          .view = view,
+
+                          .samples = samples,
+                          .tiles = (view.size + kTileSide - 1) / kTileSide,
+                          .guard = 2.0f * kGuardBand / glm::vec2(view.size),
+                          .calls = placed_,
+                          .bins = std::span(bins_).first(count)};
+    tbb::parallel_for(size_t{0}, count, [&](size_t index) {
+      const auto id_at = [&](size_t part) { return static_cast<uint32_t>(1 + triangles * part / count); };
+      bins_[index].clear();
+      kernels_.bin(pass, id_at(index), id_at(index + 1), bins_[index]);
+      bins_[index].sort(pass.tiles.x * pass.tiles.y);
+    });
+    return pass;
+  }
+
+  template <class Pixel>
+  static void draw_tiles(const RasterPass& pass,
+                         void (*draw)(const RasterPass&, TileRun, const Target<Pixel>&),
+                         const Target<Pixel>& target) {
+    const int runs_across = (pass.tiles.x + kTilesInRun - 1) / kTilesInRun;
+    const auto draw_run = [&](int run) {
+      const int first = run % runs_across * kTilesInRun;
+      draw(pass, {run / runs_across, first, std::min(first + kTilesInRun, pass.tiles.x)}, target);
+    };
+    tbb::parallel_for(0, runs_across * pass.tiles.y, draw_run, tbb::simple_partitioner());
+  }
+
+  std::string name_;
+  const Kernels& kernels_;
+  std::vector<PlacedCall> placed_;
+  std::vector<Bins> bins_;
+  Raster<float> atlas_;
+  Shadows shadows_;  // what the atlas holds
+};
+
+}  // namespace
+}  // namespace software
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const software::InstructionSet& set : software::all_instruction_sets()) {
+    if (set.kernels) names.emplace_back(set.name);
+  }
+  return names;
+}
+
+std::unique_ptr<Renderer> make_software_renderer(std::string_view instruction_set) {
+  const auto sets = software::all_instruction_sets();
+  const auto found = std::ranges::find_if(sets, [&](const software::InstructionSet& set) {
+    return instruction_set.empty() ? set.kernels != nullptr : set.name == instruction_set;
+  });
+  if (found != sets.end() && found->kernels) return std::make_unique<software::SoftwareRenderer>(*found);
+  const bool is_known = found != sets.end();
+  throw Error(
+      is_known ? Fault::backend : Fault::usage, {},
+      fmt::format("{} instruction set {}; this CPU has {}", is_known ? "this CPU lacks the" : "unknown",
+                  in_quotes(instruction_set), fmt::join(instruction_sets(), ", ")));
+}
+
+}  // namespace diorama

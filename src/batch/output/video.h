@@ -1,0 +1,51 @@
+// Writing videos through ffmpeg.
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+#include <string_view>
+
+#include "batch/output/output_file.h"
+#include "image/image.h"
+
+namespace diorama {
+
+// Whether the path ends in .mp4, .webm, .gif, .webp or .apng.
+bool is_video(std::string_view path);
+
+// Whether that kind of video can hold transparency.
+bool video_keeps_alpha(std::string_view path);
+
+struct VideoFormat {
+  int width = 0;
+  int height = 0;
+  double fps = 30;
+  bool transparent = false;
+};
+
+// Pipes frames to ffmpeg. The video appears only when finish() succeeds. Throws an output error,
+// with ffmpeg's own words, if that is missing or fails.
+class VideoWriter {
+ public:
+  VideoWriter(const std::string& path, const VideoFormat& format);
+  ~VideoWriter();
+  VideoWriter(const VideoWriter&) = delete;
+  VideoWriter& operator=(const VideoWriter&) = delete;
+
+  const std::string& path() const { return path_; }
+  void add(const Image& frame);
+  void finish();
+
+ private:
+  // Closes ffmpeg's input, waits for it to end, and throws if it failed.
+  void wait();
+
+  std::string path_;
+  OutputFile file_;
+  FileDescriptor frames_;
+  FileDescriptor messages_;
+  pid_t process_ = 0;
+};
+
+}  // namespace diorama

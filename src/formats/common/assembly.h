@@ -1,0 +1,46 @@
+// The steps that every reader ends with.
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+
+#include "formats/format.h"
+#include "geometry/raw_mesh.h"
+
+namespace diorama {
+
+// Throw an input error that names the limit in base/limits.h.
+void check_primitive_count(Primitive primitive, uint64_t count, const Location& where);
+void check_vertex_count(uint64_t count, const Location& where);
+
+// The surface's middle, if that lies more than `sizes` times its size from the origin, where floats
+// blur it: at 64, six of their 24 bits are lost. A reader then subtracts it before rounding to float.
+std::optional<glm::dvec3> far_origin(const RawMesh& raw, double sizes = 64);
+
+struct CenteredMesh {
+  RawMesh raw;
+  glm::dvec3 origin{0};
+};
+
+// Calls `read` once, and again if its result has a far_origin. It warns once.
+CenteredMesh read_centered(Diagnostics& warnings,
+                           const std::function<RawMesh(const glm::dvec3& origin, Diagnostics&)>& read);
+
+// Makes a point of every position.
+void make_point_cloud(RawMesh& raw);
+
+constexpr glm::vec4 kNoColor(std::numeric_limits<float>::quiet_NaN());  // decodes to white
+
+// Turns sRGB vertex colours, on a scale of 0 to 1 or 0 to 255, into Mesh::colors.
+void decode_colors(Buffer<glm::vec4>& colors, bool keep_srgb);
+
+// For geometry that names no material. It leaves vertex colours as they are.
+Material plain_material(bool has_vertex_colors);
+
+// Adds a part for each material that the surface uses; one that lists none uses the first.
+// Primitives with NaN or infinite positions are dropped with a warning at `where`.
+void add_parts(Model& model, RawMesh raw, const glm::dvec3& origin, const Location& where,
+               Diagnostics& warnings);
+
+}  // namespace diorama

@@ -1,0 +1,37 @@
+// What the reader of a model format provides, and what it is given.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string_view>
+#include <vector>
+
+#include "base/files.h"
+#include "model/model.h"
+
+namespace diorama {
+
+// What a reader needs beside the file's bytes.
+struct LoadContext {
+  FileAccess& files;
+  Diagnostics& warnings;
+  bool raw_colors = false;  // leave sRGB vertex colours as they are
+};
+
+// What a format is recognised by.
+struct FileSample {
+  std::string_view bytes;
+  std::string_view head;  // the first lines, decoded as text, from the first word on
+};
+
+struct Format {
+  std::string_view id;                       // becomes Model::format
+  std::string_view title;                    // as messages name it
+  std::vector<std::string_view> extensions;  // in lower case, with their dots
+  std::function<bool(const FileSample&)> recognises;
+
+  // Takes the bytes so as to free them early. Throws an input error that names the place and the cause.
+  std::function<Model(const std::filesystem::path& file, Bytes bytes, LoadContext& context)> read;
+};
+
+}  // namespace diorama

@@ -1,0 +1,75 @@
+// A glTF file's container, JSON and buffers.
+#pragma once
+
+// Every file sees tinygltf's classes with the same members. Files and images are ours to read.
+#define TINYGLTF_NO_FS
+#define TINYGLTF_NO_STB_IMAGE
+#define TINYGLTF_NO_STB_IMAGE_WRITE
+#define TINYGLTF_NO_EXTERNAL_IMAGE
+#include <tiny_gltf.h>
+
+#include <fmt/core.h>
+
+#include <deque>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/format.h"
+
+namespace diorama {
+
+struct GltfImage {
+  std::string uri;  // empty if it is in a buffer view
+  int view = -1;
+};
+
+// A parsed glTF file with its buffers. Nothing in `json` has been checked but the types of values.
+struct GltfDocument {
+  std::string file;
+  tinygltf::Model json;  // without buffers, images and animations
+  std::vector<GltfImage> images;
+  std::vector<std::string_view> views;  // each buffer view's bytes, decompressed
+  std::deque<Bytes> storage;            // what `views` point into
+
+  // `key` is a dotted path, such as "accessors.3".
+  Location at(std::string key) const { return {.file = file, .key = std::move(key)}; }
+  [[noreturn]] void fail(std::string key, std::string message) const {
+    fail_input(at(std::move(key)), std::move(message));
+  }
+
+  // `items[index]`. If there is none, the error is placed at `referrer`.
+  template <class Items>
+  const auto& item(const Items& items, int64_t index, std::string_view noun,
+                   const std::string& referrer) const {
+    if (index < 0 || index >= std::ssize(items)) {
+      fail(referrer, fmt::format("there is no {} {}: the file has {}", noun, index, items.size()));
+    }
+    return items[index];
+  }
+
+  // The N numbers of a property, or `otherwise` if it is absent.
+  template <int N>
+  glm::vec<N, double> numbers(const std::vector<double>& list, glm::vec<N, double> otherwise,
+                              const std::string& key) const {
+    if (!list.empty() && list.size() != N)
+      fail(key, fmt::format("expected {} numbers, found {}", N, list.size()));
+    for (size_t i = 0; i < list.size(); ++i) otherwise[static_cast<int>(i)] = list[i];
+    return otherwise;
+  }
+};
+
+// Reads .gltf or .glb. Throws for a required extension that is not supported, and warns of others.
+GltfDocument read_gltf_document(const std::filesystem::path& file, Bytes bytes, LoadContext& context);
+
+// The bytes of a "data:" URI, or nothing for any other.
+std::optional<Bytes> decode_data_uri(std::string_view uri, const Location& where);
+
+// These take any value, and treat one of the wrong type as absent.
+const tinygltf::Value& member(const tinygltf::Value& object, const std::string& name);
+const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, const std::string& name);
+double number_or(const tinygltf::Value& value, double otherwise);
+int index_or(const tinygltf::Value& value, int otherwise);
+std::vector<double> number_list(const tinygltf::Value& array);
+
+}  // namespace diorama

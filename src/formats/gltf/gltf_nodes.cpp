@@ -1,0 +1,224 @@
+#include "formats/gltf/gltf_nodes.h"
+
+#include <algorithm>
+#include <glm/gtc/quaternion.hpp>
+#include <glm/gtc/type_ptr.hpp>
+
+#include "base/geometry.h"
+#include "base/limits.h"
+#include "base/math.h"
+#include "formats/gltf/gltf_accessors.h"
+
+namespace diorama {
+namespace {
+
+constexpr double kDegreesARadian = 180 / math::kPi;
+
+std::string node_key(size_t node) { return fmt::format("nodes.{}", node); }
+
+glm::dmat4 compose(const glm::dvec3& offset, const glm::dvec4& turn, const glm::dvec3& scale) {
+  const glm::dquat unit = glm::normalize(glm::dquat(turn.w, turn.x, turn.y, turn.z));  // zero gives no turn
+  return translation(offset) * glm::mat4_cast(unit) * scaling(scale);
+}
+
+// Transforms stay well inside a float's range, which is what they are drawn with.
+const glm::dmat4& checked(const glm::dmat4& matrix, const GltfDocument& document, size_t node) {
+  constexpr double kLargest = 1e30;
+  for (int i = 0; i < 16; ++i) {
+    if (!(std::abs(matrix[i / 4][i % 4]) <= kLargest))
+      document.fail(node_key(node), "its transform is not finite");
+  }
+  return matrix;
+}
+
+glm::dmat4 local_transform(const GltfDocument& document, int index) {
+  const tinygltf::Node& node = document.json.nodes[index];
+  const std::string key = node_key(index);
+  if (node.matrix.empty()) {
+    return compose(document.numbers<3>(node.translation, glm::dvec3(0), key + ".translation"),
+                   document.numbers<4>(node.rotation, {0, 0, 0, 1}, key + ".rotation"),
+                   document.numbers<3>(node.scale, glm::dvec3(1), key + ".scale"));
+  }
+  if (node.matrix.size() != 16)
+    document.fail(key + ".matrix", fmt::format("expected 16 numbers, found {}", node.matrix.size()));
+  return glm::dmat4(glm::dmat4x3(glm::make_mat4(node.matrix.data())));  // affine
+}
+
+std::vector<int> find_parents(const GltfDocument& document) {
+  const std::vector<tinygltf::Node>& nodes = document.json.nodes;
+  std::vector<int> parents(nodes.size(), -1);
+  for (int node = 0; node < std::ssize(nodes); ++node) {
+    for (const int child : nodes[node].children) {
+      const int parent = document.item(parents, child, "node", node_key(node) + ".children");
+      if (parent >= 0 && parent != node) {
+        document.fail(
+            node_key(child),
+            fmt::format(
+                "it is a child of both node {} and node {}, but nodes must form a tree, with no cycle",
+                parent, node));
+      }
+      parents[child] = node;
+    }
+  }
+  return parents;
+}
+
+// The roots and all below them, each once, depth first.
+std::vector<int> walk(const GltfDocument& document, const std::vector<int>& roots,
+                      const std::string& referrer) {
+  std::vector<int> order;
+  std::vector<bool> seen(document.json.nodes.size());
+  for (std::vector<int> pending(roots.rbegin(), roots.rend()); !pending.empty();) {
+    const int node = pending.back();
+    pending.pop_back();
+    const std::vector<int>& children = document.item(document.json.nodes, node, "node", referrer).children;
+    if (seen[node]) continue;
+    seen[node] = true;
+    order.push_back(node);
+    pending.insert(pending.end(), children.rbegin(), children.rend());
+  }
+  return order;
+}
+
+Light convert_light(const GltfDocument& document, const tinygltf::Light& stated, const std::string& key) {
+  constexpr double kBrightest = 1e15;
+  Light light{.name = stated.name, .edge = SpotEdge::quadratic};
+  if (stated.type == "directional") {
+    light.type = LightType::directional;
+  } else if (stated.type == "spot") {
+    light.type = LightType::spot;
+  } else if (stated.type != "point") {
+    document.fail(key, fmt::format("\"{}\" is not a type of light", stated.type));
+  }
+  light.color = glm::clamp(document.numbers<3>(stated.color, Color(1), key), 0.0, kBrightest);
+  light.intensity =
+      std::clamp(stated.intensity, 0.0, kBrightest) / math::kPi;  // our 1 is an irradiance of pi
+  if (stated.range > 0) light.range = stated.range;
+  light.outer_angle = std::clamp(stated.spot.outerConeAngle * kDegreesARadian, 0.0, 180.0);
+  light.inner_angle = std::clamp(stated.spot.innerConeAngle * kDegreesARadian, 0.0, light.outer_angle);
+  return light;
+}
+
+ModelCamera convert_camera(const GltfDocument& document, size_t index) {
+  const tinygltf::Camera& stated = document.json.cameras[index];
+  ModelCamera camera{.name = stated.name, .orthographic = stated.type == "orthographic"};
+  if (camera.orthographic && stated.orthographic.ymag != 0)
+    camera.height = 2 * std::abs(stated.orthographic.ymag);
+  if (stated.perspective.yfov > 0) camera.fov = std::min(stated.perspective.yfov * kDegreesARadian, 179.0);
+  const double near = camera.orthographic ? stated.orthographic.znear : stated.perspective.znear;
+  const double far = camera.orthographic ? stated.orthographic.zfar : stated.perspective.zfar;
+  if (near > 0 || camera.orthographic) camera.near = near;
+  if (far > std::max(near, 0.0)) camera.far = far;
+  return camera;
+}
+
+}  // namespace
+
+GltfNodes place_nodes(const GltfDocument& document) {
+  const std::vector<int> parents = find_parents(document);
+  std::vector<int> roots;
+  for (int node = 0; node < std::ssize(parents); ++node) {
+    if (parents[node] < 0) roots.push_back(node);
+  }
+  GltfNodes nodes{std::vector<glm::dmat4>(parents.size(), glm::dmat4(0)), walk(document, roots, "nodes")};
+  for (const int node : nodes.shown) {
+    const glm::dmat4 local = local_transform(document, node);
+    nodes.worlds[node] =
+        checked(parents[node] < 0 ? local : nodes.worlds[parents[node]] * local, document, node);
+  }
+  if (const auto unreached = std::ranges::find(nodes.worlds, glm::dmat4(0));
+      unreached != nodes.worlds.end()) {
+    document.fail(node_key(unreached - nodes.worlds.begin()), "its parents form a cycle");
+  }
+  if (!document.json.scenes.empty()) {
+    const int scene = std::max(document.json.defaultScene, 0);
+    nodes.shown = walk(document, document.item(document.json.scenes, scene, "scene", "scene").nodes,
+                       fmt::format("scenes.{}.nodes", scene));
+  }
+  return nodes;
+}
+
+std::vector<glm::dmat4> read_instances(const GltfDocument& document, int node) {
+  const tinygltf::Value& attributes =
+      member(extension(document.json.nodes[node].extensions, "EXT_mesh_gpu_instancing"), "attributes");
+  if (attributes.Keys().empty()) return {glm::dmat4(1)};
+  const std::string key = node_key(node) + ".extensions.EXT_mesh_gpu_instancing";
+  const size_t count =
+      accessor_at(document, index_or(member(attributes, attributes.Keys()[0]), -1), key).count;
+  if (count > limits::kMeshes) {
+    document.fail(key, fmt::format("it has {} instances, and the limit is {}", count, limits::kMeshes));
+  }
+  const auto read = [&](const char* name, int components, const glm::vec4& otherwise) {
+    const int accessor = index_or(member(attributes, name), -1);
+    return accessor < 0 ? Buffer<glm::vec4>(count, otherwise)
+                        : read_vectors(document, accessor, {0, count}, components, components, key);
+  };
+  const Buffer<glm::vec4> offsets = read("TRANSLATION", 3, glm::vec4(0));
+  const Buffer<glm::vec4> turns = read("ROTATION", 4, {0, 0, 0, 1});
+  const Buffer<glm::vec4> scales = read("SCALE", 3, glm::vec4(1));
+  std::vector<glm::dmat4> instances(count);
+  for (size_t i = 0; i < count; ++i) {
+    instances[i] = checked(compose(glm::dvec3(offsets[i]), turns[i], glm::dvec3(scales[i])), document, node);
+  }
+  return instances;
+}
+
+std::vector<glm::dmat4> read_joints(const GltfDocument& document, const GltfNodes& nodes, int skin,
+                                    const std::string& referrer) {
+  const tinygltf::Skin& stated = document.item(document.json.skins, skin, "skin", referrer);
+  const std::string key = fmt::format("skins.{}", skin);
+  if (stated.joints.empty()) document.fail(key, "it has no joints");
+  std::vector<glm::dmat4> joints;
+  joints.reserve(stated.joints.size());
+  for (const int node : stated.joints) joints.push_back(document.item(nodes.worlds, node, "node", key));
+  if (stated.inverseBindMatrices < 0) return joints;
+  const Buffer<glm::vec4> columns =
+      read_vectors(document, stated.inverseBindMatrices, {0, joints.size()}, 16, 16, key);
+  for (size_t i = 0; i < joints.size(); ++i) {
+    joints[i] *= glm::dmat4(columns[4 * i], columns[4 * i + 1], columns[4 * i + 2], columns[4 * i + 3]);
+  }
+  return joints;
+}
+
+std::vector<Light> read_lights(const GltfDocument& document, const GltfNodes& nodes) {
+  std::vector<Light> lights;
+  for (const int node : nodes.shown) {
+    const int index =
+        index_or(member(extension(document.json.nodes[node].extensions, "KHR_lights_punctual"), "light"), -1);
+    if (index < 0) continue;
+    Light light = convert_light(document, document.item(document.json.lights, index, "light", node_key(node)),
+                                fmt::format("extensions.KHR_lights_punctual.lights.{}", index));
+    const glm::dvec3 forward = -nodes.worlds[node][2];
+    light.position = nodes.worlds[node][3];
+    light.direction = glm::length(forward) > 0 ? glm::normalize(forward) : glm::dvec3(0, 0, -1);
+    lights.push_back(std::move(light));
+  }
+  if (lights.size() > limits::kLights) {
+    document.fail(
+        "", fmt::format("the model has {} lights, and the limit is {}", lights.size(), limits::kLights));
+  }
+  return lights;
+}
+
+std::vector<ModelCamera> read_cameras(const GltfDocument& document, const GltfNodes& nodes) {
+  std::vector<ModelCamera> cameras(document.json.cameras.size());
+  for (size_t i = 0; i < cameras.size(); ++i) cameras[i] = convert_camera(document, i);
+  std::vector<bool> placed(cameras.size());
+  for (const int index : nodes.shown) {
+    const tinygltf::Node& node = document.json.nodes[index];
+    if (node.camera < 0) continue;
+    document.item(cameras, node.camera, "camera", node_key(index));
+    if (placed[node.camera]) continue;
+    placed[node.camera] = true;
+    ModelCamera& camera = cameras[node.camera];
+    if (camera.name.empty()) camera.name = node.name;
+    camera.transform[3] = nodes.worlds[index][3];
+    for (int axis = 0; axis < 3; ++axis) {  // the specification leaves a camera's scale out
+      const glm::dvec4& column = nodes.worlds[index][axis];
+      if (glm::length(column) > 0) camera.transform[axis] = glm::normalize(column);
+    }
+  }
+  return cameras;
+}
+
+}  // namespace diorama

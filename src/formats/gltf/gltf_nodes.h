@@ -1,0 +1,28 @@
+// glTF's node tree, and the skins, lights and cameras on it.
+#pragma once
+
+#include "formats/gltf/gltf_document.h"
+
+namespace diorama {
+
+struct GltfNodes {
+  std::vector<glm::dmat4> worlds;  // of every node, finite
+  std::vector<int> shown;          // the default scene's nodes, parents first
+};
+
+// Throws unless the nodes form trees. They may be of any depth.
+GltfNodes place_nodes(const GltfDocument& document);
+
+// The transforms of EXT_mesh_gpu_instancing within the node, or else the identity alone.
+std::vector<glm::dmat4> read_instances(const GltfDocument& document, int node);
+
+// For each joint, what takes a vertex from the bind pose to the model's space.
+std::vector<glm::dmat4> read_joints(const GltfDocument& document, const GltfNodes& nodes, int skin,
+                                    const std::string& referrer);
+
+std::vector<Light> read_lights(const GltfDocument& document, const GltfNodes& nodes);
+
+// One for each of the file's cameras, where the first node that names it puts it.
+std::vector<ModelCamera> read_cameras(const GltfDocument& document, const GltfNodes& nodes);
+
+}  // namespace diorama

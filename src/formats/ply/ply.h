@@ -1,0 +1,10 @@
+// The reader of PLY models.
+#pragma once
+
+#include "formats/format.h"
+
+namespace diorama {
+
+Format ply_format();
+
+}  // namespace diorama

@@ -1,0 +1,46 @@
+#include "frame/draw_calls.h"
+
+namespace diorama {
+namespace {
+
+constexpr float kLeastVisibleOpacity = 0.5f / 255;
+constexpr float kLeastCastingOpacity = 0.5f;
+
+DrawCall unblended(DrawCall call, float cutoff) {
+  if (call.blend_mode != BlendMode::blended) return call;
+  call.blend_mode = BlendMode::masked;
+  call.cutoff = cutoff;
+  return call;
+}
+
+}  // namespace
+
+DrawCall whole_draw(const Draw& draw) {
+  return {&draw, draw.mesh->indices, draw.material->blend_mode, draw.material->cutoff, draw.culled};
+}
+
+std::vector<DrawCall> aov_draw_calls(const Frame& frame) {
+  std::vector<DrawCall> calls;
+  const auto add = [&](const Draw& draw) {
+    if (draw.mesh->indices.empty() || draw.material->features.shadow_catcher) return;
+    calls.push_back(unblended(whole_draw(draw), kLeastVisibleOpacity));
+  };
+  for (const Draw& draw : *frame.draws) add(draw);
+  if (frame.ground) add(*frame.ground);
+  return calls;
+}
+
+bool casts_shadow(const Draw& draw) { return draw.casts_shadows && draw.mode == DrawMode::solid; }
+
+std::vector<DrawCall> shadow_draw_calls(const Draws& draws, const View& view) {
+  const auto planes = view.planes();
+  std::vector<DrawCall> calls;
+  for (const Draw& draw : draws) {
+    if (!casts_shadow(draw) || !may_be_inside(planes, draw.bounds)) continue;
+    calls.push_back(unblended(whole_draw(draw), kLeastCastingOpacity));
+    calls.back().culled = Winding::none;
+  }
+  return calls;
+}
+
+}  // namespace diorama

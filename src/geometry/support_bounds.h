@@ -1,0 +1,48 @@
+// A mesh's support function, which framing and shadows are fitted with.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "base/geometry.h"
+#include "geometry/mesh.h"
+
+namespace diorama {
+
+// Says exactly how far a mesh reaches in any direction, without visiting most of its vertices.
+class SupportBounds {
+ public:
+  explicit SupportBounds(std::shared_ptr<const Mesh> mesh);
+
+  const Bounds& bounds() const { return bounds_; }
+
+  // The largest dot(direction, vertex).
+  double support(const glm::dvec3& direction) const;
+
+ private:
+  std::shared_ptr<const Mesh> mesh_;
+  std::vector<Bounds> blocks_;  // around each run of vertices
+  Bounds bounds_;
+};
+
+// The largest exact(i) for i below `count`, given that exact(i) <= bound(i) and bound is cheap.
+template <class Bound, class Exact>
+double pruned_maximum(size_t count, const Bound& bound, const Exact& exact) {
+  double highest_bound = -std::numeric_limits<double>::infinity();
+  if (count == 0) return highest_bound;
+  size_t likeliest = 0;
+  for (size_t index = 0; index < count; ++index) {
+    const double candidate = bound(index);
+    if (candidate > highest_bound) {
+      highest_bound = candidate;
+      likeliest = index;
+    }
+  }
+  double best = exact(likeliest);
+  for (size_t index = 0; index < count && best < highest_bound; ++index) {
+    if (index != likeliest && bound(index) > best) best = std::max(best, exact(index));
+  }
+  return best;
+}
+
+}  // namespace diorama

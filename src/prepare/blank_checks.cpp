@@ -1,0 +1,92 @@
+#include "prepare/blank_checks.h"
+
+#include <algorithm>
+
+#include "prepare/camera.h"
+
+namespace diorama {
+namespace {
+
+constexpr int kNearPlane = 4;
+constexpr int kFarPlane = 5;
+
+bool is_outside(const Extent& extent, const glm::dvec4& plane) { return extent.support(plane) + plane.w < 0; }
+
+// Why the view shows none of the draws, or nothing if it may show some.
+std::optional<std::string> why_unseen(const Draws& draws, const View& view) {
+  const auto planes = view.planes();
+  const bool any_seen = std::ranges::any_of(draws, [&](const Draw& draw) {
+    if (!may_be_inside(planes, draw.bounds)) return false;
+    const Extent extent({&draw, 1});
+    return std::ranges::none_of(planes, [&](const glm::dvec4& plane) { return is_outside(extent, plane); });
+  });
+  if (any_seen) return std::nullopt;
+  const Extent all(draws);
+  const std::string outside = "all geometry is outside the view";
+  if (is_outside(all, {view.axes[2], -glm::dot(view.axes[2], view.eye)}))
+    return outside + ", behind the camera";
+  if (is_outside(all, planes[kNearPlane])) return outside + ", nearer than camera.near";
+  if (is_outside(all, planes[kFarPlane])) return outside + ", beyond camera.far";
+  return outside + "; leave out the camera's position and target to have it framed";
+}
+
+}  // namespace
+
+void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames, bool has_geometry,
+                        Diagnostics& warnings) {
+  const Scene& scene = timeline.scene;
+  const auto reasons = timeline.survey(frames, [&](const Moment& moment) {
+    return why_unseen(moment.layout->draws,
+                      camera_view(moment.scene->camera, {scene.output.width, scene.output.height}, moment));
+  });
+  if (!has_geometry) {
+    const bool is_sky_only = scene.meshes.empty() && scene.environment && scene.environment->visible;
+    if (!is_sky_only && warnings.empty()) {
+      warn(warnings, {.file = scene.source}, "there is nothing to draw: the scene has no visible meshes");
+    }
+  } else if (std::ranges::all_of(reasons, &std::optional<std::string>::has_value)) {
+    warn(warnings, scene.camera.where.file.empty() ? Location{.file = scene.source} : scene.camera.where,
+         reasons.front().value_or(""));
+  }
+}
+
+void warn_of_darkness(const Scene& scene, const Moment& moment, Diagnostics& warnings) {
+  const Layout& layout = *moment.layout;
+  const bool has_own_lights = scene.lights && !scene.lights->empty();
+  const bool is_lit =
+      has_own_lights || !layout.lights.empty() || scene.ambient.value_or(Color(0)) != Color(0);
+  // The types of material that show only what falls on them.
+  bool has_phong = false;
+  bool has_pbr = false;
+  bool has_mirror_or_glass = false;
+  const auto note = [&](const Draw& draw) {
+    const shader::MaterialFeatures& features = draw.material->features;
+    if (features.emissive || (features.phong && features.mirror)) return;
+    has_phong |= features.phong;
+    has_pbr |= features.pbr;
+    has_mirror_or_glass |= features.mirror || features.glass;
+  };
+  std::ranges::for_each(layout.draws, note);
+  if (moment.ground) note(*moment.ground);
+
+  const Location where{.file = scene.source};
+  if (!is_lit && has_phong) {
+    warn(warnings, where,
+         scene.environment
+             ? "phong materials are black: an environment lights only pbr; add lights or ambient"
+             : "phong materials are black: the scene has no lights and no ambient");
+  }
+  if (!is_lit && !scene.environment && has_pbr) {
+    warn(warnings, where, "pbr materials are black: the scene has no lights, ambient or environment");
+  }
+  if (!scene.environment && has_mirror_or_glass) {
+    warn(warnings, where,
+         "mirror and glass materials are black: the scene has no environment for them to show");
+  }
+  const bool has_shadows = has_own_lights && std::ranges::any_of(*scene.lights, &Light::shadows);
+  if (scene.ground && scene.ground->shadow_only && !has_shadows) {
+    warn(warnings, where, "the shadow_only ground shows nothing: no light has \"shadows\": true");
+  }
+}
+
+}  // namespace diorama

@@ -1,0 +1,70 @@
+#include "prepare/build_frame.h"
+
+#include <algorithm>
+
+#include "assets/environment/brdf_table.h"
+#include "prepare/camera.h"
+#include "prepare/draw_order.h"
+#include "prepare/frame_constants.h"
+#include "prepare/lights.h"
+#include "prepare/strokes.h"
+#include "scene/animation.h"
+
+namespace diorama {
+namespace {
+
+// Replaces lines and points by quads. A list with none is shared as it is.
+std::shared_ptr<const Draws> with_strokes_expanded(std::shared_ptr<const Draws> draws, const Frame& frame) {
+  if (std::ranges::all_of(*draws, [](const Draw& draw) { return draw.mode == DrawMode::solid; }))
+    return draws;
+  auto expanded = std::make_shared<Draws>(*draws);
+  tbb::parallel_for(size_t{0}, expanded->size(), [&](size_t index) {
+    Draw& draw = (*expanded)[index];
+    if (draw.mode != DrawMode::solid) draw = expand_strokes(draw, frame.view, frame.grid);
+  });
+  return expanded;
+}
+
+// The files' lights and then the scene's, in world space.
+std::vector<Light> lights_at(const Moment& moment, const View& view) {
+  const glm::dmat4 from_camera =
+      translation(view.eye) * glm::dmat4(glm::dmat3(view.axes[0], -view.axes[1], -view.axes[2]));
+  std::vector<Light> lights = moment.layout->lights;
+  if (!moment.scene->lights) return lights;
+  for (const SceneLight& light : *moment.scene->lights) {
+    const Light placed = light_at(light, moment.progress);
+    lights.push_back(light.attach == Attach::camera ? transformed(placed, from_camera) : placed);
+  }
+  return lights;
+}
+
+}  // namespace
+
+Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Camera& camera,
+                  const glm::ivec2& size) {
+  const int samples = prepared.scene.output.samples;
+  Frame frame{.width = size.x,
+              .height = size.y,
+              .multisamples = std::min(samples, 4),
+              .grid = samples == 64   ? 4
+                      : samples == 16 ? 2
+                                      : 1,
+              .ground = moment.ground};
+  frame.view = camera_view(camera, size * frame.grid, moment);
+  add_frame_constants(*moment.scene, prepared.environment.get(), frame);
+  if (prepared.has_pbr) frame.tables[shader::kBrdfTable] = brdf_table();
+
+  const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
+  add_lights(lights_at(moment, frame.view), draws, frame);
+  frame.draws = with_strokes_expanded(draws, frame);
+  add_draw_calls(frame);
+  return frame;
+}
+
+Frame build_frame(const PreparedScene& prepared, int number) {
+  const Moment moment = prepared.timeline().at(number);
+  const Output& output = prepared.scene.output;
+  return build_frame(prepared, moment, moment.scene->camera, {output.width, output.height});
+}
+
+}  // namespace diorama

@@ -1,0 +1,15 @@
+// Fitting the camera to all that a sequence shows.
+#pragma once
+
+#include "prepare/timeline.h"
+
+namespace diorama {
+
+// The box around the meshes in all of `frames`.
+Bounds swept_bounds(const Timeline& timeline, const std::vector<int>& frames);
+
+// The scene's camera with the distance and height that hold the meshes in all of `frames`, where it
+// states none. The scene's camera has a target.
+Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames);
+
+}  // namespace diorama

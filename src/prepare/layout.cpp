@@ -1,0 +1,163 @@
+#include "prepare/layout.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "base/limits.h"
+#include "prepare/lights.h"
+#include "prepare/shader_materials.h"
+#include "scene/animation.h"
+
+namespace diorama {
+namespace {
+
+constexpr double kFarthestCoordinate = 1e30;  // leaves room to square it, and stays within a float
+
+glm::dmat4 upright(UpAxis up) {
+  if (up == UpAxis::y) return glm::dmat4(1);
+  return up == UpAxis::z ? rotation({1, 0, 0}, -90) : rotation({0, 0, 1}, 90);
+}
+
+glm::dmat4 fitted(const Bounds& bounds, double length) {
+  const double longest = largest_component(bounds.size());
+  return scaling(glm::dvec3(longest > 0 ? length / longest : 1)) * translation(-bounds.center());
+}
+
+void move(Draw& draw, const glm::dmat4& transform) {
+  draw.transform = transform;
+  draw.bounds = transform_bounds(transform, draw.support_bounds->bounds());
+}
+
+Winding culled_winding(const SceneMesh& mesh, bool single_sided, const glm::dmat4& transform) {
+  const Cull cull = mesh.cull.value_or(single_sided ? Cull::back : Cull::none);
+  if (cull == Cull::none) return Winding::none;
+  const bool mirrors = glm::determinant(glm::dmat3(transform)) < 0;
+  const bool front_is_clockwise = (mesh.front_face == FrontFace::cw) != mirrors;
+  return front_is_clockwise == (cull == Cull::front) ? Winding::clockwise : Winding::counterclockwise;
+}
+
+class LayoutBuilder {
+ public:
+  LayoutBuilder(const Scene& scene, const SceneAssets& assets) : scene_(scene), assets_(assets) {}
+
+  void add(const MeshNode& node, const glm::dmat4& transform) {
+    ++layout_.mesh_count;
+    if (node.shown && has_model(*node.mesh)) add_model(node, transform);
+  }
+
+  Layout finish() { return std::move(layout_); }
+
+ private:
+  // Equal materials in a row become one, so that a backend can draw their meshes as instances.
+  std::shared_ptr<const ShaderMaterial> material_for(const PartUse& use, const PreparedMesh& mesh) {
+    std::shared_ptr<const ShaderMaterial>& shared =
+        materials_[{&use.material, &mesh, use.owner.shading, use.mode()}];
+    if (shared) return shared;
+    const ShaderMaterial made =
+        make_shader_material(use.material, mesh, use.owner.shading, use.mode(), assets_);
+    const bool repeats = !layout_.draws.empty() && *layout_.draws.back().material == made;
+    return shared = repeats ? layout_.draws.back().material : std::make_shared<const ShaderMaterial>(made);
+  }
+
+  void count(const PartUse& use) {
+    const Mesh& mesh = *use.part.mesh;
+    if (use.mode() == DrawMode::solid) triangles_ += mesh.primitive_count();
+    if (use.mode() == DrawMode::points) strokes_ += mesh.vertices.size();
+    if (use.mode() == DrawMode::wireframe) strokes_ += mesh.indices.size() / 2;
+    const auto check = [&](int64_t count, int64_t limit, std::string_view things) {
+      if (count > limit)
+        fail_input(use.owner.where, fmt::format("the scene passes the limit of {} {}", limit, things));
+    };
+    check(triangles_, limits::kTriangles, "triangles");
+    check(strokes_, limits::kPoints, "points and lines");
+    check(static_cast<int64_t>(layout_.draws.size()) + 1, limits::kMeshes, "placed meshes");
+  }
+
+  void add_part(const PartUse& use) {
+    count(use);
+    const PreparedMesh& mesh = assets_.mesh(use.mesh_request());
+    layout_.draws.push_back(
+        {.mesh = mesh.mesh,
+         .support_bounds = mesh.support_bounds,
+         .material = material_for(use, mesh),
+         .mesh_id = layout_.mesh_count,
+         .casts_shadows = use.owner.cast_shadows,
+         .mode = use.mode(),
+         .stroke_width = use.mode() == DrawMode::points ? use.owner.point_size : use.owner.line_width});
+  }
+
+  void add_model(const MeshNode& node, const glm::dmat4& transform) {
+    const SceneMesh& mesh = *node.mesh;
+    const Model& model = assets_.model(mesh);
+    const size_t first = layout_.draws.size();
+    for (const PartUse& use : parts_of(node, model)) add_part(use);
+    const std::span<Draw> draws = std::span(layout_.draws).subspan(first);
+
+    glm::dmat4 placing = upright(mesh.up.value_or(model.up));
+    if (mesh.fit && !draws.empty()) {
+      for (size_t part = 0; part < draws.size(); ++part)
+        move(draws[part], placing * model.parts[part].transform);
+      placing = fitted(Extent(draws).bounds(), *mesh.fit) * placing;
+    }
+    placing = transform * placing;
+    for (size_t part = 0; part < draws.size(); ++part) {
+      Draw& draw = draws[part];
+      move(draw, placing * model.parts[part].transform);
+      draw.culled =
+          culled_winding(mesh, model.materials[model.parts[part].material].single_sided, draw.transform);
+      if (!(glm::length(draw.bounds.min) + glm::length(draw.bounds.max) < kFarthestCoordinate)) {
+        fail_input(mesh.where, fmt::format("the mesh reaches past the limit of {} units from the origin",
+                                           kFarthestCoordinate));
+      }
+    }
+    if (node.material && node.material->ramp) {
+      const glm::dvec4 plane = ramp_plane(*node.material->ramp, Extent(draws));
+      for (Draw& draw : draws) draw.ramp_plane = plane;
+    }
+    add_lights_and_cameras(model, placing);
+  }
+
+  void add_lights_and_cameras(const Model& model, const glm::dmat4& placing) {
+    for (const Light& light : model.lights) layout_.lights.push_back(transformed(light, placing));
+    if (layout_.lights.size() + (scene_.lights ? scene_.lights->size() : 0) > limits::kLights) {
+      fail_input({.file = scene_.source},
+                 fmt::format("the scene passes the limit of {} lights", limits::kLights));
+    }
+    if (layout_.cameras || model.format != "gltf") return;
+    layout_.cameras = model.cameras;
+    const double stretch = glm::length(glm::dvec3(placing[1]));
+    for (ModelCamera& camera : *layout_.cameras) {
+      camera.transform = placing * camera.transform;
+      camera.height *= stretch;
+      if (camera.near) *camera.near *= stretch;
+      if (camera.far) *camera.far *= stretch;
+    }
+  }
+
+  const Scene& scene_;
+  const SceneAssets& assets_;
+
+  Layout layout_;
+  std::map<std::tuple<const Material*, const PreparedMesh*, Shading, DrawMode>,
+           std::shared_ptr<const ShaderMaterial>>
+      materials_;
+  int64_t triangles_ = 0;
+  int64_t strokes_ = 0;
+};
+
+}  // namespace
+
+Layout lay_out(const Scene& scene, const SceneAssets& assets, double progress, const glm::dmat4& root) {
+  LayoutBuilder builder(scene, assets);
+  std::vector<glm::dmat4> transforms;
+  for (const MeshNode& node : flatten_meshes(scene)) {
+    transforms.push_back((node.parent < 0 ? root : transforms[node.parent]) *
+                         local_transform(*node.mesh, progress));
+    builder.add(node, transforms.back());
+  }
+  return builder.finish();
+}
+
+}  // namespace diorama

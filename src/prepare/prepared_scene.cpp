@@ -1,0 +1,103 @@
+#include "prepare/prepared_scene.h"
+
+#include <algorithm>
+
+#include "prepare/blank_checks.h"
+#include "prepare/camera.h"
+#include "prepare/framing.h"
+#include "scene/animation.h"
+#include "scene/studio.h"
+
+namespace diorama {
+namespace {
+
+// How many primitives are shaded, and how many of those as pbr.
+struct ShadingCensus {
+  int64_t shaded = 0;
+  int64_t pbr = 0;
+
+  bool is_mostly_pbr() const { return 2 * pbr > shaded; }
+};
+
+ShadingCensus count_shading(const Draws& draws) {
+  ShadingCensus census;
+  for (const Draw& draw : draws) {
+    const auto count = static_cast<int64_t>(draw.mesh->primitive_count());
+    census.shaded += is_shaded(draw.material->features) ? count : 0;
+    census.pbr += draw.material->features.pbr ? count : 0;
+  }
+  return census;
+}
+
+template <class Test>
+bool any_material(const Moment& moment, const Test& test) {
+  const auto passes = [&](const Draw& draw) { return test(draw.material->features); };
+  return std::ranges::any_of(moment.layout->draws, passes) || (moment.ground && passes(*moment.ground));
+}
+
+Scene with_default_lighting(Scene scene, const Layout& first, const ShadingCensus& census) {
+  if (!scene.lights && !scene.ambient && !scene.environment && first.lights.empty())
+    add_studio(scene, census.is_mostly_pbr());
+  if (scene.bare_model && census.pbr > 0 && !scene.output.tone_map) scene.output.tone_map = ToneMap::neutral;
+  return scene;
+}
+
+GroundPlane fit_ground(const Moment& first, const Bounds& swept, const ShadingCensus& census) {
+  const Scene& scene = *first.scene;
+  const Bounds above = swept.empty() ? Bounds{glm::dvec3(0), glm::dvec3(0)} : swept;
+  const glm::dvec3 eye = camera_view(scene.camera, {scene.output.width, scene.output.height}, first).eye;
+  const bool is_lit_by_sky = scene.environment && !scene.environment->preset;
+  return {above, glm::distance(eye, above.center()), census.is_mostly_pbr() || is_lit_by_sky};
+}
+
+// A file is loaded even if nothing shows it, so that a bad one is reported.
+std::shared_ptr<const EnvironmentMap> load_environment(const Scene& scene, const Moment& first, bool has_pbr,
+                                                       AssetCache& cache) {
+  if (!scene.environment) return nullptr;
+  const Environment& environment = *scene.environment;
+  const bool may_reflect =
+      any_material(
+          first,
+          [](const shader::MaterialFeatures& features) { return features.mirror || features.glass; }) ||
+      (scene.animation && std::ranges::any_of(scene.animation->tracks, [](const Track& track) {
+         return track.path.ends_with(".reflectivity");
+       }));
+  if (environment.preset && !environment.visible && !has_pbr && !may_reflect) return nullptr;
+  const bool may_blur =
+      environment.visible && (environment.blur > 0 || has_track_on(scene, "environment.blur"));
+  return cache.environment(environment, scene.output.color_space, has_pbr || may_blur);
+}
+
+}  // namespace
+
+Timeline PreparedScene::timeline() const { return {scene, *assets, still, ground.get()}; }
+
+PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warnings) {
+  const auto assets = std::make_shared<const SceneAssets>(load_scene_assets(given, cache, warnings));
+  const std::shared_ptr<const Layout> first_layout = Timeline{given, *assets}.at(0).layout;
+  Summary summary = summarize(given, *assets, *first_layout);
+  const ShadingCensus census = count_shading(first_layout->draws);
+  const std::shared_ptr<const Layout> still = meshes_change(given) ? nullptr : first_layout;
+  const std::vector<int> frames = surveyed_frames(given);
+
+  Scene scene = with_default_lighting(std::move(given), *first_layout, census);
+  const Bounds swept = swept_bounds({scene, *assets, still}, frames);
+  if (!scene.camera.target) scene.camera.target = swept.empty() ? glm::dvec3(0) : swept.center();
+  scene.camera = framed_camera({scene, *assets, still}, frames);
+
+  std::shared_ptr<const GroundPlane> ground;
+  if (scene.ground)
+    ground = std::make_shared<const GroundPlane>(
+        fit_ground(Timeline{scene, *assets, first_layout}.at(0), swept, census));
+  const Moment first = Timeline{scene, *assets, first_layout, ground.get()}.at(0);
+  const bool has_pbr =
+      any_material(first, [](const shader::MaterialFeatures& features) { return features.pbr; });
+  const std::shared_ptr<const EnvironmentMap> environment = load_environment(scene, first, has_pbr, cache);
+
+  warn_of_empty_view({scene, *assets, still, ground.get()}, frames, !summary.bounds.empty(), warnings);
+  warn_of_darkness(scene, first, warnings);
+  cache.forget_unused();
+  return {std::move(scene), std::move(summary), assets, still, ground, environment, has_pbr};
+}
+
+}  // namespace diorama

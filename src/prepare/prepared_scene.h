@@ -1,0 +1,32 @@
+// From a scene to all that its frames share: files loaded, defaults resolved and the camera framed.
+#pragma once
+
+#include <memory>
+
+#include "prepare/summary.h"
+#include "scene/scene.h"
+
+namespace diorama {
+
+class AssetCache;
+class GroundPlane;
+struct EnvironmentMap;
+struct Timeline;
+
+struct PreparedScene {
+  Scene scene{};  // with the studio, the tone map and the camera's target and distance written in
+  Summary summary{};
+  std::shared_ptr<const SceneAssets> assets{};
+  std::shared_ptr<const Layout> still{};                // null if the meshes change
+  std::shared_ptr<const GroundPlane> ground{};          // null if there is none
+  std::shared_ptr<const EnvironmentMap> environment{};  // null if nothing shows or reflects one
+  bool has_pbr = false;
+
+  Timeline timeline() const;
+};
+
+// Throws one input error for all files that cannot be used. Warns when there is nothing to see.
+// Afterwards `cache` forgets what no live PreparedScene uses, so a batch's memory does not grow.
+PreparedScene prepare_scene(Scene scene, AssetCache& cache, Diagnostics& warnings);
+
+}  // namespace diorama

@@ -1,0 +1,37 @@
+// What `info` and `--json` say of a scene.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/geometry.h"
+#include "scene/scene.h"
+
+namespace diorama {
+
+struct Layout;
+struct SceneAssets;
+
+struct TextureSummary {
+  std::string name{};
+  int width = 0;
+  int height = 0;
+};
+
+// What a scene holds in its first frame, with instances counted and the ground left out.
+struct Summary {
+  int64_t triangles = 0;
+  int64_t lines = 0;
+  int64_t points = 0;
+  int lights = 0;
+  Bounds bounds{};
+  std::vector<std::string> materials{};
+  std::vector<TextureSummary> textures{};
+  // Every entry of `meshes`, depth first, by its name or else its key path. Entry i has id i + 1
+  // in an AovImage. The ground, if there is one, comes last.
+  std::vector<std::string> mesh_names{};
+};
+
+Summary summarize(const Scene& scene, const SceneAssets& assets, const Layout& layout);
+
+}  // namespace diorama

@@ -1,0 +1,47 @@
+// A scene at any of its frames, before a camera looks at it.
+#pragma once
+
+#include <tbb/parallel_for.h>
+#include <memory>
+#include <vector>
+
+#include "prepare/ground.h"
+#include "prepare/layout.h"
+
+namespace diorama {
+
+struct Moment {
+  std::shared_ptr<const Scene> scene{};  // with its tracks applied
+  std::shared_ptr<const Layout> layout{};
+  std::shared_ptr<const Draw> ground{};  // null if there is none
+  double progress = 0;                   // see scene/animation.h
+  double camera_turn = 0;                // how far a turntable has carried the camera, in degrees
+};
+
+// It and its moments must not outlive what it refers to. Thread-safe.
+struct Timeline {
+  const Scene& scene;
+  const SceneAssets& assets;
+  std::shared_ptr<const Layout> still{};  // serves every frame, if the meshes never change
+  const GroundPlane* ground = nullptr;
+
+  // Until the camera has a target, an object turntable has no axis and stands still.
+  Moment at(int frame) const;
+
+  // measure(moment) at each of the frames, in parallel.
+  template <class Measure>
+  auto survey(const std::vector<int>& frames, const Measure& measure) const {
+    std::vector<decltype(measure(Moment()))> results(frames.size());
+    tbb::parallel_for(size_t{0}, frames.size(),
+                      [&](size_t index) { results[index] = measure(at(frames[index])); });
+    return results;
+  }
+};
+
+// Whether the layout differs from frame to frame.
+bool meshes_change(const Scene& scene);
+
+// The frames that framing looks at.
+std::vector<int> surveyed_frames(const Scene& scene);
+
+}  // namespace diorama

@@ -1,0 +1,44 @@
+#include "scene/json/fields.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace diorama {
+
+size_t number_count(Form form) {
+  if (form == Form::whole || form == Form::number) return 1;
+  if (form == Form::pair) return 2;
+  return form == Form::matrix ? 16 : 3;
+}
+
+const Key* KeyTable::find(std::string_view name) const {
+  for (const Key& key : keys) {
+    if (equal_ignoring_case(key.name, name)) return &key;
+  }
+  return nullptr;
+}
+
+std::vector<std::string_view> KeyTable::names() const {
+  std::vector<std::string_view> names;
+  names.reserve(keys.size());
+  for (const Key& key : keys) names.push_back(key.name);
+  return names;
+}
+
+bool KeyTable::applies(const Key& key) const {
+  if (key.rules.types.empty()) return true;
+  const auto& type = std::get<Choice>(find("type")->field);
+  return has_word(key.rules.types, split_words(type.names)[type.get().value_or(0)]);
+}
+
+bool contradict(const Key& a, const Key& b) {
+  return has_word(a.rules.excludes, b.name) || has_word(b.rules.excludes, a.name);
+}
+
+bool is_ignored_key(std::string_view name) {
+  return name.starts_with('_') || equal_ignoring_case(name, "$schema") ||
+         equal_ignoring_case(name, "description");
+}
+
+}  // namespace diorama

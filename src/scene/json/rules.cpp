@@ -1,0 +1,140 @@
+#include "scene/json/rules.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "base/vectors.h"
+#include "scene/hierarchy.h"
+#include "scene/json/values.h"
+
+namespace diorama {
+namespace {
+
+constexpr int kTurntableFrames = 120;
+
+void warn_if_written(Written& written, std::string_view key, std::string_view reason) {
+  if (written.has(key)) written.report(Severity::warning, key, fmt::format("has no effect {}", reason));
+}
+
+}  // namespace
+
+void finish(Output& output, Written& written) {
+  if (!written.has("background")) output.background = default_background(output.color_space);
+}
+
+void finish(Camera& camera, Written& written) {
+  camera.where = written.where();
+  if (camera.position && camera.position == camera.target) {
+    written.report(Severity::error, "position", "the camera is at its target, so it looks nowhere; move one");
+  }
+  if (camera.near && camera.far && *camera.near >= *camera.far) {
+    written.report(Severity::error, "near", fmt::format("must be less than far, which is {}", *camera.far));
+  }
+  if (camera.projection == Projection::perspective) {
+    if (camera.near && *camera.near <= 0) {
+      written.report(Severity::error, "near", "must be above 0 in a perspective view");
+    }
+    if (!camera.from_file) warn_if_written(written, "height", R"(unless projection is "orthographic")");
+  }
+}
+
+void finish(Ramp& ramp, Written& written) {
+  if (ramp.from && ramp.from == ramp.to) written.report(Severity::error, "to", "must differ from \"from\"");
+  if (ramp.space == RampSpace::screen && ramp.axis.z != 0) {
+    written.report(Severity::error, "axis", "the screen has only the axes x and y");
+  }
+}
+
+void finish(Material& material, Written& written) {
+  const bool clear = material.type == MaterialType::mirror || material.type == MaterialType::glass;
+  if (clear && !written.has("color")) material.color = Color(1);
+  if (written.has("emissive_map") && !written.has("emissive")) material.emissive = Color(1);
+}
+
+void finish(SceneMesh& mesh, Written& written) {
+  mesh.where = written.where();
+  if (mesh.matrix && glm::transpose(*mesh.matrix)[3] != glm::dvec4(0, 0, 0, 1)) {
+    written.report(Severity::error, "matrix",
+                   "numbers 4, 8, 12 and 16 must be 0, 0, 0 and 1; the matrix is written column by column");
+  }
+  if (!written.has("file") && !written.has("shape")) {
+    warn_if_written(written, "up", "on a group; give it to the mesh that has the file");
+    if (mesh.fit) warn_if_written(written, "fit", "on a group; use scale and position");
+  }
+}
+
+void finish(Ground& ground, Written& written) {
+  if (ground.shadow_only) {
+    warn_if_written(written, "material", "with shadow_only");
+  } else {
+    warn_if_written(written, "opacity", "without shadow_only");
+  }
+}
+
+void finish(SceneLight& light, Written& written) {
+  light.where = written.where();
+  if (light.type != LightType::spot) {
+    light.target.reset();
+  } else if (light.target == light.position) {
+    written.report(Severity::error, "target", "the light is at its target, so it points nowhere; move one");
+  }
+  if (light.inner_angle <= light.outer_angle) return;
+  if (written.has("inner_angle")) {
+    written.report(Severity::error, "inner_angle",
+                   fmt::format("must not be more than outer_angle, which is {}", light.outer_angle));
+  } else {
+    const Light defaults;
+    light.inner_angle = light.outer_angle * defaults.inner_angle / defaults.outer_angle;
+  }
+}
+
+void finish(Environment& environment, Written& written) {
+  environment.where = written.where();
+  choose_source(environment);
+}
+
+void finish(Animation& animation, Written& written) {
+  if (written.has("frames")) return;
+  double frames = animation.turntable ? kTurntableFrames : 1;
+  for (const Track& track : animation.tracks) {
+    if (!track.keys.empty()) frames = std::max(frames, std::ceil(track.keys.back().frame) + 1);
+  }
+  if (frames > limits::kFrames) {
+    written.report(Severity::error, "tracks",
+                   fmt::format("the last key is past the limit of {} frames", limits::kFrames));
+  } else {
+    animation.frames = static_cast<int>(frames);
+  }
+}
+
+SceneMesh default_child(const SceneMesh& parent) {
+  if (has_model(parent)) return {};
+  return {.cast_shadows = parent.cast_shadows,
+          .normals = parent.normals,
+          .shading = parent.shading,
+          .draw = parent.draw,
+          .line_width = parent.line_width,
+          .point_size = parent.point_size,
+          .cull = parent.cull,
+          .front_face = parent.front_face};
+}
+
+void choose_source(Environment& environment) {
+  if (environment.file.empty() && environment.faces.empty() && !environment.color) {
+    environment.preset = EnvironmentPreset::studio;
+  } else {
+    environment.preset.reset();
+  }
+}
+
+Color default_background(ColorSpace space) { return color_from_bytes({0x20, 0x24, 0x2b}, space); }
+
+glm::dvec3 unit(const glm::dvec3& vector) {
+  return glm::normalize(vector / largest_component(glm::abs(vector)));
+}
+
+}  // namespace diorama

@@ -1,0 +1,111 @@
+#include "scene/json/starter.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scene/json/document.h"
+#include "scene/json/keys.h"
+#include "scene/json/rules.h"
+
+namespace diorama {
+namespace {
+
+// The shortest text that reads back exactly. JSON parsers take "-0" for the integer 0.
+std::string number_text(double number) {
+  return number == 0 && std::signbit(number) ? "-0.0" : fmt::format("{}", number);
+}
+
+// A field of numbers, a flag or a choice as JSON. Empty if it is unset or of another kind.
+std::string value_text(const Field& field) {
+  if (const auto* numbers = find_option<Numbers>(field)) {
+    const std::vector<double> values = numbers->get();
+    if (values.empty()) return {};
+    const bool is_grey = numbers->form == Form::color && values == std::vector<double>(3, values[0]);
+    if (values.size() == 1 || is_grey) return number_text(values[0]);
+    std::vector<std::string> parts(values.size());
+    std::transform(values.begin(), values.end(), parts.begin(), number_text);
+    return fmt::format("[{}]", fmt::join(parts, ", "));
+  }
+  if (const auto* flag = find_option<Flag>(field)) return flag->get() == true ? "true" : "false";
+  const auto* choice = find_option<Choice>(field);
+  const std::optional<size_t> index = choice ? choice->get() : std::nullopt;
+  return index ? json_quoted(split_words(choice->names)[*index]) : "";
+}
+
+std::string member(std::string_view key, std::string_view value) {
+  return fmt::format("\"{}\": {}", key, value);
+}
+
+// The keys that differ from their defaults, and those in `inviting`, which people often change.
+template <class T>
+std::vector<std::string> members(T value, KeyTable (*keys)(T&), std::string_view inviting) {
+  T initial;
+  const KeyTable table = keys(value);
+  const KeyTable defaults = keys(initial);
+
+  std::vector<std::string> written;
+  for (const Key& key : table.keys) {
+    const std::string text = value_text(key.field);
+    const bool wanted = text != value_text(defaults.find(key.name)->field) || has_word(inviting, key.name);
+    if (wanted && !text.empty() && table.applies(key)) written.push_back(member(key.name, text));
+  }
+  return written;
+}
+
+std::string one_line(const std::vector<std::string>& members) {
+  return fmt::format("{{{}}}", fmt::join(members, ", "));
+}
+
+std::string output_text(Output output) {
+  const bool is_transparent = !output.background;
+  const bool is_default = output.background == default_background(output.color_space);
+  if (is_default) output.background.reset();
+  std::vector<std::string> written = members(output, output_keys, "width height");
+  if (is_transparent) written.push_back(member("background", R"("transparent")"));
+  if (is_default)
+    written.push_back(member("background", output_keys(output).find("background")->rules.shown_default));
+  return one_line(written);
+}
+
+std::string camera_text(Camera camera) {
+  if (camera.position) {  // it overrules these, and a scene file may not have both
+    camera.azimuth = Camera().azimuth;
+    camera.elevation = Camera().elevation;
+    camera.distance.reset();
+  }
+  const auto written = members(camera, camera_keys, camera.position ? "" : "azimuth elevation");
+  return fmt::format("{{\n    {}\n  }}", fmt::join(written, ",\n    "));
+}
+
+std::string lights_text(const std::vector<SceneLight>& lights) {
+  std::vector<std::string> lines;
+  for (const SceneLight& light : lights) {
+    std::vector<std::string> written = members(light, light_keys, "type intensity");
+    if (!light.name.empty()) written.insert(written.begin(), member("name", json_quoted(light.name)));
+    lines.push_back(one_line(written));
+  }
+  return lines.empty() ? "[]" : fmt::format("[\n    {}\n  ]", fmt::join(lines, ",\n    "));
+}
+
+}  // namespace
+
+std::string starter_scene(const Scene& resolved, const std::string& model_path) {
+  Scene scene = resolved;
+  std::vector<std::string> written{
+      member("version", std::to_string(kSceneVersion)),
+      member("output", output_text(scene.output)),
+      member("camera", camera_text(scene.camera)),
+      member("meshes", "[" + one_line({member("file", json_quoted(model_path))}) + "]"),
+  };
+  if (scene.ambient)
+    written.push_back(member("ambient", value_text(scene_keys(scene).find("ambient")->field)));
+  if (scene.environment) {
+    written.push_back(member("environment", one_line(members(*scene.environment, environment_keys, ""))));
+  }
+  if (scene.lights) written.push_back(member("lights", lights_text(*scene.lights)));
+  return fmt::format("{{\n  {}\n}}\n", fmt::join(written, ",\n  "));
+}
+
+}  // namespace diorama

@@ -1,1 +1,0 @@
-diorama_tests(frame diorama_frame)

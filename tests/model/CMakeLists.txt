@@ -1,1 +1,0 @@
-diorama_tests(model diorama_model ${DRACO_LIBRARY} ${MESHOPTIMIZER_LIBRARY})

@@ -1,0 +1,1 @@
+diorama_tests(prepare diorama_prepare)
