@@ -119,13 +119,27 @@ TEST(Comparison, AllowsExactlyTheStatedPixels) {
   Image actual = expected;
   std::fill_n(actual.pixels.begin(), 29, Rgba8{1, 0, 0, 255});
   for (const auto& [text, passes] :
-       {std::pair("29", true), {"28", false}, {"0.29%", true}, {"0.289%", false}}) {
-    EXPECT_EQ(compare("", expected, actual, {.max_pixels = parse_pixel_allowance(text)}).failed(), !passes) << text;
+       {std::pair("29", true), {"28", false}, {"0.29 %", true}, {"0.29%", true}, {"0.289%", false}}) {
+    EXPECT_EQ(compare("", expected, actual, {.max_pixels = parse_pixel_allowance(text)}).failed(), !passes)
+        << text;
   }
   EXPECT_TRUE(compare("", expected, Image(100, 99, {}), {255, parse_pixel_allowance("100%")}).failed());
-  for (const char* wrong : {"", "%", "-1", "1.5", "101%", "nan%", "inf", "1 %", "3px"}) {
+  for (const char* wrong : {"", "%", "-1", "1.5", "101%", "nan%", "inf", "3px"}) {
     EXPECT_FALSE(parse_pixel_allowance(wrong)) << wrong;
   }
+}
+
+TEST(Faults, OnlyAnErrorOrLackOfMemoryIsBlamedOnTheInput) {
+  const auto fault_of = [](const auto& thrown) {
+    try {
+      throw thrown;
+    } catch (...) {
+      return current_error("a.obj").fault();
+    }
+  };
+  EXPECT_EQ(fault_of(Error(Fault::input, {}, "bad")), Fault::input);
+  EXPECT_EQ(fault_of(std::bad_alloc()), Fault::input);
+  EXPECT_EQ(fault_of(std::out_of_range("map::at")), Fault::internal);
 }
 
 // Stands in for a backend, a sink and an observer, and notes what the pipeline does.

@@ -167,7 +167,7 @@ TEST_F(Formats, RefusalsAndRepairsNameTheCause) {
       {"a.obj", "\x4C\1\0\0\0\0\7\7"s, "error: it holds binary data"},
       {"a.obj", "Kaydara FBX Binary", "error: it is an FBX file"},
       {"a.glb", "\n<!DOCTYPE html>", "error: it is a web page"},
-      {"a.xyz", "words", "error: it is not a glTF, OBJ, STL"},
+      {"a.xyz", "words", "error: it is not a glTF, PLY, STL"},
       {"a.stl", binary_stl(0),
        "warning: the header counts 0 triangles, but the file has room for 2; drawing 2"},
       {"a.stl", binary_stl(4'000'000'000), "may be cut off: it holds 2; drawing 2"},

@@ -61,7 +61,7 @@ TEST_F(Reader, ReadsEveryPart) {
   EXPECT_EQ(clay.name, "clay");
   EXPECT_TRUE(near(clay.color, {1, 0.2462013, 0}));
   EXPECT_EQ(clay.map(kBaseColorMap).image->named_at,
-            (Location{"s.json", 9, 63, "materials.clay.map(kBaseColorMap).file"}));
+            (Location{"s.json", 9, 63, "materials.clay.texture.file"}));
   EXPECT_EQ(clay.map(kBaseColorMap).wrap_v, Wrap::mirror);
   EXPECT_EQ(clay.uv_scale, glm::dvec2(3));
   EXPECT_EQ(clay.ramp.value_or(Ramp()).axis, dvec3(0, 0, 1));
@@ -280,7 +280,7 @@ TEST_F(Reader, OverridesFindItemsAndCreateWhatIsMissing) {
                                        {"meshes.cow.draw", "points"},
                                        {"meshes.1.scale.2", "4"},
                                        {"meshes.cow.material.color", "[1, 0, 0]"},
-                                       {"materials.clay.001.map(kBaseColorMap).wrap", "clamp"},
+                                       {"materials.clay.001.texture.wrap", "clamp"},
                                        {"lights.key.intensity", "3"},
                                        {"lights.1.type", "spot"},
                                        {"animation.turntable.turns", "2"}});

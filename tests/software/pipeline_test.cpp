@@ -96,7 +96,7 @@ void expect_covered_once(const Points& points, const View& view, int first_row =
   }
 }
 
-TEST(BlendMode, ARandomMeshLeavesNoGapAndCoversNothingTwice) {
+TEST(Coverage, ARandomMeshLeavesNoGapAndCoversNothingTwice) {
   for (int seed = 0; seed < 12; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
@@ -113,7 +113,7 @@ TEST(BlendMode, ARandomMeshLeavesNoGapAndCoversNothingTwice) {
   }
 }
 
-TEST(BlendMode, AFloorCutByTheNearPlaneAndTheGuardBandIsWatertight) {
+TEST(Coverage, AFloorCutByTheNearPlaneAndTheGuardBandIsWatertight) {
   for (int seed = 0; seed < 8; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
@@ -126,7 +126,7 @@ TEST(BlendMode, AFloorCutByTheNearPlaneAndTheGuardBandIsWatertight) {
   }
 }
 
-TEST(BlendMode, RegionsOfAWideImageMeetWithoutASeam) {
+TEST(Coverage, RegionsOfAWideImageMeetWithoutASeam) {
   Random random(1);
   const auto place = [&](int column, int row) {
     return glm::dvec3((column - 1 + random.between(-0.2, 0.2)) * 1100,
@@ -147,7 +147,7 @@ double inset(const Points& corners, const glm::dvec2& point) {
   return least;
 }
 
-TEST(BlendMode, TrianglesFromTinyToThousandsOfScreensWideCoverTheRightSamples) {
+TEST(Coverage, TrianglesFromTinyToThousandsOfScreensWideCoverTheRightSamples) {
   Random random(2);
   int partly_covered = 0;
   for (int trial = 0; trial < 60; ++trial) {
@@ -176,7 +176,7 @@ TEST(BlendMode, TrianglesFromTinyToThousandsOfScreensWideCoverTheRightSamples) {
   EXPECT_GT(partly_covered, 1000);
 }
 
-TEST(BlendMode, ASampleOnAnEdgeBelongsToTheTopAndLeftOnes) {
+TEST(Coverage, ASampleOnAnEdgeBelongsToTheTopAndLeftOnes) {
   const Points square{{1.5, 1.5, 0}, {3.5, 1.5, 0}, {3.5, 3.5, 0},
                       {1.5, 1.5, 0}, {1.5, 3.5, 0}, {3.5, 3.5, 0}};
   const Image image = draw(frame_of({triangles(square, flat(1))}, pixel_view({5, 5}), 1));

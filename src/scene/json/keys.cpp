@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "base/limits.h"
+#include "base/numbers.h"
 #include "scene/json/bind.h"
 #include "scene/json/rules.h"
 
@@ -55,7 +56,9 @@ KeyTable test_keys(Thresholds& test) {
   };
   const auto set_share = [&test](const std::string& text) { test.max_pixels = parse_pixel_allowance(text); };
   const auto share_problem = [](const std::string& text) -> std::string {
-    return parse_pixel_allowance(text) ? "" : R"(expected a count, or a share from "0%" to "100%")";
+    const bool is_count = parse_number(text) >= 0.0;  // a fraction opens too, and allows nothing
+    return is_count || parse_pixel_allowance(text) ? ""
+                                                   : R"(expected a count, or a share from "0%" to "100%")";
   };
   return {{
       {"tolerance", whole(test.tolerance, {.min = 0, .max = 255}),
