@@ -16,6 +16,7 @@ struct LoadContext {
   FileAccess& files;
   Diagnostics& warnings;
   bool raw_colors = false;  // leave sRGB vertex colours as they are
+  bool with_rig = false;    // read what it takes to play the clips
 };
 
 // What a format is recognised by.

@@ -11,6 +11,7 @@
 #include "formats/gltf/gltf_materials.h"
 #include "formats/gltf/gltf_nodes.h"
 #include "formats/gltf/gltf_primitives.h"
+#include "formats/gltf/gltf_variants.h"
 
 namespace diorama {
 namespace {
@@ -48,8 +49,10 @@ class PartBuilder {
       const tinygltf::Primitive& stated = mesh.primitives[i];
       if (!stated.attributes.contains("POSITION")) continue;  // as the specification asks
       GltfPrimitive primitive{&stated, fmt::format("meshes.{}.primitives.{}", node.mesh, i)};
-      const int material = material_number(stated.material, primitive.key);
-      primitive.second_uv_set = materials_[material].second_uv_set;
+      const PrimitiveMaterials& materials = materials_of(primitive);
+      ModelPart part{
+          .material = materials.usual, .node = nodes_.numbers[index], .variants = materials.variants};
+      primitive.second_uv_set = materials.second_uv_set;
       primitive.morph_weights = node.weights.empty() ? mesh.weights : node.weights;
       glm::dmat4 world = nodes_.worlds[index];
       if (node.skin >= 0 && stated.attributes.contains("JOINTS_0")) {  // the joints alone place it
@@ -59,8 +62,10 @@ class PartBuilder {
       }
       check_limits(primitive, instances.size());
       const size_t geometry = geometry_number(std::move(primitive));
-      for (const glm::dmat4& instance : instances)
-        placements_.push_back({geometry, material, world * instance});
+      for (const glm::dmat4& instance : instances) {
+        part.transform = world * instance;
+        placements_.push_back({geometry, part});
+      }
     }
   }
 
@@ -75,10 +80,11 @@ class PartBuilder {
                 warnings[block.index]);
     });
     for (const Diagnostics& some : warnings) warnings_.insert(warnings_.end(), some.begin(), some.end());
-    for (const Instance& placement : placements_) {
-      for (const ModelPart& part : built[placement.geometry].parts) {
-        model.parts.push_back({part.mesh, placement.material, placement.transform * part.transform});
-      }
+    for (auto& [geometry, part] : placements_) {
+      if (built[geometry].parts.empty()) continue;
+      part.mesh = built[geometry].parts[0].mesh;
+      part.transform *= built[geometry].parts[0].transform;
+      model.parts.push_back(std::move(part));
     }
     for (GltfMaterial& material : materials_) model.materials.push_back(std::move(material.material));
   }
@@ -86,8 +92,13 @@ class PartBuilder {
  private:
   struct Instance {
     size_t geometry;
-    int material;
-    glm::dmat4 transform;
+    ModelPart part;  // with no mesh yet
+  };
+
+  struct PrimitiveMaterials {
+    int usual = 0;
+    std::vector<VariantMaterial> variants{};
+    int second_uv_set = 0;  // the mesh holds one for all of them
   };
 
   using Accessors = std::map<std::string, int>;
@@ -98,6 +109,27 @@ class PartBuilder {
     const auto [known, is_new] = material_numbers_.try_emplace(index, materials_.size());
     if (is_new) materials_.push_back(converter_.convert(index, referrer));
     return known->second;
+  }
+
+  const PrimitiveMaterials& materials_of(const GltfPrimitive& primitive) {
+    const auto [known, is_new] = primitive_materials_.try_emplace(primitive.stated);
+    PrimitiveMaterials& materials = known->second;
+    if (!is_new) return materials;
+    const auto convert = [&](int index) {
+      const int number = material_number(index, primitive.key);
+      const int uv_set = materials_[number].second_uv_set;
+      if (materials.second_uv_set == 0) materials.second_uv_set = uv_set;
+      if (uv_set > 0 && uv_set != materials.second_uv_set) {
+        warn(warnings_, document_.at(primitive.key),
+             fmt::format("only two UV sets are supported; using TEXCOORD_{} for a variant's TEXCOORD_{}",
+                         materials.second_uv_set, uv_set));
+      }
+      return number;
+    };
+    materials.usual = convert(primitive.stated->material);
+    materials.variants = read_variant_materials(document_, *primitive.stated, primitive.key, warnings_);
+    for (VariantMaterial& choice : materials.variants) choice.material = convert(choice.material);
+    return materials;
   }
 
   // Meshes that differ only in their material share their geometry too.
@@ -138,6 +170,7 @@ class PartBuilder {
   GltfMaterials converter_;
   std::map<int, int> material_numbers_;
   std::vector<GltfMaterial> materials_;
+  std::map<const tinygltf::Primitive*, PrimitiveMaterials> primitive_materials_;
   std::map<GeometryKey, size_t> geometry_numbers_;
   std::vector<GltfPrimitive> geometries_;
   std::map<int, Pose> poses_;
@@ -148,7 +181,10 @@ class PartBuilder {
 Model read_gltf(const std::filesystem::path& file, Bytes bytes, LoadContext& context) {
   const GltfDocument document = read_gltf_document(file, std::move(bytes), context);
   const GltfNodes nodes = place_nodes(document);
-  Model model{.lights = read_lights(document, nodes), .cameras = read_cameras(document, nodes)};
+  Model model{.lights = read_lights(document, nodes),
+              .cameras = read_cameras(document, nodes),
+              .nodes = read_node_tree(document, nodes),
+              .variants = read_variant_names(document)};
   PartBuilder builder(document, nodes, context);
   for (const int node : nodes.shown) builder.add_node(node);
   builder.build(model);

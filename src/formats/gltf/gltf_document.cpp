@@ -12,10 +12,11 @@
 namespace diorama {
 namespace {
 
-constexpr std::array<std::string_view, 9> kExtensions = {
+constexpr std::array<std::string_view, 10> kExtensions = {
     "EXT_mesh_gpu_instancing",    "EXT_meshopt_compression", "EXT_texture_webp",
     "KHR_draco_mesh_compression", "KHR_lights_punctual",     "KHR_materials_emissive_strength",
-    "KHR_materials_unlit",        "KHR_mesh_quantization",   "KHR_texture_transform"};
+    "KHR_materials_unlit",        "KHR_materials_variants",  "KHR_mesh_quantization",
+    "KHR_texture_transform"};
 
 void check_extensions(const GltfDocument& document, Diagnostics& warnings) {
   const auto unknown = [](const std::string& name) { return std::ranges::count(kExtensions, name) == 0; };

@@ -120,8 +120,12 @@ GltfNodes place_nodes(const GltfDocument& document) {
   for (int node = 0; node < std::ssize(parents); ++node) {
     if (parents[node] < 0) roots.push_back(node);
   }
-  GltfNodes nodes{std::vector<glm::dmat4>(parents.size(), glm::dmat4(0)), walk(document, roots, "nodes")};
-  for (const int node : nodes.shown) {
+  GltfNodes nodes{.worlds = std::vector<glm::dmat4>(parents.size(), glm::dmat4(0)),
+                  .order = walk(document, roots, "nodes"),
+                  .numbers = std::vector<int>(parents.size()),
+                  .shown = {}};
+  for (int number = 0; const int node : nodes.order) {
+    nodes.numbers[node] = number++;
     const glm::dmat4 local = local_transform(document, node);
     nodes.worlds[node] =
         checked(parents[node] < 0 ? local : nodes.worlds[parents[node]] * local, document, node);
@@ -130,12 +134,24 @@ GltfNodes place_nodes(const GltfDocument& document) {
       unreached != nodes.worlds.end()) {
     document.fail(node_key(unreached - nodes.worlds.begin()), "its parents form a cycle");
   }
-  if (!document.json.scenes.empty()) {
+  if (document.json.scenes.empty()) {
+    nodes.shown = nodes.order;
+  } else {
     const int scene = std::max(document.json.defaultScene, 0);
     nodes.shown = walk(document, document.item(document.json.scenes, scene, "scene", "scene").nodes,
                        fmt::format("scenes.{}.nodes", scene));
   }
   return nodes;
+}
+
+std::vector<ModelNode> read_node_tree(const GltfDocument& document, const GltfNodes& nodes) {
+  std::vector<ModelNode> tree(nodes.order.size());
+  for (const int index : nodes.order) {
+    const tinygltf::Node& node = document.json.nodes[index];
+    tree[nodes.numbers[index]].name = node.name;
+    for (const int child : node.children) tree[nodes.numbers[child]].parent = nodes.numbers[index];
+  }
+  return tree;
 }
 
 std::vector<glm::dmat4> read_instances(const GltfDocument& document, int node) {
@@ -180,8 +196,8 @@ std::vector<glm::dmat4> read_joints(const GltfDocument& document, const GltfNode
   return joints;
 }
 
-std::vector<Light> read_lights(const GltfDocument& document, const GltfNodes& nodes) {
-  std::vector<Light> lights;
+std::vector<ModelLight> read_lights(const GltfDocument& document, const GltfNodes& nodes) {
+  std::vector<ModelLight> lights;
   for (const int node : nodes.shown) {
     const int index =
         index_or(member(extension(document.json.nodes[node].extensions, "KHR_lights_punctual"), "light"), -1);
@@ -191,7 +207,7 @@ std::vector<Light> read_lights(const GltfDocument& document, const GltfNodes& no
     const glm::dvec3 forward = -nodes.worlds[node][2];
     light.position = nodes.worlds[node][3];
     light.direction = glm::length(forward) > 0 ? glm::normalize(forward) : glm::dvec3(0, 0, -1);
-    lights.push_back(std::move(light));
+    lights.push_back({std::move(light), nodes.numbers[node]});
   }
   if (lights.size() > limits::kLights) {
     document.fail(
@@ -212,6 +228,7 @@ std::vector<ModelCamera> read_cameras(const GltfDocument& document, const GltfNo
     placed[node.camera] = true;
     ModelCamera& camera = cameras[node.camera];
     if (camera.name.empty()) camera.name = node.name;
+    camera.node = nodes.numbers[index];
     camera.transform[3] = nodes.worlds[index][3];
     for (int axis = 0; axis < 3; ++axis) {  // the specification leaves a camera's scale out
       const glm::dvec4& column = nodes.worlds[index][axis];
