@@ -23,7 +23,7 @@ PreparedMesh prepare(const MeshRequest& request) {
   if (request.normals == Normals::smooth) mesh = std::make_shared<const Mesh>(with_smooth_normals(*mesh));
   if (request.normals == Normals::flat) mesh = std::make_shared<const Mesh>(with_flat_normals(*mesh));
   if (request.tangents && mesh->tangents.empty()) {
-    mesh = std::make_shared<const Mesh>(with_tangents(*mesh, request.on_second_uvs));
+    mesh = std::make_shared<const Mesh>(with_tangents(*mesh, *request.tangents));
   }
   DIORAMA_ASSERT(is_well_formed(*mesh));
   return {mesh, std::make_shared<const SupportBounds>(mesh),

@@ -9,6 +9,7 @@
 #include "assets/environment/environment_map.h"
 #include "base/files.h"
 #include "geometry/support_bounds.h"
+#include "geometry/tangents.h"
 #include "scene/scene.h"
 
 namespace diorama {
@@ -22,8 +23,7 @@ struct LoadedModel {
 struct MeshRequest {
   std::shared_ptr<const Mesh> source{};
   Normals normals = Normals::automatic;
-  bool tangents = false;
-  bool on_second_uvs = false;
+  std::optional<TangentUvs> tangents{};  // to be made, if the mesh has none
 
   auto operator<=>(const MeshRequest&) const = default;
 };

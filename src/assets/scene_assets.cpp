@@ -32,6 +32,34 @@ TextureRequest texture_request(const Material& material, MapSlot slot, ColorSpac
           slot == kBaseColorMap && material.alpha_mode != AlphaMode::opaque};
 }
 
+// Tangents follow the coordinates that the map is read with, turned or mirrored as they may be. Only the
+// signs of `uv_scale` count, so that a track on it needs no more than four meshes.
+TangentUvs tangent_uvs(const TextureMap& map, const glm::dvec2& uv_scale, const Mesh& mesh) {
+  glm::dmat2 linear(map.uv_transform);
+  for (int axis = 0; axis < 2; ++axis) linear[axis] *= uv_scale[axis] < 0 ? -1.0 : 1.0;
+  TangentUvs uvs{.second = map.second_uvs && !mesh.second_uvs.empty()};
+  const bool only_stretches =
+      linear[0][0] >= 0 && linear[1][1] >= 0 && linear[0][1] == 0 && linear[1][0] == 0;
+  if (!only_stretches) uvs.linear = {linear[0][0], linear[0][1], linear[1][0], linear[1][1]};
+  return uvs;
+}
+
+bool has_track_on_uv_scale(const Scene& scene) {
+  return scene.animation && std::ranges::any_of(scene.animation->tracks, [](const Track& track) {
+           return track.path.find(".uv_scale") != std::string::npos;
+         });
+}
+
+// The meshes that the part needs under any signs of its material's `uv_scale`.
+void want_mirrored_tangents(const PartUse& use, SceneAssets& assets) {
+  MeshRequest request = use.mesh_request();
+  if (!request.tangents || !request.source->tangents.empty()) return;
+  for (const glm::dvec2& signs : {glm::dvec2(1, 1), {1, -1}, {-1, 1}, {-1, -1}}) {
+    request.tangents = tangent_uvs(use.material.map(kNormalMap), signs, *request.source);
+    assets.meshes.try_emplace(request);
+  }
+}
+
 void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAssets& assets,
                  Diagnostics& warnings) {
   std::vector<std::pair<const SceneMesh*, std::shared_ptr<const LoadedModel>*>> firsts;
@@ -65,11 +93,12 @@ bool want_textures(const Material& material, SceneAssets& assets, std::vector<Te
   return has_any;
 }
 
-void want_parts(const MeshNode& node, SceneAssets& assets, std::vector<TextureRequest>& wanted,
-                Diagnostics& warnings) {
+void want_parts(const MeshNode& node, bool uvs_may_mirror, SceneAssets& assets,
+                std::vector<TextureRequest>& wanted, Diagnostics& warnings) {
   bool lacks_uvs = false;
   for (const PartUse& use : parts_of(node, assets.model(*node.mesh))) {
     assets.meshes.try_emplace(use.mesh_request());
+    if (uvs_may_mirror) want_mirrored_tangents(use, assets);
     lacks_uvs |= want_textures(use.material, assets, wanted) && !use.part.mesh->has_uvs;
   }
   if (!lacks_uvs) return;
@@ -125,9 +154,10 @@ DrawMode PartUse::mode() const {
 MeshRequest PartUse::mesh_request() const {
   const Mesh& mesh = *part.mesh;
   if (mesh.primitive != Primitive::triangles) return {.source = part.mesh};
-  const bool tangents = material.has_map(kNormalMap) && mesh.has_uvs && mode() == DrawMode::solid;
-  return {part.mesh, owner.normals, tangents,
-          tangents && material.map(kNormalMap).second_uvs && !mesh.second_uvs.empty()};
+  if (!material.has_map(kNormalMap) || !mesh.has_uvs || mode() != DrawMode::solid)
+    return {part.mesh, owner.normals};
+  if (!mesh.tangents.empty()) return {part.mesh, owner.normals, TangentUvs{}};
+  return {part.mesh, owner.normals, tangent_uvs(material.map(kNormalMap), material.uv_scale, mesh)};
 }
 
 std::vector<PartUse> parts_of(const MeshNode& node, const Model& model) {
@@ -150,8 +180,9 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   load_models(nodes, cache, assets, warnings);
 
   std::vector<TextureRequest> wanted;
+  const bool uvs_may_mirror = has_track_on_uv_scale(scene);
   for (const MeshNode& node : nodes) {
-    if (node.shown && has_model(*node.mesh)) want_parts(node, assets, wanted, warnings);
+    if (node.shown && has_model(*node.mesh)) want_parts(node, uvs_may_mirror, assets, wanted, warnings);
   }
   if (const Material* ground = ground_material(scene)) want_textures(*ground, assets, wanted);
 

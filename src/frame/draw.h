@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -19,7 +20,9 @@ struct Sampler {
   Wrap wrap_u = Wrap::repeat;
   Wrap wrap_v = Wrap::repeat;
   Filter filter = Filter::trilinear;
+  std::optional<Filter> mag_filter{};  // see TextureMap
 
+  bool magnifies_nearest() const { return mag_filter.value_or(filter) == Filter::nearest; }
   bool operator==(const Sampler&) const = default;
 };
 

@@ -38,7 +38,8 @@ struct TextureMap {
   Wrap wrap_v = Wrap::repeat;
   Filter filter = Filter::trilinear;
   bool second_uvs = false;
-  glm::dmat3 uv_transform{1};  // of (u, v, 1), after the material's own uv_scale and uv_offset
+  glm::dmat3 uv_transform{1};          // of (u, v, 1), after the material's own uv_scale and uv_offset
+  std::optional<Filter> mag_filter{};  // in place of `filter` where a texel covers a pixel or more
 };
 
 enum class RampSpace { world, screen };

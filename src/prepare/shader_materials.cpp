@@ -83,7 +83,7 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   for (const auto& [slot, map] : material.maps) {
     const std::shared_ptr<const Texture> texture = assets.texture(material, slot);
     if (!texture || !uses_map(slot, features, *mesh.mesh, mode)) continue;
-    result.maps[slot] = {{texture, map.wrap_u, map.wrap_v, map.filter},
+    result.maps[slot] = {{texture, map.wrap_u, map.wrap_v, map.filter, map.mag_filter},
                          map.second_uvs && !mesh.mesh->second_uvs.empty()};
     result.block.maps[slot] = map_block(material, map, *texture);
     features.maps = true;

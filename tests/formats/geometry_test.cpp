@@ -92,7 +92,7 @@ TEST(Normals, CanBeMadeSmoothOrFlat) {
 
 TEST_F(Geometry, TangentsFollowUAndSplitAtAMirror) {
   const Model model = read("a.obj", hinge(0, "vt 0 0\nvt 0 1\nvt 1 0\nf 1/1 2/2 3/3\nf 1/1 4/3 2/2"));
-  const Mesh mesh = with_tangents(first_mesh(model), false);
+  const Mesh mesh = with_tangents(first_mesh(model));
   EXPECT_EQ(mesh.vertices.size(), 6);
   for (size_t i = 0; i < 6; ++i) {
     EXPECT_TRUE(

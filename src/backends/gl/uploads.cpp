@@ -30,7 +30,7 @@ void configure(const SamplerObject& object, const Sampler& sampler) {
   const GLint within_level = sampler.filter == Filter::nearest ? GL_NEAREST : GL_LINEAR;
   glSamplerParameteri(object, GL_TEXTURE_WRAP_S, wrap_mode(sampler.wrap_u));
   glSamplerParameteri(object, GL_TEXTURE_WRAP_T, wrap_mode(sampler.wrap_v));
-  glSamplerParameteri(object, GL_TEXTURE_MAG_FILTER, within_level);
+  glSamplerParameteri(object, GL_TEXTURE_MAG_FILTER, sampler.magnifies_nearest() ? GL_NEAREST : GL_LINEAR);
   glSamplerParameteri(object, GL_TEXTURE_MIN_FILTER,
                       sampler.filter == Filter::trilinear ? GL_LINEAR_MIPMAP_LINEAR : within_level);
 }
@@ -68,7 +68,7 @@ void Uploads::bind(int unit, const Sampler& sampler) {
   if (is_new_texture) upload_levels(original);
 
   const auto [object, is_new_sampler] =
-      samplers_.try_emplace({sampler.wrap_u, sampler.wrap_v, sampler.filter});
+      samplers_.try_emplace({sampler.wrap_u, sampler.wrap_v, sampler.filter, sampler.magnifies_nearest()});
   if (is_new_sampler) configure(object->second, sampler);
   glBindSampler(unit, object->second);
 }

@@ -31,7 +31,7 @@ class Uploads {
 
   Copies<Mesh, MeshBuffers> meshes_;
   Copies<Texture, TextureObject> textures_;
-  std::map<std::tuple<Wrap, Wrap, Filter>, SamplerObject> samplers_;
+  std::map<std::tuple<Wrap, Wrap, Filter, bool>, SamplerObject> samplers_;
 };
 
 // Throws a backend error that names `what` if a side is past the driver's limit.

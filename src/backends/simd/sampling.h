@@ -97,9 +97,8 @@ HWY_INLINE Taps taps(Real t, Real side, Wrap wrap, bool nearest) {
           pick(first < last, first + 1, repeats ? Int(0) : last), position - before};
 }
 
-inline HWY_NOINLINE Vec4 sample_level(const Sampler& sampler, const Vec2& at, Real level) {
+inline HWY_NOINLINE Vec4 sample_level(const Sampler& sampler, const Vec2& at, Real level, bool nearest) {
   const Texture& texture = *sampler.texture;
-  const bool nearest = sampler.filter == Filter::nearest;
   const Real shrink = power_of_two(-level);
   const Real width = max(floor(shrink * static_cast<float>(texture.width)), 1.0f);
   const Real height = max(floor(shrink * static_cast<float>(texture.height)), 1.0f);
@@ -125,6 +124,15 @@ inline HWY_NOINLINE Vec4 sample_level(const Sampler& sampler, const Vec2& at, Re
                texture.encoding);
 }
 
+// Samples the lanes that are magnified again, for a sampler whose two filters differ.
+inline HWY_NOINLINE Vec4 with_magnified(const Vec4& minified, const Sampler& sampler, const Vec2& at,
+                                        Mask lanes) {
+  if (!any_lane(lanes)) return minified;
+  const Vec4 magnified = sample_level(sampler, at, 0.0f, sampler.magnifies_nearest());
+  return {select(lanes, magnified.x, minified.x), select(lanes, magnified.y, minified.y),
+          select(lanes, magnified.z, minified.z), select(lanes, magnified.w, minified.w)};
+}
+
 // `uv` has its origin at the top left.
 HWY_INLINE Vec4 sample(const Sampler& sampler, const Vec2& uv, Real lod) {
   const Vec2 at(wrapped(uv.x, sampler.wrap_u), wrapped(uv.y, sampler.wrap_v));
@@ -132,9 +140,11 @@ HWY_INLINE Vec4 sample(const Sampler& sampler, const Vec2& uv, Real lod) {
       static_cast<float>(sampler.filter == Filter::trilinear ? sampler.texture->levels() - 1 : 0);
   const Real level = min(max(lod, 0.0f), last);
   const Real finer = floor(level);
-  const Vec4 color = sample_level(sampler, at, finer);
+  const bool nearest = sampler.filter == Filter::nearest;
+  Vec4 color = sample_level(sampler, at, finer, nearest);
+  if (sampler.magnifies_nearest() != nearest) color = with_magnified(color, sampler, at, !(lod > 0.0f));
   if (!any_lane(level > finer)) return color;
-  return mix(color, sample_level(sampler, at, min(finer + 1.0f, last)), level - finer);
+  return mix(color, sample_level(sampler, at, min(finer + 1.0f, last), nearest), level - finer);
 }
 
 }  // namespace diorama::simd::HWY_NAMESPACE

@@ -17,11 +17,11 @@ Wrap wrap_of(int mode) {
                                                          : Wrap::repeat;
 }
 
-Filter filter_of(const tinygltf::Sampler& sampler) {
-  if (sampler.magFilter == TINYGLTF_TEXTURE_FILTER_NEAREST) return Filter::nearest;
-  const bool no_mipmaps = sampler.minFilter == TINYGLTF_TEXTURE_FILTER_NEAREST ||
-                          sampler.minFilter == TINYGLTF_TEXTURE_FILTER_LINEAR;
-  return no_mipmaps ? Filter::linear : Filter::trilinear;
+// The four modes that use mipmaps are all drawn as the best of them.
+Filter filter_of(int mode) {
+  return mode == TINYGLTF_TEXTURE_FILTER_NEAREST  ? Filter::nearest
+         : mode == TINYGLTF_TEXTURE_FILTER_LINEAR ? Filter::linear
+                                                  : Filter::trilinear;
 }
 
 // KHR_texture_transform, between a flip into glTF's downward v and one back.
@@ -79,7 +79,8 @@ TextureMap GltfMaterials::map(const Reference& reference, int& second_uv_set, co
         document_.item(document_.json.samplers, texture.sampler, "sampler", texture_key);
     result.wrap_u = wrap_of(sampler.wrapS);
     result.wrap_v = wrap_of(sampler.wrapT);
-    result.filter = filter_of(sampler);
+    result.filter = filter_of(sampler.minFilter);
+    result.mag_filter = filter_of(sampler.magFilter);
   }
   const tinygltf::Value& transform = extension(reference.extensions, "KHR_texture_transform");
   result.uv_transform = uv_transform(document_, transform, key);
