@@ -7,32 +7,11 @@
 #include "base/text.h"
 #include "base/tokenizer.h"
 #include "formats/gltf/gltf_compression.h"
+#include "formats/gltf/gltf_extensions.h"
 #include "formats/gltf/gltf_json.h"
 
 namespace diorama {
 namespace {
-
-constexpr std::array<std::string_view, 10> kExtensions = {
-    "EXT_mesh_gpu_instancing",    "EXT_meshopt_compression", "EXT_texture_webp",
-    "KHR_draco_mesh_compression", "KHR_lights_punctual",     "KHR_materials_emissive_strength",
-    "KHR_materials_unlit",        "KHR_materials_variants",  "KHR_mesh_quantization",
-    "KHR_texture_transform"};
-
-void check_extensions(const GltfDocument& document, Diagnostics& warnings) {
-  const auto unknown = [](const std::string& name) { return std::ranges::count(kExtensions, name) == 0; };
-  Diagnostics errors;
-  for (const std::string& name : document.json.extensionsRequired) {
-    if (!unknown(name)) continue;
-    errors.push_back({Severity::error, document.at("extensionsRequired"),
-                      fmt::format("the model requires the extension {}, which is not supported", name)});
-  }
-  if (!errors.empty()) throw Error(Fault::input, std::move(errors));
-  for (const std::string& name : document.json.extensionsUsed) {
-    if (!unknown(name)) continue;
-    warn(warnings, document.at("extensionsUsed"),
-         fmt::format("the extension {} is not supported; drawing without it", name));
-  }
-}
 
 struct Chunks {
   std::string_view json, binary;
@@ -174,7 +153,8 @@ GltfDocument read_gltf_document(const std::filesystem::path& file, Bytes bytes, 
     chunks = split_glb(view(document.storage.emplace_back(std::move(bytes))), document);
     bytes = to_bytes(chunks.json);
   }
-  std::vector<GltfBuffer> buffers = parse_gltf_json(view(decode_text(std::move(bytes))), document);
+  std::vector<GltfBuffer> buffers =
+      parse_gltf_json(view(decode_text(std::move(bytes))), document, context.warnings);
   check_extensions(document, context.warnings);
   read_views(document, {document, std::move(buffers), chunks.binary, context});
   return document;

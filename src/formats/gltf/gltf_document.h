@@ -11,6 +11,7 @@
 #include <fmt/core.h>
 
 #include <deque>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,13 +25,34 @@ struct GltfImage {
   int view = -1;
 };
 
-// A parsed glTF file with its buffers. Nothing in `json` has been checked but the types of values.
+struct GltfAnimation {
+  struct Channel {
+    int sampler = 0;
+    int node = -1;
+    std::string path;
+    std::string pointer;  // of KHR_animation_pointer
+  };
+  struct Sampler {
+    int input = 0;
+    int output = 0;
+    std::string interpolation;
+  };
+
+  std::string name;
+  std::vector<Channel> channels;
+  std::vector<Sampler> samplers;
+  Diagnostics problems;  // with the types of its values; they matter only if it is played
+};
+
+// A parsed glTF file with its buffers. Nothing has been checked but what gltf_schema.h says.
 struct GltfDocument {
   std::string file;
   tinygltf::Model json;  // without buffers, images and animations
   std::vector<GltfImage> images;
-  std::vector<std::string_view> views;  // each buffer view's bytes, decompressed
-  std::deque<Bytes> storage;            // what `views` point into
+  std::vector<GltfAnimation> animations;
+  std::set<std::string> look_extensions;  // those that extend materials, textures, images or samplers alone
+  std::vector<std::string_view> views;    // each buffer view's bytes, decompressed
+  std::deque<Bytes> storage;              // what `views` point into
 
   // `key` is a dotted path, such as "accessors.3".
   Location at(std::string key) const { return {.file = file, .key = std::move(key)}; }
@@ -59,7 +81,7 @@ struct GltfDocument {
   }
 };
 
-// Reads .gltf or .glb. Throws for a required extension that is not supported, and warns of others.
+// Reads .gltf or .glb. Throws for a required extension that its geometry may need, and warns of others.
 GltfDocument read_gltf_document(const std::filesystem::path& file, Bytes bytes, LoadContext& context);
 
 // The bytes of a "data:" URI, or nothing for any other.

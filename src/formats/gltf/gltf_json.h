@@ -10,7 +10,7 @@ struct GltfBuffer {
   uint64_t length = 0;
 };
 
-// Sets the document's `json` and `images`, and returns its buffers, unread.
-std::vector<GltfBuffer> parse_gltf_json(std::string_view text, GltfDocument& document);
+// Sets the document's `json`, `images`, `animations` and `look_extensions`, and returns its buffers, unread.
+std::vector<GltfBuffer> parse_gltf_json(std::string_view text, GltfDocument& document, Diagnostics& warnings);
 
 }  // namespace diorama

@@ -4,6 +4,7 @@
 #include <glm/gtc/quaternion.hpp>
 #include <glm/gtc/type_ptr.hpp>
 
+#include "base/contract.h"
 #include "base/geometry.h"
 #include "base/limits.h"
 #include "base/math.h"
@@ -39,8 +40,7 @@ glm::dmat4 local_transform(const GltfDocument& document, int index) {
                    document.numbers<4>(node.rotation, {0, 0, 0, 1}, key + ".rotation"),
                    document.numbers<3>(node.scale, glm::dvec3(1), key + ".scale"));
   }
-  if (node.matrix.size() != 16)
-    document.fail(key + ".matrix", fmt::format("expected 16 numbers, found {}", node.matrix.size()));
+  DIORAMA_ASSERT(node.matrix.size() == 16);
   return glm::dmat4(glm::dmat4x3(glm::make_mat4(node.matrix.data())));  // affine
 }
 

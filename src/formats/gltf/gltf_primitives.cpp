@@ -7,6 +7,7 @@
 #include "base/parallel.h"
 #include "formats/gltf/gltf_accessors.h"
 #include "formats/gltf/gltf_compression.h"
+#include "geometry/deformable_mesh.h"
 
 namespace diorama {
 namespace {
@@ -153,7 +154,7 @@ class PrimitiveReader {
     return values;
   }
 
-  void apply_skin() {
+  SkinWeights read_skin_weights() const {
     std::vector<std::pair<Buffer<glm::vec4>, Buffer<glm::vec4>>> sets;  // of four joints and their weights
     while (true) {
       Buffer<glm::vec4> joints = attribute(fmt::format("JOINTS_{}", sets.size()), 4, 4);
@@ -161,24 +162,49 @@ class PrimitiveReader {
       if (joints.empty() || weights.empty()) break;
       sets.emplace_back(std::move(joints), std::move(weights));
     }
-    for_each_index(range_.count, [&](size_t i) {
-      glm::dmat4 sum(0);
+    SkinWeights skin{Buffer<uint32_t>(range_.count + 1), {}};
+    skin.influences.reserve(4 * range_.count);
+    skin.starts[0] = 0;
+    for (size_t point = 0; point < range_.count; ++point) {
       for (const auto& [joints, weights] : sets) {
         for (int k = 0; k < 4; ++k) {
-          if (weights[i][k] > 0) sum += joint(joints[i][k]) * double{weights[i][k]};
+          if (weights[point][k] > 0)
+            skin.influences.push_back({joint_number(joints[point][k]), weights[point][k]});
         }
       }
-      // The corner holds the sum of the weights, which quantizing leaves a little off 1.
-      transform_vertex(i, sum[3][3] > 0 ? sum / sum[3][3] : primitive_.joints[0]);
-    });
+      if (skin.influences.size() == skin.starts[point]) skin.influences.push_back({0, 1});
+      if (skin.influences.size() > UINT32_MAX)
+        document_.fail(primitive_.key, "it has more skin weights than the limit of 2^32");
+      skin.starts[point + 1] = skin.influences.size();
+    }
+    return skin;
   }
 
-  const glm::dmat4& joint(float index) const {
+  uint32_t joint_number(float index) const {
     if (!(index >= 0 && index < static_cast<float>(primitive_.joints.size()))) {
       document_.fail(primitive_.key,
                      fmt::format("there is no joint {}: the skin has {}", index, primitive_.joints.size()));
     }
-    return primitive_.joints[static_cast<size_t>(index)];
+    return static_cast<uint32_t>(index);
+  }
+
+  void apply_skin() {
+    const SkinWeights skin = read_skin_weights();
+    for_each_index(range_.count, [&](size_t i) {
+      glm::dmat4 sum(0);
+      for (const auto& [joint, weight] : skin.of(i)) sum += primitive_.joints[joint] * double{weight};
+      // The corner holds the sum of the weights, which quantizing leaves a little off 1.
+      transform_vertex(i, sum[3][3] > 0 ? sum / sum[3][3] : primitive_.joints[0]);
+    });
+
+    const std::vector<bool> mirroring = find_mirroring(primitive_.joints);
+    if (mirroring.empty() || raw_.primitive != Primitive::triangles) return;
+    Buffer<uint8_t> mirrored(range_.count);
+    for_each_index(range_.count, [&](size_t i) {
+      mirrored[i] = is_mirrored(skin.of(i), mirroring);
+      if (mirrored[i] && !raw_.tangents.values.empty()) raw_.tangents.values[i].w *= -1;
+    });
+    rewind_mirrored(raw_.corners, mirrored);
   }
 
   void transform_vertex(size_t i, const glm::dmat4& matrix) {
