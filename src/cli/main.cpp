@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <exception>
 
+#include "batch/cpu_quota.h"
 #include "batch/output/output_file.h"
 #include "cli/arguments.h"
 #include "cli/console.h"
@@ -14,8 +15,15 @@
 namespace diorama::cli {
 namespace {
 
+// oneTBB counts the cores that the process may run on, but knows nothing of quotas.
+std::optional<int> default_threads() {
+  const std::optional<int> quota = cpu_quota();
+  return quota && *quota < tbb::this_task_arena::max_concurrency() ? quota : std::nullopt;
+}
+
 ExitCode run(const Invocation& invocation) {
-  const std::optional<int> threads = invocation.options.threads;
+  const std::optional<int> threads =
+      invocation.options.threads ? invocation.options.threads : default_threads();
   if (!threads) return invocation.run(invocation.options);
   // An arena alone gets no more threads than there are cores.
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, *threads);
