@@ -8,6 +8,8 @@
 #include <cstring>
 #include <optional>
 
+#include "base/utf8.h"
+
 namespace diorama {
 namespace {
 
@@ -33,19 +35,8 @@ char32_t from_windows_1252(uint8_t byte) {
 
 // The UTF-8 character that `text` begins with, or else its first byte as Windows-1252.
 Character first_character(std::string_view text) {
-  const uint8_t lead = byte_at(text, 0);
-  if (lead < 0x80) return {lead, 1, true};
-  const Character legacy{from_windows_1252(lead), 1, false};
-  const size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < length) return legacy;
-  char32_t code = lead & (0x7F >> length);
-  for (size_t i = 1; i < length; ++i) {
-    if ((byte_at(text, i) & 0xC0) != 0x80) return legacy;
-    code = code << 6 | (byte_at(text, i) & 0x3F);
-  }
-  const char32_t smallest = length == 4 ? 0x10000 : length == 3 ? 0x800 : 0x80;
-  if (code < smallest || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return legacy;
-  return {code, length, true};
+  if (const auto character = first_utf8_character(text)) return {character->code, character->length, true};
+  return {from_windows_1252(byte_at(text, 0)), 1, false};
 }
 
 template <class Text>

@@ -89,7 +89,8 @@ void refuse_missing_frames(const Job& job, const FrameChoice& choice) {
 
 FrameRange Job::own_frames(const Input& input) const {
   const FrameRange& all = input.frames;
-  const int64_t skipped = ((shard.index - input.first_image) % shard.count + shard.count) % shard.count;
+  const int64_t first_shard = input.position * all.count() % shard.count;
+  const int64_t skipped = (shard.index - first_shard + shard.count) % shard.count;
   if (skipped >= all.count()) return {};
   const int64_t step = std::min<int64_t>(int64_t{all.step} * shard.count, limits::kFrames);
   return {all[static_cast<int>(skipped)], all.last, static_cast<int>(step)};
@@ -110,11 +111,9 @@ void Job::judge(Diagnostics& warnings) const {
 Job plan_job(const JobOptions& options, FileAccess& files) {
   Job job{.shard = options.shard, .strict = options.strict};
   job.inputs.reserve(options.inputs.size());
-  int64_t images = 0;
   for (const InputName& name : options.inputs) {
-    Input& input = job.inputs.emplace_back(plan_input(name, options, files));
-    input.first_image = images;
-    images += input.frames.count();
+    job.inputs.push_back(plan_input(name, options, files));
+    job.inputs.back().position = std::ssize(job.inputs) - 1;
   }
   refuse_missing_frames(job, options.frames);
   return job;

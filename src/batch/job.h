@@ -31,7 +31,9 @@ struct FrameChoice {
   int step = 1;
 };
 
-// Every `count`th image of a job, from image `index` on.
+// One of `count` shares of a job. Image i of the n that input p has belongs to shard (p n + i) mod count.
+// That deals out inputs of one length in turn, and it never depends on another input, which may be
+// unreadable on one machine alone.
 struct Shard {
   int index = 0;
   int count = 1;
@@ -56,7 +58,7 @@ struct Input : InputName {
   Diagnostics warnings{};
   std::optional<Error> error{};  // why the scene could not be read; it then has no frames
   FrameRange frames{};
-  int64_t first_image = 0;  // how many images the inputs before it have
+  int64_t position = 0;  // among the job's inputs
 
   bool is_sequence() const { return scene.animation.has_value(); }
   bool is_transparent() const { return !error && !scene.output.background; }

@@ -5,8 +5,10 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <climits>
+#include <cstdlib>
 
 #include "base/text.h"
+#include "batch/output/output_file.h"
 #include "cli/console.h"
 #include "cli/flag_values.h"
 #include "scene/json/values.h"
@@ -78,7 +80,7 @@ void add_reading_flags(Command& command, Options& options) {
   command.value("--root", "DIR", "Refuse to read any file outside DIR",
                 [&](const std::string& text) { options.root = text; });
   command.value(
-      "--threads", "N", "Number of threads (default: one for each core)",
+      "--threads", "N", "Number of threads (default: one for each core, within a CPU quota)",
       [&](const std::string& text) { options.threads = parse_count("--threads", text, 1, kMostThreads); });
 }
 
@@ -105,7 +107,7 @@ void add_drawing_flags(Command& command, Options& options) {
                 });
   command.value("--frames", "A:B[:STEP]", "Only these frames, both ends included; A alone is one frame",
                 [&](const std::string& text) { job.frames = parse_frames(text); });
-  command.value("--shard", "I/N", "Only every Nth image of the job, from image I (0 to N-1)",
+  command.value("--shard", "I/N", "Only share I (0 to N-1) of N even shares of the job's images",
                 [&](const std::string& text) { job.shard = parse_shard(text); });
   add_reading_flags(command, options);
 }
@@ -172,6 +174,10 @@ void add_comparisons(CLI::App& program, Invocation& invocation) {
   test.flag("--update", "Write the references that are missing or whose pixels changed", testing.update);
   test.value("--report", "DIR", "Write index.html and its pictures", testing.report);
   test.value("--junit", "FILE", "Write the results as JUnit XML", testing.junit);
+  if (std::getenv("JENKINS_URL")) testing.junit_style = JunitStyle::xunit;
+  test.choice("--junit-style", "gitlab|xunit",
+              "xunit fits Jenkins' strict schema (default: gitlab, or xunit in Jenkins)",
+              [&](int index) { testing.junit_style = static_cast<JunitStyle>(index); });
   add_threshold_flags(test, testing.thresholds);
   add_drawing_flags(test, options);
   test.flag("-q,--quiet", "Print only failures, warnings and errors", options.quiet);
@@ -211,8 +217,13 @@ void refuse_contradictions(const Options& options) {
   refuse_if(piped > 1, "-", "standard input can be read only once");
   refuse_if(options.watch && piped > 0, "--watch", "standard input cannot be watched; name a file");
   refuse_if(options.watch && options.output.resume, "--watch", "with --resume nothing would be drawn again");
-  refuse_if(options.json && options.output.pattern == "-", "--json",
-            "-o - needs standard output for the images");
+  const OutputOptions& output = options.output;
+  for (const std::string& path :
+       {output.pattern, output.depth, output.normals, output.ids, output.contact_sheet, options.diff}) {
+    if (!options.json || !is_standard_output(path)) continue;
+    throw Error(Fault::usage, {.key = "--json"},
+                fmt::format("it needs standard output, and so do the images for {}", in_quotes(path)));
+  }
 }
 
 // CLI11 would call a mistyped subcommand a missing one, and list a mistyped flag without advice.

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/text.h"
+#include "batch/output/input_guard.h"
 #include "batch/output/output_file.h"
 #include "batch/regression/reports.h"
 #include "cli/console.h"
@@ -27,7 +28,7 @@ Comparison compare_files(const std::string& name, const fs::path& a, const fs::p
   print_diagnostics(warnings);
   Comparison result = compare(name, first, second, options.testing.thresholds);
   if (!diff.empty() && result.difference && (result.failed() || !only_failures)) {
-    refuse_to_replace_input(files, diff);
+    if (files.has_read(diff)) refuse_to_replace_input(diff);
     write_file(diff, view(encode_png(difference_image(first, second, result.tolerance))));
   }
   return result;

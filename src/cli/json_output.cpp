@@ -5,15 +5,43 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "base/utf8.h"
+
 namespace diorama::cli {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
-// File names need not be UTF-8, and escaping keeps every control character from the terminal.
-std::string line(const Json& value) {
-  return value.dump(-1, ' ', true, Json::error_handler_t::replace) + "\n";
+// A file name need not be UTF-8. Each byte that is not becomes a lone surrogate, U+DC80 to U+DCFF, from
+// which the name can be had back (PEP 383). Escaping also keeps control characters from the terminal.
+std::string string_literal(std::string_view text) {
+  std::string literal = "\"";
+  while (!text.empty()) {
+    size_t valid = 0;
+    while (const auto character =
+               valid < text.size() ? first_utf8_character(text.substr(valid)) : std::nullopt)
+      valid += character->length;
+    const std::string run = Json(text.substr(0, valid)).dump(-1, ' ', true);
+    literal.append(run, 1, run.size() - 2);
+    if (valid < text.size()) literal += fmt::format("\\udc{:02x}", static_cast<uint8_t>(text[valid++]));
+    text.remove_prefix(valid);
+  }
+  return literal + '"';
 }
+
+std::string dump(const Json& value) {
+  if (value.is_string()) return string_literal(value.get_ref<const std::string&>());
+  if (!value.is_structured()) return value.dump();
+  std::string items;
+  for (auto item = value.begin(); item != value.end(); ++item) {
+    if (!items.empty()) items += ',';
+    if (value.is_object()) items += string_literal(item.key()) + ':';
+    items += dump(*item);
+  }
+  return value.is_object() ? '{' + items + '}' : '[' + items + ']';
+}
+
+std::string line(const Json& value) { return dump(value) + "\n"; }
 
 double to_microseconds(double milliseconds) { return std::round(milliseconds * 1000) / 1000; }
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "batch/output/render_job.h"
 #include "batch/watch.h"
@@ -28,10 +29,17 @@ class RenderReport : public RenderObserver {
 
   void kept() override { progress_.skip(); }
 
+  void abandoned(const std::string& path, int64_t images_written) override {
+    if (job_.inputs.size() > 1) print_note(path + " is not written, as it would lack frames");
+    images_lost_ += images_written;
+    if (first_path_ == path) first_path_.clear();
+    if (last_path_ == path) last_path_ = earlier_path_;
+  }
+
   void written(const RenderedImage& rendered, const WrittenImage& image) override {
     if (options_.json) print_result(image_json(rendered, image, options_.backend.name(), device_));
     if (first_path_.empty()) first_path_ = image.path;
-    last_path_ = image.path;
+    if (last_path_ != image.path) earlier_path_ = std::exchange(last_path_, image.path);
     size_ = {rendered.image.width, rendered.image.height};
     progress_.advance();
   }
@@ -44,7 +52,7 @@ class RenderReport : public RenderObserver {
 
  private:
   std::string summary(double milliseconds) const {
-    const int64_t count = progress_.drawn();
+    const int64_t count = progress_.drawn() - images_lost_;
     const std::string first = first_path_ == "-" ? "standard output" : first_path_;
     std::string text = fmt::format("Wrote {}", counted(count, "image"));
     if (count == 1) text = fmt::format("Wrote {} ({}x{})", first, size_.x, size_.y);
@@ -63,7 +71,9 @@ class RenderReport : public RenderObserver {
   Progress progress_;
   ExitCode exit_code_ = ExitCode::done;
   int failures_ = 0;
+  int64_t images_lost_ = 0;
   std::string first_path_, last_path_;
+  std::string earlier_path_;  // the one before the last
   glm::ivec2 size_{};
 };
 

@@ -3,6 +3,7 @@
 #include <tbb/task_arena.h>
 
 #include <atomic>
+#include <map>
 
 #include "batch/output/aov_images.h"
 #include "batch/output/output_file.h"
@@ -19,13 +20,11 @@ namespace fs = std::filesystem;
 // Inputs of the given names and lengths; 0 is a still.
 Job job_of(std::initializer_list<std::pair<const char*, int>> inputs) {
   Job job;
-  int64_t images = 0;
   for (const auto& [name, length] : inputs) {
     Input& input = job.inputs.emplace_back(Input{{name, name}});
     if (length > 0) input.scene.animation = Animation{.frames = length};
     input.frames = {0, input.length() - 1};
-    input.first_image = images;
-    images += input.length();
+    input.position = std::ssize(job.inputs) - 1;
   }
   return job;
 }
@@ -44,6 +43,17 @@ TEST(Pattern, FillsPlaceholders) {
        {"{", "{}", "{frames}", "{frame:}", "{frame:-1}", "{frame:21}", "{frame:4", "{name:2}"}) {
     EXPECT_THROW(Pattern(wrong, "-o"), Error) << wrong;
   }
+}
+
+TEST(Pattern, ANameNeverLeadsOutOfItsFolder) {
+  const Job job = job_of({{"..", 0}, {".", 0}});
+  const auto path = [&](const char* text, int input) {
+    return Pattern(text, "-o").path(job.inputs[input], 0);
+  };
+  EXPECT_EQ(path("../out/{name}/img.png", 0), "../out/__/img.png");
+  EXPECT_EQ(path("./out/{name}/img.png", 1), "./out/_/img.png");
+  EXPECT_EQ(path("out/.{name}/{name}{name}/img.png", 1), "out/._/__/img.png");
+  EXPECT_EQ(path("out/{name}.png", 0), "out/...png");
 }
 
 TEST(Pattern, RefusesExactlyTheSharedPaths) {
@@ -65,19 +75,39 @@ TEST(Pattern, RefusesExactlyTheSharedPaths) {
   EXPECT_TRUE(is_refused(job_of({{"a", 0}}), {usual, {"./b/../a.png", "--ids"}}));
 }
 
-TEST(Job, ShardsTakeEveryNthImageOfTheWholeJob) {
-  Job job = job_of({{"a", 5}, {"b", 0}, {"c", 8}});
-  for (const int count : {1, 2, 3, 7, 20}) {
-    for (int index = 0; index < count; ++index) {
-      job.shard = {index, count};
-      std::vector<int64_t> taken, expected;
-      for (const Input& input : job.inputs) {
-        const FrameRange frames = job.own_frames(input);
-        for (int i = 0; i < frames.count(); ++i) taken.push_back(input.first_image + frames[i]);
-      }
-      for (int image = index; image < 14; image += count) expected.push_back(image);
-      EXPECT_EQ(taken, expected) << index << "/" << count;
+// For each input and frame, the shard that draws it.
+using ShardMap = std::map<std::pair<int64_t, int>, int>;
+
+ShardMap shards_of(Job job, int count) {
+  ShardMap shards;
+  for (int index = 0; index < count; ++index) {
+    job.shard = {index, count};
+    for (const Input& input : job.inputs) {
+      const FrameRange frames = job.own_frames(input);
+      for (int i = 0; i < frames.count(); ++i)
+        EXPECT_TRUE(shards.emplace(std::pair(input.position, frames[i]), index).second);
     }
+  }
+  return shards;
+}
+
+TEST(Job, ShardsTakeEveryNthImageOfInputsOfOneLength) {
+  for (const int count : {1, 2, 3, 7, 20}) {
+    int image = 0;
+    for (const auto& entry : shards_of(job_of({{"a", 5}, {"b", 5}, {"c", 5}}), count))
+      EXPECT_EQ(entry.second, image++ % count);
+    EXPECT_EQ(image, 15);
+  }
+}
+
+TEST(Job, AnUnreadableInputMovesNoOtherImage) {
+  for (const int count : {1, 2, 3, 7, 20}) {
+    Job job = job_of({{"a", 5}, {"b", 0}, {"c", 8}});
+    ShardMap whole = shards_of(job, count);
+    EXPECT_EQ(whole.size(), 14U);
+    std::erase_if(whole, [](const auto& entry) { return entry.first.first == 0; });
+    job.inputs[0].frames = {};
+    EXPECT_EQ(shards_of(job, count), whole);
   }
 }
 

@@ -96,16 +96,18 @@ EnvironmentImages decode_all(const std::vector<fs::path>& paths, const Location&
 
 }  // namespace
 
+std::vector<fs::path> environment_files(const Environment& environment, FileAccess& files) {
+  if (!environment.faces.empty()) return environment.faces;
+  std::error_code ignored;  // reading it as a file then gives the reason
+  return fs::is_directory(environment.file, ignored) ? faces_in_folder(environment, files)
+                                                     : std::vector{environment.file};
+}
+
 EnvironmentImages load_environment_images(const Environment& environment, ColorSpace space,
                                           FileAccess& files) {
   if (environment.preset) return environment_images({studio_environment()});
   if (environment.color) return {.faces = {Texels(1, 1, 0xffffffff)}};
-  std::vector<fs::path> paths = environment.faces;
-  std::error_code ignored;  // reading it as a file then gives the reason
-  if (paths.empty()) {
-    paths = fs::is_directory(environment.file, ignored) ? faces_in_folder(environment, files)
-                                                        : std::vector{environment.file};
-  }
+  const std::vector<fs::path> paths = environment_files(environment, files);
   EnvironmentImages images = decode_all(paths, environment.where, space, files);
   if (paths.size() > 1) check_cube(images.faces, paths, environment.where);
   return images;

@@ -7,6 +7,10 @@
 
 namespace diorama {
 
+// The one image or six cube faces of an environment that has `file` or `faces`. Throws an input error for a
+// folder that lacks a face.
+std::vector<std::filesystem::path> environment_files(const Environment& environment, FileAccess& files);
+
 // An environment's pixels, before its `intensity`. A `color` gives white, to be tinted. Throws an
 // input error for a file that cannot be used.
 EnvironmentImages load_environment_images(const Environment& environment, ColorSpace space,

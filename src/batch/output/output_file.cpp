@@ -103,6 +103,16 @@ bool is_stream(const fs::path& path) {
   return path == "-" || path == "/dev/stdout" || fs::is_other(path, error);
 }
 
+bool is_standard_output(const fs::path& path) {
+  struct stat own {};
+  const auto is_own = [&](const char* name) {
+    struct stat other {};
+    return stat(name, &other) == 0 && other.st_dev == own.st_dev && other.st_ino == own.st_ino;
+  };
+  if (path == "-" || path == "/dev/stdout") return true;
+  return fstat(STDOUT_FILENO, &own) == 0 && is_own(path.c_str()) && !is_own("/dev/null");
+}
+
 OutputFile::OutputFile(fs::path path) : path_(std::move(path)) {
   if (path_ == "-" || path_ == "/dev/stdout") {
     descriptor_.reset(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));

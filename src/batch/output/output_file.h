@@ -18,6 +18,9 @@ int write_all(int descriptor, std::string_view bytes);
 // Whether `path` is "-", a pipe or a device: something to write into, not to replace.
 bool is_stream(const std::filesystem::path& path);
 
+// Whether what is written to `path` would mix with standard output, under whatever name.
+bool is_standard_output(const std::filesystem::path& path);
+
 // A file that appears under its name whole or not at all. Until commit() it has no name where the
 // file system allows that, so not even SIGKILL leaves anything behind; elsewhere it has a hidden one.
 // Folders on the way are created, and a stream is written directly. Failures throw output errors.

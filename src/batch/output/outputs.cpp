@@ -53,7 +53,7 @@ Outputs choose_color_output(const OutputOptions& options, const Shard& shard) {
     refuse("--format", fmt::format("it contradicts the extension of {}", in_quotes(text)));
   }
   if (is_stream(text)) {
-    if (text == "-" && isatty(STDOUT_FILENO))
+    if (is_standard_output(text) && isatty(STDOUT_FILENO))
       refuse("--output", "standard output is a terminal; redirect it");
     if (options.resume) refuse("--resume", "it needs files, and the output is a stream");
     return {Pattern(text, "--output"), Destination::stream, named.value_or(asked)};
@@ -89,6 +89,16 @@ void check_videos(const Pattern& pattern, const Job& job) {
   }
 }
 
+void warn_of_dropped_frames(const std::string& video, Input& input) {
+  const std::optional<Animation>& animation = input.scene.animation;
+  const double fastest = fastest_frame_rate(video);
+  if (!animation || animation->fps <= fastest || input.frames.count() < 2) return;
+  warn(input.warnings, {.file = input.scene.source, .key = "animation.fps"},
+       fmt::format("browsers play a {} file at up to {} frames a second, so some frames are left out to keep "
+                   "its speed; MP4 and WebM keep them all",
+                   extension_of(video), fastest));
+}
+
 }  // namespace
 
 Outputs choose_outputs(const OutputOptions& options, const Shard& shard) {
@@ -122,15 +132,11 @@ void check_outputs(const Outputs& outputs, const OutputOptions& options, Job& jo
   const bool keeps_alpha = outputs.destination == Destination::video ? video_keeps_alpha(options.pattern)
                                                                      : outputs.format != ImageFormat::jpg;
   for (Input& input : job.inputs) {
+    if (outputs.destination == Destination::video) warn_of_dropped_frames(options.pattern, input);
     if (keeps_alpha || !input.is_transparent()) continue;
     warn(input.warnings, {.file = input.scene.source, .key = "output.background"},
          "JPEG and MP4 have no transparency, so the background is white; PNG and WebM keep it");
   }
-}
-
-void refuse_to_replace_input(const FileAccess& files, const std::string& path) {
-  if (!files.has_read(path)) return;
-  throw Error(Fault::usage, {path}, "this file is an input, so it is not replaced; name another output");
 }
 
 }  // namespace diorama

@@ -42,11 +42,7 @@ struct Outputs {
 Outputs choose_outputs(const OutputOptions& options, const Shard& shard);
 
 // Throws a usage error if two images would get one path, or a video frames of two sizes. Gives an
-// input a warning if the format would lose its transparency.
+// input a warning if the format would lose its transparency or some of its frames.
 void check_outputs(const Outputs& outputs, const OutputOptions& options, Job& job);
-
-// Throws a usage error if `path` has been read: `render cow.obj` writes cow.png, which may well be
-// the cow's texture.
-void refuse_to_replace_input(const FileAccess& files, const std::string& path);
 
 }  // namespace diorama

@@ -49,6 +49,12 @@ struct Claim {
                           in_quotes(first.series.pattern->path(*first.series.input, first.frame)), remedy));
 }
 
+// The part of `path` between the slashes on either side of `offset`.
+std::string_view step_at(std::string_view path, size_t offset) {
+  path = path.substr(0, path.find('/', offset));
+  return path.substr(path.rfind('/') + 1);
+}
+
 std::string without_digits(std::string text) {
   std::erase_if(text, [](char letter) { return letter >= '0' && letter <= '9'; });
   return text;
@@ -123,7 +129,9 @@ Pattern Pattern::in_folder(std::string_view folder, std::string_view extension) 
 
 std::string Pattern::path(const Input& input, int frame) const {
   std::string path;
+  std::vector<size_t> name_starts;
   for (const Part& part : parts_) {
+    if (part.kind == Kind::name) name_starts.push_back(path.size());
     if (part.kind == Kind::sequence_suffix && !input.is_sequence()) continue;
     if (part.kind == Kind::sequence_suffix) path += '_';
     if (part.kind == Kind::text || part.kind == Kind::name) {
@@ -131,6 +139,12 @@ std::string Pattern::path(const Input& input, int frame) const {
     } else {
       path += fmt::format("{:0{}}", frame, std::max(part.digits, 1));
     }
+  }
+  // The file "...obj" has the name "..", which as a step of the path would lead out of the folder.
+  const std::string spelled = path;
+  for (const size_t start : name_starts) {
+    const std::string_view step = step_at(spelled, start);
+    if (step == "." || step == "..") path.replace(start, input.name.size(), input.name.size(), '_');
   }
   return path;
 }

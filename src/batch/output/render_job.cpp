@@ -5,8 +5,10 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "batch/output/contact_sheet.h"
+#include "batch/output/input_guard.h"
 #include "batch/output/output_file.h"
 #include "batch/output/video.h"
 #include "image/encode.h"
@@ -22,12 +24,16 @@ bool is_written(const std::string& path) {
   return fs::file_size(path, error) > 0 && !error;
 }
 
-// Stands between the pipeline and the observer too, to drop the video of an input that fails.
+// Stands between the pipeline and the observer too, to drop a video one of whose inputs fails:
+// --resume would take a short one for finished.
 class ImageWriter : public Sink, public JobObserver {
  public:
-  ImageWriter(const Job& job, const Outputs& outputs, const OutputOptions& options, const FileAccess& files,
+  ImageWriter(const Job& job, const Outputs& outputs, const OutputOptions& options, FileAccess& files,
               RenderObserver& observer)
-      : job_(job), outputs_(outputs), options_(options), files_(files), observer_(observer) {
+      : job_(job), outputs_(outputs), options_(options), guard_(files), observer_(observer) {
+    shared_video_is_lost_ = shares_video() && std::ranges::any_of(job.inputs, [](const Input& input) {
+                              return input.error.has_value();
+                            });
     if (outputs.destination == Destination::stream) stream_.emplace(options.pattern);
     const auto first = std::ranges::find_if(job.inputs, [](const Input& input) { return !input.error; });
     if (!options.contact_sheet.empty() && first != job.inputs.end()) {
@@ -38,7 +44,9 @@ class ImageWriter : public Sink, public JobObserver {
   bool needs_aovs() const override { return !outputs_.aovs.empty(); }
 
   bool wants(const Input& input, int frame, int64_t index) override {
-    if (!is_kept(input, frame)) return true;
+    // An input's first image is drawn in any case, so that the input's own problems are reported.
+    if (!is_kept(input, frame))
+      return !shared_video_is_lost_ || needs_aovs() || sheet_ || frame == input.frames.first;
     observer_.kept();
     return sheet_ && sheet_->shows(index);
   }
@@ -50,6 +58,9 @@ class ImageWriter : public Sink, public JobObserver {
     if (sheet_ && is_kept(rendered.input, rendered.frame)) return [] {};
 
     WrittenImage written{.path = outputs_.pattern.path(rendered.input, rendered.frame)};
+    if (outputs_.destination == Destination::files) guard_.refuse_to_replace(written.path);
+    for (const AovOutput& aov : outputs_.aovs)
+      guard_.refuse_to_replace(aov.pattern.path(rendered.input, rendered.frame));
     if (options_.hash)
       written.hash = XXH3_64bits(rendered.image.pixels.data(), raw_bytes(rendered.image).size());
     for (const AovOutput& aov : outputs_.aovs) write_aov(aov, rendered, written);
@@ -59,10 +70,11 @@ class ImageWriter : public Sink, public JobObserver {
       *encoded =
           outputs_.format == ImageFormat::png ? encode_png(rendered.image) : encode_jpeg(rendered.image);
     const std::string_view bytes = is_raw ? raw_bytes(rendered.image) : view(*encoded);
-    if (outputs_.destination == Destination::files) save(written.path, bytes);
+    if (outputs_.destination == Destination::files) write_file(written.path, bytes);
     written.write_ms = watch.milliseconds();
 
     return [this, &rendered, written, encoded, bytes]() mutable {
+      if (shared_video_is_lost_) return;
       const Stopwatch in_order;
       if (stream_) stream_->write(bytes);
       if (outputs_.destination == Destination::video) add_to_video(written.path, rendered);
@@ -74,24 +86,40 @@ class ImageWriter : public Sink, public JobObserver {
   void warned(const Diagnostics& warnings) override { observer_.warned(warnings); }
 
   void failed(const Input& input, const Error& error) override {
-    if (video_ && outputs_.pattern.has_name() && video_input_ == &input) video_.reset();
     observer_.failed(input, error);
+    if (shares_video()) shared_video_is_lost_ = true;
+    if (outputs_.pattern.has_name() && video_ && video_input_ == &input) abandon_video(input);
   }
 
   void finish() {
     if (stream_) stream_->commit();
+    if (shared_video_is_lost_ && !is_kept(job_.inputs.front(), 0)) abandon_video(job_.inputs.front());
     if (video_) video_->finish();
-    if (sheet_ && !sheet_->is_empty()) save(options_.contact_sheet, view(encode_png(sheet_->image())));
+    if (!sheet_ || sheet_->is_empty()) return;
+    guard_.refuse_to_replace(options_.contact_sheet);
+    write_file(options_.contact_sheet, view(encode_png(sheet_->image())));
   }
 
  private:
-  bool is_kept(const Input& input, int frame) const {
-    if (!options_.resume || !is_written(outputs_.pattern.path(input, frame))) return false;
+  bool shares_video() const {
+    return outputs_.destination == Destination::video && !outputs_.pattern.has_name();
+  }
+
+  void abandon_video(const Input& input) {
+    observer_.abandoned(outputs_.pattern.path(input, 0), video_ ? images_in_video_ : 0);
+    video_.reset();
+  }
+
+  bool is_kept(const Input& input, int frame) {
+    // A model's texture is not its finished image, though it may have that name.
+    const auto is_done = [&](const Pattern& pattern) {
+      const std::string path = pattern.path(input, frame);
+      return is_written(path) && !guard_.is_named_by(input, path);
+    };
+    if (!options_.resume || !is_done(outputs_.pattern)) return false;
     // A video is written whole or not at all, so it stands for its frames' passes too.
     return outputs_.destination == Destination::video ||
-           std::ranges::all_of(outputs_.aovs, [&](const AovOutput& aov) {
-             return is_written(aov.pattern.path(input, frame));
-           });
+           std::ranges::all_of(outputs_.aovs, [&](const AovOutput& aov) { return is_done(aov.pattern); });
   }
 
   static std::string caption(const RenderedImage& rendered) {
@@ -99,28 +127,23 @@ class ImageWriter : public Sink, public JobObserver {
     return fmt::format("{} {}", rendered.input.name, rendered.frame);
   }
 
-  void save(const std::string& path, std::string_view bytes) const {
-    refuse_to_replace_input(files_, path);
-    write_file(path, bytes);
-  }
-
-  void write_aov(const AovOutput& output, const RenderedImage& rendered, WrittenImage& written) const {
+  static void write_aov(const AovOutput& output, const RenderedImage& rendered, WrittenImage& written) {
     const std::string path = output.pattern.path(rendered.input, rendered.frame);
     const AovImage& aovs = rendered.aovs;
     switch (output.aov) {
       case Aov::depth: {
         const DepthRange range = depth_range(aovs);
-        save(path, view(output.exr ? depth_exr(aovs) : depth_png(aovs, range)));
+        write_file(path, view(output.exr ? depth_exr(aovs) : depth_png(aovs, range)));
         written.depth = path;
         written.depth_range = range;
         break;
       }
       case Aov::normals:
-        save(path, view(output.exr ? normals_exr(aovs) : normals_png(aovs)));
+        write_file(path, view(output.exr ? normals_exr(aovs) : normals_png(aovs)));
         written.normals = path;
         break;
       case Aov::ids:
-        save(path, view(ids_png(aovs)));
+        write_file(path, view(ids_png(aovs)));
         written.ids = path;
         break;
     }
@@ -132,25 +155,29 @@ class ImageWriter : public Sink, public JobObserver {
       video_.reset();
     }
     if (!video_) {
-      refuse_to_replace_input(files_, path);
+      guard_.refuse_to_replace(path);
       const bool transparent = outputs_.pattern.has_name()
                                    ? rendered.input.is_transparent()
                                    : std::ranges::any_of(job_.inputs, &Input::is_transparent);
       const double fps = rendered.input.scene.animation.value_or(Animation()).fps;
       video_.emplace(path, VideoFormat{rendered.image.width, rendered.image.height, fps, transparent});
       video_input_ = &rendered.input;
+      images_in_video_ = 0;
     }
     video_->add(rendered.image);
+    ++images_in_video_;
   }
 
   const Job& job_;
   const Outputs& outputs_;
   const OutputOptions& options_;
-  const FileAccess& files_;
+  InputGuard guard_;
   RenderObserver& observer_;
   std::optional<OutputFile> stream_;
   std::optional<VideoWriter> video_;
   const Input* video_input_ = nullptr;
+  int64_t images_in_video_ = 0;
+  std::atomic<bool> shared_video_is_lost_ = false;
   std::optional<ContactSheet> sheet_;
 };
 

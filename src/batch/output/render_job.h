@@ -25,6 +25,8 @@ class RenderObserver : public JobObserver {
   virtual void written(const RenderedImage& rendered, const WrittenImage& image) = 0;
   // --resume found an image's files in place. This alone may come during another call.
   virtual void kept() = 0;
+  // The video at `path` is not written after all, because one of its inputs failed.
+  virtual void abandoned(const std::string& path, int64_t images_written) = 0;
 };
 
 // Draws the job and writes its images, videos, passes and contact sheet.

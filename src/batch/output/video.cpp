@@ -11,6 +11,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <limits>
 #include <vector>
 
 #include "base/text.h"
@@ -24,13 +25,15 @@ constexpr std::array<std::string_view, 5> kExtensions{".mp4", ".webm", ".gif", "
 
 // Browsers need 4:2:0, which needs even sides, so an odd side gets its last row or column twice.
 // Untagged video is taken as BT.709 whatever it was made with, so convert to that and say so.
+// ffmpeg 7 takes the tags from the frames, which setparams sets, and ffmpeg 5 from the flags.
 std::string to_yuv(const VideoFormat& format, std::string_view pixel_format) {
   std::string padding;
   if (const int right = format.width % 2, bottom = format.height % 2; right + bottom > 0) {
     padding = fmt::format("pad=iw+{0}:ih+{1},fillborders=right={0}:bottom={1}:mode=smear,", right, bottom);
   }
   return fmt::format(
-      "{}scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int,format={} "
+      "{}scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int,format={},"
+      "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv "
       "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv",
       padding, pixel_format);
 }
@@ -99,7 +102,20 @@ bool is_video(std::string_view path) {
 
 bool video_keeps_alpha(std::string_view path) { return extension_of(path) != ".mp4"; }
 
-VideoWriter::VideoWriter(const std::string& path, const VideoFormat& format) : path_(path), file_(path) {
+// Browsers show a frame of 10 ms or less for 100 ms. GIF counts in hundredths of a second, so its shortest
+// usable frame is 20 ms; in WebP and APNG it is 11 ms.
+double fastest_frame_rate(std::string_view path) {
+  const std::string extension = extension_of(path);
+  if (extension == ".gif") return 50;
+  return extension == ".webp" || extension == ".apng" ? 90 : std::numeric_limits<double>::infinity();
+}
+
+VideoWriter::VideoWriter(const std::string& path, VideoFormat format)
+    : path_(path),
+      given_fps_(format.fps),
+      written_fps_(std::min(format.fps, fastest_frame_rate(path))),
+      file_(path) {
+  format.fps = written_fps_;
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) fail_output(path, errno);
   FileDescriptor reading_end;
@@ -128,6 +144,9 @@ VideoWriter::~VideoWriter() {
 }
 
 void VideoWriter::add(const Image& frame) {
+  // A frame is written if the next one to write begins before it ends.
+  if (frames_written_ * given_fps_ >= ++frames_given_ * written_fps_) return;
+  ++frames_written_;
   if (write_all(frames_.get(), raw_bytes(frame)) == 0) return;
   wait();
   throw Error(Fault::output, {path_}, "ffmpeg stopped before it had read every frame");

@@ -17,6 +17,9 @@ bool is_video(std::string_view path);
 // Whether that kind of video can hold transparency.
 bool video_keeps_alpha(std::string_view path);
 
+// The most frames a second that browsers play from that kind of video.
+double fastest_frame_rate(std::string_view path);
+
 struct VideoFormat {
   int width = 0;
   int height = 0;
@@ -25,10 +28,11 @@ struct VideoFormat {
 };
 
 // Pipes frames to ffmpeg. The video appears only when finish() succeeds. Throws an output error,
-// with ffmpeg's own words, if that is missing or fails.
+// with ffmpeg's own words, if that is missing or fails. Past the fastest frame rate, frames are dropped
+// evenly.
 class VideoWriter {
  public:
-  VideoWriter(const std::string& path, const VideoFormat& format);
+  VideoWriter(const std::string& path, VideoFormat format);
   ~VideoWriter();
   VideoWriter(const VideoWriter&) = delete;
   VideoWriter& operator=(const VideoWriter&) = delete;
@@ -42,6 +46,10 @@ class VideoWriter {
   void wait();
 
   std::string path_;
+  double given_fps_;
+  double written_fps_;
+  int64_t frames_given_ = 0;
+  int64_t frames_written_ = 0;
   OutputFile file_;
   FileDescriptor frames_;
   FileDescriptor messages_;

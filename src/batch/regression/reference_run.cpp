@@ -7,8 +7,9 @@
 #include <set>
 
 #include "base/text.h"
+#include "batch/output/input_guard.h"
 #include "batch/output/output_file.h"
-#include "batch/output/outputs.h"
+#include "batch/output/pattern.h"
 #include "batch/regression/reports.h"
 #include "image/encode.h"
 
@@ -30,8 +31,8 @@ Thresholds thresholds_for(const Scene& scene, Thresholds given) {
 
 class Judge : public Sink, public JobObserver {
  public:
-  Judge(const ReferenceOptions& options, const FileAccess& inputs, TestObserver& observer, TestRun& run)
-      : options_(options), inputs_(inputs), observer_(observer), run_(run) {}
+  Judge(const ReferenceOptions& options, InputGuard& guard, TestObserver& observer, TestRun& run)
+      : options_(options), guard_(guard), observer_(observer), run_(run) {}
 
   std::function<void()> take(const RenderedImage& rendered) override {
     const Stopwatch watch;
@@ -41,7 +42,7 @@ class Judge : public Sink, public JobObserver {
     Image expected;
     TestCase test{judge(rendered, name, path, expected, warnings), rendered.input.argument, rendered.index};
     if (options_.update && !(test.difference && test.difference->largest == 0)) {
-      refuse_to_replace_input(inputs_, path);
+      guard_.refuse_to_replace(path);
       write_file(path, view(encode_png(rendered.image)));
       if (!test.problem.empty())
         test.problem = test.outcome == Outcome::missing ? "new" : "it was unreadable";
@@ -85,7 +86,7 @@ class Judge : public Sink, public JobObserver {
   }
 
   const ReferenceOptions& options_;
-  const FileAccess& inputs_;
+  InputGuard& guard_;
   TestObserver& observer_;
   TestRun& run_;
 };
@@ -142,12 +143,14 @@ void check_reference_names(const Job& job, const ReferenceOptions& options) {
 TestRun run_references(const Job& job, const ReferenceOptions& options, FileAccess& files, Renderer& renderer,
                        TestObserver& observer) {
   TestRun run{renderer.device()};
-  if (!options.report.empty()) remove_report_pictures(options.report);
-  Judge judge(options, files, observer, run);
+  InputGuard guard(files);
+  guard.refuse_to_replace(options.junit);
+  if (!options.report.empty()) remove_old_report(options.report, guard);
+  Judge judge(options, guard, observer, run);
   run_pipeline(job, files, renderer, judge, judge);
   run.unused_references = unused_references(job, options);
   if (!options.report.empty()) write_report_page(options.report, run);
-  if (!options.junit.empty()) write_file(options.junit, junit_xml(run));
+  if (!options.junit.empty()) write_file(options.junit, junit_xml(run, options.junit_style));
   return run;
 }
 

@@ -9,12 +9,16 @@
 
 namespace diorama {
 
+// GitLab links a test case to its `file` attribute, which the schema of Jenkins' xUnit plugin forbids.
+enum class JunitStyle { gitlab, xunit };
+
 struct ReferenceOptions {
   std::string references{};  // a folder
   Thresholds thresholds{};   // each that is given replaces a scene's own
   bool update = false;
   std::string report{};  // a folder; empty for none
   std::string junit{};   // a file; empty for none
+  JunitStyle junit_style = JunitStyle::gitlab;
 };
 
 // One image against its reference, or one input that could not be drawn.

@@ -83,7 +83,8 @@ std::string case_html(const TestCase& test) {
 
 }  // namespace
 
-void remove_report_pictures(const fs::path& folder) {
+void remove_old_report(const fs::path& folder, InputGuard& guard) {
+  guard.refuse_to_replace(folder / "index.html");
   std::error_code error, ignored;
   for (fs::directory_iterator entry(folder / "pictures", error), end; !error && entry != end;
        entry.increment(error)) {
@@ -92,7 +93,9 @@ void remove_report_pictures(const fs::path& folder) {
     const bool is_ours = dash > 0 && dash != stem.npos && stem[dash] == '-' &&
                          entry->path().extension() == ".png" &&
                          std::ranges::count(kRoles, stem.substr(dash + 1)) > 0;
-    if (is_ours) fs::remove(entry->path(), ignored);
+    if (!is_ours) continue;
+    guard.refuse_to_replace(entry->path());
+    fs::remove(entry->path(), ignored);
   }
 }
 
@@ -123,13 +126,15 @@ void write_report_page(const fs::path& folder, const TestRun& run) {
              std::string(kPage).replace(kPage.find(kBodyMark), kBodyMark.size(), body));
 }
 
-std::string junit_xml(const TestRun& run) {
+std::string junit_xml(const TestRun& run, JunitStyle style) {
   std::string cases;
   double seconds = 0;
   for (const TestCase& test : run.cases) {
     seconds += test.seconds;
-    cases += fmt::format(R"(    <testcase classname="diorama" name="{}" file="{}" time="{:.3f}")",
-                         escaped(test.name), escaped(test.input), test.seconds);
+    const std::string file =
+        style == JunitStyle::gitlab ? fmt::format(R"( file="{}")", escaped(test.input)) : "";
+    cases += fmt::format(R"(    <testcase classname="diorama" name="{}"{} time="{:.3f}")", escaped(test.name),
+                         file, test.seconds);
     // Jenkins shows the attribute, and GitLab the text.
     cases += !test.failed() ? "/>\n"
                             : fmt::format(">\n      <{0} message=\"{1}\">{1}</{0}>\n    </testcase>\n",

@@ -1,0 +1,228 @@
+#include "assets/named_files.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+
+#include "assets/environment/environment_files.h"
+#include "base/binary.h"
+#include "base/parallel.h"
+#include "base/text.h"
+#include "base/tokenizer.h"
+#include "image/decode.h"
+#include "scene/json/document.h"
+
+namespace diorama {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kNowhere = std::string_view::npos;
+constexpr size_t kHeadSize = 65536;  // holds any PLY header
+
+// What a file is to the one that names it.
+enum class Role { input, material_library, data };
+
+struct Mention {
+  fs::path file;
+  Role role;
+};
+
+std::optional<std::pair<uint64_t, uint64_t>> identity_of(const fs::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return std::nullopt;
+  return std::pair(status.st_dev, status.st_ino);
+}
+
+bool names_nothing(const fs::path& file) {
+  const std::string extension = to_lower(file.extension().native());
+  return extension == ".stl" || std::ranges::count(kImageExtensions, extension) > 0;
+}
+
+// "a.png" has one; "0.5" and "-bm" have none.
+bool has_extension(std::string_view word) {
+  const size_t dot = word.rfind('.');
+  return dot != kNowhere && word.find_first_not_of("0123456789", dot + 1) != kNowhere;
+}
+
+// Lists what one file names.
+class FileScanner {
+ public:
+  FileScanner(const fs::path& file, FileAccess& files) : file_(file), files_(files) {}
+
+  std::vector<Mention> scan(Role role) {
+    try {
+      if (std::error_code ignored; fs::is_directory(file_, ignored)) {
+        for (const fs::path& face : environment_files({.file = file_}, files_))
+          mentions_.push_back({face, Role::data});
+      } else if (role == Role::material_library) {
+        scan_mtl(decode_text(files_.read(file_)));
+      } else {
+        scan_input(files_.read(file_));
+      }
+    } catch (const Error&) {  // loading it will say what is wrong
+    } catch (const std::bad_alloc&) {
+    }
+    return std::move(mentions_);
+  }
+
+ private:
+  void scan_input(Bytes bytes) {
+    constexpr size_t kGlbJsonLength = 12;
+    constexpr size_t kGlbJson = 20;
+    if (view(bytes).starts_with("glTF") && bytes.size() > kGlbJson)
+      return scan_json(view(bytes).substr(kGlbJson, load<uint32_t>(&bytes[kGlbJsonLength])));
+    const Bytes head = decode_text(to_bytes(view(bytes).substr(0, kHeadSize)));
+    const std::string_view start = trim(view(head));
+    if (Tokenizer(start).take_word("ply")) return scan_ply(start);
+    bytes = decode_text(std::move(bytes));
+    const bool is_json = start.starts_with('{') || start.starts_with('/') || file_.extension() == ".json";
+    is_json ? scan_json(view(bytes)) : scan_obj(view(bytes));
+  }
+
+  // The strings under a glTF's `uri`, and under the keys of a scene that take paths.
+  void scan_json(std::string_view text) {
+    std::string key;
+    for (size_t at = 0; (at = text.find_first_of("\"/", at)) != kNowhere;) {
+      if (text[at] == '/') {
+        const std::string_view mark = text.substr(at, 2);
+        at = mark == "//" ? text.find('\n', at) : mark == "/*" ? text.find("*/", at + 2) : at + 1;
+        continue;
+      }
+      size_t end = at + 1;
+      while (end < text.size() && text[end] != '"' && text[end] != '\n') end += text[end] == '\\' ? 2 : 1;
+      const std::string_view literal = text.substr(at, end + 1 - at);
+      at += literal.size();
+      if (Tokenizer(text.substr(at)).rest().starts_with(':')) {
+        key = to_lower(literal.substr(1, literal.size() - 2));
+      } else if (key == "file") {
+        mention_literal(literal, Role::input);
+      } else if (key == "uri" || key == "texture" || key == "faces" || key.ends_with("_map")) {
+        if (!literal.starts_with("\"data:")) mention_literal(literal, Role::data);
+      }
+    }
+  }
+
+  void scan_ply(std::string_view header) {
+    while (!header.empty()) {
+      Tokenizer words(take_line(header));
+      if (words.take_word("end_header")) return;
+      if (words.take_word("comment") && words.take_word("texturefile"))
+        mention(trim(words.rest()), Role::data);
+    }
+  }
+
+  // Geometry has no letter m, so searching for that passes over it at the speed of memory.
+  void scan_obj(std::string_view text) {
+    for (const char letter : {'m', 'M'}) {
+      for (size_t at = 0; (at = text.find(letter, at)) != kNowhere; ++at) {
+        std::string_view rest = text.substr(at);
+        if (Tokenizer(rest).take_word("mtllib"))
+          mention_arguments(take_statement(rest), Role::material_library);
+      }
+    }
+    mention(file_.stem().string() + ".mtl", Role::material_library);
+  }
+
+  void scan_mtl(const Bytes& bytes) {
+    for (std::string_view text = view(bytes); !text.empty();) {
+      const std::string statement = take_statement(text);
+      const std::string keyword = to_lower(Tokenizer(statement).word());
+      if (keyword.starts_with("map_") || has_word("bump norm disp decal refl", keyword))
+        mention_arguments(statement, Role::data);
+    }
+  }
+
+  // A line, with those that backslashes join to it.
+  static std::string take_statement(std::string_view& text) {
+    std::string statement(trim(take_line(text)));
+    while (statement.ends_with('\\') && !Tokenizer(statement).rest().starts_with('#') && !text.empty()) {
+      statement.back() = ' ';
+      statement += trim(take_line(text));
+    }
+    return statement;
+  }
+
+  // A name may hold spaces, and stand among options or other names. So try each run of words that could be
+  // one.
+  void mention_arguments(std::string_view statement, Role role) {
+    constexpr size_t kMostWordsInName = 16;
+    Tokenizer words(statement);
+    words.word();
+    std::vector<const char*> starts;
+    while (!words.empty()) {
+      const std::string_view word = words.word();
+      if (starts.size() == kMostWordsInName) starts.erase(starts.begin());
+      starts.push_back(word.data());
+      if (!has_extension(word) && !words.empty()) continue;
+      for (const char* start : starts) mention_tiles({start, word.data() + word.size()}, role);
+    }
+  }
+
+  // A UDIM texture is a file for each tile.
+  void mention_tiles(std::string_view written, Role role) {
+    constexpr std::string_view kMark = "<udim>";
+    constexpr int kFirstTile = 1001;
+    constexpr int kLastTile = 1100;
+    mention(written, role);
+    const size_t mark = to_lower(written).find(kMark);
+    for (int tile = kFirstTile; mark != kNowhere && tile <= kLastTile; ++tile)
+      mention(fmt::format("{}{}{}", written.substr(0, mark), tile, written.substr(mark + kMark.size())),
+              role);
+  }
+
+  void mention_literal(std::string_view literal, Role role) {
+    try {
+      mention(parse_json(literal, {}).text, role);
+    } catch (const Error&) {  // such as a Windows path with single backslashes
+      mention(literal.substr(1, literal.size() - 2), role);
+    }
+  }
+
+  void mention(std::string_view written, Role role) {
+    if (written.empty() || !seen_.emplace(written).second) return;
+    try {
+      Diagnostics ignored;
+      if (const auto found = files_.find(file_.parent_path(), written, {}, ignored))
+        mentions_.push_back({*found, role});
+    } catch (const Error&) {  // a URL, or a path outside the root
+    }
+  }
+
+  const fs::path& file_;
+  FileAccess& files_;
+  std::set<std::string> seen_;
+  std::vector<Mention> mentions_;
+};
+
+}  // namespace
+
+void NamedFiles::add(std::span<const fs::path> inputs) {
+  std::vector<Mention> level;
+  for (const fs::path& input : inputs) level.push_back({input, Role::input});
+  while (!level.empty()) {
+    std::vector<Mention> unscanned;
+    for (Mention& mention : level) {
+      const auto identity = identity_of(mention.file);
+      if (!identity) continue;
+      identities_.insert(*identity);
+      if (mention.role != Role::data && !names_nothing(mention.file) && scanned_.insert(mention.file).second)
+        unscanned.push_back(std::move(mention));
+    }
+    std::vector<std::vector<Mention>> found(unscanned.size());
+    for_blocks(unscanned.size(), 1, [&](const Block& block) {
+      const Mention& mention = unscanned[block.index];
+      found[block.index] = FileScanner(mention.file, files_).scan(mention.role);
+    });
+    level.clear();
+    for (const std::vector<Mention>& some : found) level.insert(level.end(), some.begin(), some.end());
+  }
+}
+
+bool NamedFiles::contains(const fs::path& path) const {
+  const auto identity = identity_of(path);
+  return identity && identities_.contains(*identity);
+}
+
+}  // namespace diorama
