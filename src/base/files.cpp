@@ -182,6 +182,14 @@ bool FileAccess::exists(const fs::path& path) {
 }
 
 Bytes FileAccess::read(const fs::path& file, const Location& named_at) {
+  return read_up_to(SIZE_MAX, file, named_at).bytes;
+}
+
+FileHead FileAccess::read_head(const fs::path& file, const Location& named_at) {
+  return read_up_to(FileHead::kMostBytes, file, named_at);
+}
+
+FileHead FileAccess::read_up_to(size_t most, const fs::path& file, const Location& named_at) {
   admit(file, named_at);
   // Merely opening a device can act on it, so look first; then look again at what was opened.
   struct stat status {};
@@ -193,7 +201,7 @@ Bytes FileAccess::read(const fs::path& file, const Location& named_at) {
   }
   require_regular(status, file, named_at);
 
-  Bytes bytes(static_cast<size_t>(status.st_size));
+  Bytes bytes(std::min<size_t>(status.st_size, most));
   if (const int failure = read_into(descriptor, bytes); failure != 0) {
     refuse(file, named_at, failure == kShrank ? "it changed while it was read" : describe_errno(failure));
   }
@@ -202,7 +210,18 @@ Bytes FileAccess::read(const fs::path& file, const Location& named_at) {
   }
   const std::lock_guard lock(mutex_);
   read_.emplace(status.st_dev, status.st_ino);
-  return bytes;
+  return {std::move(bytes), static_cast<uint64_t>(status.st_size)};
+}
+
+// Of entries that fold alike, the first in sorted order holds.
+const FileAccess::FoldedNames& FileAccess::folded_names(const fs::path& folder) {
+  const std::lock_guard lock(listing_mutex_);
+  const auto [listing, is_new] = listings_.try_emplace(folder);
+  if (!is_new) return listing->second;
+  std::error_code ignored;
+  for (const fs::path& entry : entries_of(folder, ignored))
+    listing->second.emplace(fold_name(entry.filename().native()), entry.filename());
+  return listing->second;
 }
 
 std::optional<fs::path> FileAccess::find_folded(const fs::path& folder, const fs::path& relative) {
@@ -214,12 +233,13 @@ std::optional<fs::path> FileAccess::find_folded(const fs::path& folder, const fs
       continue;
     }
     if (!allows(found)) return std::nullopt;
-    const std::vector<fs::path> entries = entries_of(found, ignored);
-    const auto match = std::ranges::find(entries, fold_name(step.native()), [](const fs::path& entry) {
-      return fold_name(entry.filename().native());
-    });
-    if (match == entries.end()) return std::nullopt;
-    found = *match;
+    // Many folders may lead to one through "..".
+    const fs::path real = fs::canonical(found.empty() ? "." : found, ignored);
+    if (real.empty()) return std::nullopt;
+    const FoldedNames& names = folded_names(real);
+    const auto match = names.find(fold_name(step.native()));
+    if (match == names.end()) return std::nullopt;
+    found /= match->second;
   }
   return exists(found) ? std::optional(found) : std::nullopt;
 }

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <mutex>
 #include <optional>
 #include <set>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -19,6 +21,16 @@ inline std::string_view view(const Bytes& bytes) { return {bytes.data(), bytes.s
 
 Bytes to_bytes(std::string_view text);
 
+// The start of a file: enough for a header to be judged before gigabytes are read.
+struct FileHead {
+  static constexpr size_t kMostBytes = size_t{256} << 10;
+
+  Bytes bytes;
+  uint64_t file_size = 0;
+
+  bool is_whole() const { return bytes.size() == file_size; }
+};
+
 // The one door through which inputs are read. Thread-safe.
 class FileAccess {
  public:
@@ -29,9 +41,13 @@ class FileAccess {
   // missing or unreadable file, a pipe or device, a path outside the root and a Git LFS pointer.
   Bytes read(const std::filesystem::path& file, const Location& named_at = {});
 
+  // Throws like read().
+  FileHead read_head(const std::filesystem::path& file, const Location& named_at = {});
+
   // Finds the file or folder that `written` means in a file that lies in `folder`: as written, then
   // allowing for quotes, backslashes, percent-encoding, letter case and the author's absolute path.
   // Returns nothing if there is none. Throws an input error for a URL or a path outside the root.
+  // A folder is listed once for all searches, so files made later are found only as written.
   std::optional<std::filesystem::path> find(const std::filesystem::path& folder, std::string_view written,
                                             const Location& named_at, Diagnostics& warnings);
 
@@ -45,6 +61,10 @@ class FileAccess {
   bool has_read(const std::filesystem::path& path) const;
 
  private:
+  using FoldedNames = std::map<std::string, std::string>;  // a folder's entries, by fold_name
+
+  FileHead read_up_to(size_t most, const std::filesystem::path& file, const Location& named_at);
+  const FoldedNames& folded_names(const std::filesystem::path& folder);
   void touch(const std::filesystem::path& path);
   bool allows(const std::filesystem::path& path) const;
   void admit(const std::filesystem::path& path, const Location& named_at);
@@ -56,6 +76,8 @@ class FileAccess {
   mutable std::mutex mutex_;
   std::set<std::filesystem::path> touched_;
   std::set<std::pair<uint64_t, uint64_t>> read_;  // device and inode
+  std::mutex listing_mutex_;
+  std::map<std::filesystem::path, FoldedNames> listings_;
 };
 
 }  // namespace diorama

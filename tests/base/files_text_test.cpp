@@ -108,6 +108,9 @@ TEST(Files, ReadsALargeFileWholeAndKnowsItAgain) {
   EXPECT_FALSE(files.has_read(dir / "alias"));
   EXPECT_TRUE(view(files.read(dir / "large")) == bytes);
   EXPECT_TRUE(files.has_read(dir / "alias"));
+  const FileHead head = files.read_head(dir / "large");
+  EXPECT_TRUE(view(head.bytes) == bytes.substr(0, FileHead::kMostBytes));
+  EXPECT_EQ(head.file_size, bytes.size());
 }
 
 }  // namespace
