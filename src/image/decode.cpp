@@ -32,6 +32,17 @@ void refuse_other_formats(std::string_view bytes, const Location& where) {
   }
 }
 
+bool states_too_large_a_size(std::string_view head) {
+  try {
+    const ImageSize size = is_exr(head)        ? exr_size(head, {})
+                           : is_radiance(head) ? radiance_size(head, {})
+                                               : stb_size(head);
+    return std::max(size.width, size.height) > limits::kImageSide;
+  } catch (const Error&) {
+    return false;  // the header may go on
+  }
+}
+
 Image to_srgb(const HdrImage& linear) {
   std::array<float, 255> thresholds{};  // where each level gives way to the next
   for (size_t i = 0; i < thresholds.size(); ++i) thresholds[i] = math::srgb_to_linear((i + 0.5) / 255);
@@ -56,6 +67,12 @@ void check_image_size(int64_t width, int64_t height, const Location& where) {
 }
 
 void fail_cut_off_image(const Location& where) { fail_input(where, "the image file is cut off"); }
+
+Bytes read_image_file(FileAccess& files, const std::filesystem::path& file, const Location& named_at) {
+  FileHead head = files.read_head(file, named_at);
+  if (head.is_whole() || states_too_large_a_size(view(head.bytes))) return std::move(head.bytes);
+  return files.read(file, named_at);
+}
 
 bool is_hdr_image(std::string_view bytes) { return is_radiance(bytes) || is_exr(bytes); }
 

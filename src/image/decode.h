@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "image/image.h"
 
 // Formats are recognised by content. Both decoders are thread-safe, and throw an input error at
@@ -14,6 +15,9 @@ namespace diorama {
 // Of every format that decode_image reads, for finding images in a folder.
 constexpr std::array<std::string_view, 9> kImageExtensions{".png", ".jpg",  ".jpeg", ".bmp", ".tga",
                                                            ".gif", ".webp", ".exr",  ".hdr"};
+
+// Reads a file for the decoders. If its header states a size that they will refuse, it reads no further.
+Bytes read_image_file(FileAccess& files, const std::filesystem::path& file, const Location& named_at);
 
 // Whether the bytes are a Radiance HDR or an OpenEXR file.
 bool is_hdr_image(std::string_view bytes);

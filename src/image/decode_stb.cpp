@@ -55,20 +55,27 @@ bool has_signature(std::string_view bytes) {
 
 void check_header(std::string_view bytes, const Location& where) {
   if (bytes.size() > INT_MAX) fail_input(where, "the image file is larger than the limit of 2 GB");
-  int width = 0;
-  int height = 0;
-  if (stbi_info_from_memory(reinterpret_cast<const stbi_uc*>(bytes.data()), static_cast<int>(bytes.size()),
-                            &width, &height, nullptr) == 0) {
+  const auto [width, rows] = stb_size(bytes);
+  if (width == 0 && rows == 0) {
     if (has_signature(bytes)) return;  // decoding finds the same fault, and names it
     fail_input(where, "it is not a PNG, JPEG, WebP, TGA, BMP, GIF, Radiance HDR or OpenEXR image");
   }
-  const int64_t rows = std::abs(int64_t{height});  // negative in a BMP that runs from the top
   check_image_size(width, rows, where);
   constexpr int64_t kMostPixelsAByte = 8 * 1032;  // one bit each, at deflate's best ratio
   if (width * rows > kMostPixelsAByte * std::ssize(bytes)) fail_cut_off_image(where);
 }
 
 }  // namespace
+
+ImageSize stb_size(std::string_view bytes) {
+  int width = 0;
+  int height = 0;
+  if (stbi_info_from_memory(reinterpret_cast<const stbi_uc*>(bytes.data()), static_cast<int>(bytes.size()),
+                            &width, &height, nullptr) == 0) {
+    return {};
+  }
+  return {width, std::abs(int64_t{height})};  // negative in a BMP that runs from the top
+}
 
 Image decode_with_stb(std::string_view bytes, const Location& where) {
   check_header(bytes, where);

@@ -1,11 +1,15 @@
-#include <tinyexr.h>
-
 #include <cstdlib>
 #include <memory>
 #include <string_view>
 #include <vector>
 
 #include "image/encode.h"
+
+// The analyser sees declarations only: the library's own code is not ours to lint.
+#ifndef __clang_analyzer__
+#define TINYEXR_IMPLEMENTATION
+#endif
+#include <tinyexr.h>
 
 namespace diorama {
 namespace {

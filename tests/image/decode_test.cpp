@@ -89,6 +89,25 @@ TEST(Decode, ASunKeepsItsEnergy) {
   EXPECT_EQ(decode_hdr_image(view(encode_exr(Raster<float>(3, 2, 7))), {}), HdrImage(3, 2, glm::vec3(7)));
 }
 
+TEST(Decode, RadianceRunsOfTheOldStyle) {
+  // Red, then 43 and 1 x 256 more of it, then blue and 2 more.
+  const std::string row = "\x80\0\0\x81\1\1\1\x2B\1\1\1\1\0\0\x80\x82\1\1\1\2"s;
+  const HdrImage image = decode_hdr_image("#?RADIANCE\n\n-Y 2 +X 303\n" + row + row, {});
+  for (int x = 0; x < 303; ++x)
+    EXPECT_EQ(image.at(x, 1), x < 300 ? glm::vec3(1, 0, 0) : glm::vec3(0, 0, 2)) << x;
+  EXPECT_THAT(error_of([&] { decode_hdr_image("#?RADIANCE\n\n-Y 2 +X 303\n" + row, {}); }),
+              HasSubstr("cut off"));
+}
+
+TEST(Decode, RadianceByColumnsAndInXyz) {
+  const HdrImage columns = decode_hdr_image(radiance("#?RGBE", "+X 1 +Y 8"), {});
+  ASSERT_EQ(columns.height, 8);
+  EXPECT_EQ(columns.at(0, 0), glm::vec3(65536, 32768, 0));
+  const HdrImage white =
+      decode_hdr_image("#?RADIANCE\nFORMAT=32-bit_rle_xyze\n\n-Y 1 +X 1\n\x80\x80\x80\x81", {});
+  EXPECT_EQ(white.at(0, 0), glm::vec3(1));
+}
+
 TEST(Decode, ExrValuesThatAreNotRadianceAreMended) {
   const HdrImage odd(1, 1,
                      {-1, std::numeric_limits<float>::quiet_NaN(), std::numeric_limits<float>::infinity()});

@@ -78,7 +78,7 @@ EnvironmentImages decode_all(const std::vector<fs::path>& paths, const Location&
                              FileAccess& files) {
   std::vector<Bytes> contents;
   contents.reserve(paths.size());
-  for (const fs::path& path : paths) contents.push_back(files.read(path, where));
+  for (const fs::path& path : paths) contents.push_back(read_image_file(files, path, where));
   if (std::ranges::all_of(contents, [](const Bytes& bytes) { return is_hdr_image(view(bytes)); })) {
     std::vector<HdrImage> faces(paths.size());
     tbb::parallel_for(size_t{0}, paths.size(), [&](size_t face) {
