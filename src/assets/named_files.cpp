@@ -10,6 +10,7 @@
 #include "base/parallel.h"
 #include "base/text.h"
 #include "base/tokenizer.h"
+#include "formats/registry.h"
 #include "image/decode.h"
 #include "scene/json/document.h"
 
@@ -19,7 +20,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr size_t kNowhere = std::string_view::npos;
-constexpr size_t kHeadSize = 65536;  // holds any PLY header
 
 // What a file is to the one that names it.
 enum class Role { input, material_library, data };
@@ -59,7 +59,7 @@ class FileScanner {
       } else if (role == Role::material_library) {
         scan_mtl(decode_text(files_.read(file_)));
       } else {
-        scan_input(files_.read(file_));
+        scan_input();
       }
     } catch (const Error&) {  // loading it will say what is wrong
     } catch (const std::bad_alloc&) {
@@ -68,14 +68,19 @@ class FileScanner {
   }
 
  private:
-  void scan_input(Bytes bytes) {
+  void scan_input() {
+    FileHead head = files_.read_head(file_);
+    const Bytes text = decode_text(to_bytes(view(head.bytes)));
+    const std::string_view start = trim(view(text));
+    if (Tokenizer(start).take_word("ply")) return scan_ply(start);
+    // An STL or a Close2GL file names nothing, and may be too large to read.
+    const std::string_view format = model_formats().format_of(head);
+    if (format == "stl" || format == "close2gl") return;
+    Bytes bytes = head.is_whole() ? std::move(head.bytes) : files_.read(file_);
     constexpr size_t kGlbJsonLength = 12;
     constexpr size_t kGlbJson = 20;
     if (view(bytes).starts_with("glTF") && bytes.size() > kGlbJson)
       return scan_json(view(bytes).substr(kGlbJson, load<uint32_t>(&bytes[kGlbJsonLength])));
-    const Bytes head = decode_text(to_bytes(view(bytes).substr(0, kHeadSize)));
-    const std::string_view start = trim(view(head));
-    if (Tokenizer(start).take_word("ply")) return scan_ply(start);
     bytes = decode_text(std::move(bytes));
     const bool is_json = start.starts_with('{') || start.starts_with('/') || file_.extension() == ".json";
     is_json ? scan_json(view(bytes)) : scan_obj(view(bytes));

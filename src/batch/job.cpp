@@ -39,15 +39,13 @@ Bytes read_standard_input() {
 
 Scene read_input(const fs::path& file, std::span<const Override> overrides, FileAccess& files,
                  Diagnostics& warnings) {
-  if (file == "-") return read_scene(read_standard_input(), kStandardInput, {}, overrides, files, warnings);
-  // A model's name usually tells, so a shard need not read the models of all the others.
-  std::error_code error;
-  if (!model_formats().is_model(file, {}) || !fs::is_regular_file(file, error)) {
-    Bytes bytes = files.read(file);
-    if (!model_formats().is_model(file, view(bytes))) {
-      return read_scene(std::move(bytes), file.string(), file.parent_path(), overrides, files, warnings);
-    }
+  if (file == "-") {
+    Bytes text = read_standard_input();
+    model_formats().require_scene(kStandardInput, view(text));
+    return read_scene(std::move(text), kStandardInput, {}, overrides, files, warnings);
   }
+  if (std::optional<Bytes> text = model_formats().read_if_scene(file, files))
+    return read_scene(std::move(*text), file.string(), file.parent_path(), overrides, files, warnings);
   return scene_for_model(file, overrides, files, warnings);
 }
 

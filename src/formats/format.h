@@ -17,11 +17,13 @@ struct LoadContext {
   Diagnostics& warnings;
   bool raw_colors = false;  // leave sRGB vertex colours as they are
   bool with_rig = false;    // read what it takes to play the clips
+  bool with_parts = false;  // keep named parts apart even where one mesh would draw faster
 };
 
 // What a format is recognised by.
 struct FileSample {
-  std::string_view bytes;
+  std::string_view bytes;  // all of them, or a FileHead's
+  uint64_t file_size;
   std::string_view head;  // the first lines, decoded as text, from the first word on
 };
 
@@ -33,6 +35,9 @@ struct Format {
 
   // Takes the bytes so as to free them early. Throws an input error that names the place and the cause.
   std::function<Model(const std::filesystem::path& file, Bytes bytes, LoadContext& context)> read;
+
+  // Throws what `read` would for a count past a limit, from the start of a large file. May be null.
+  std::function<void(const std::filesystem::path& file, const FileSample&)> check_header{};
 };
 
 }  // namespace diorama

@@ -13,6 +13,44 @@
 #include "formats/stl/stl.h"
 
 namespace diorama {
+namespace {
+
+// Owns the text that a FileSample shows.
+class Sampled {
+ public:
+  Sampled(std::string_view bytes, uint64_t file_size)
+      : text_(decode_text(to_bytes(bytes.substr(0, kTextSize)))),
+        sample_{bytes, file_size, trim(view(text_))} {}
+  explicit Sampled(std::string_view bytes) : Sampled(bytes, bytes.size()) {}
+  explicit Sampled(const FileHead& head) : Sampled(view(head.bytes), head.file_size) {}
+
+  const FileSample& operator*() const { return sample_; }
+
+ private:
+  static constexpr size_t kTextSize = 16384;
+
+  Bytes text_;
+  FileSample sample_;
+};
+
+// Also if there are only comments as far as the text goes.
+bool opens_json_object(std::string_view text) {
+  while (text.starts_with("//") || text.starts_with("/*")) {
+    const std::string_view closing = text[1] == '/' ? "\n" : "*/";
+    const size_t end = text.find(closing, 2);
+    text = end == std::string_view::npos ? "" : trim(text.substr(end + closing.size()));
+  }
+  // One binary file in 256 begins with a brace.
+  return text.empty() || (text.starts_with('{') && text.substr(0, 16).find('\0') == std::string_view::npos);
+}
+
+// As a scene may be after a mistake at its very start.
+bool resembles_json(std::string_view text) {
+  return text.find('\0') == std::string_view::npos &&
+         (text.starts_with('[') || text.starts_with('"') || text.find("\":") != std::string_view::npos);
+}
+
+}  // namespace
 
 const FormatRegistry& model_formats() {
   static const FormatRegistry kRegistry = [] {
@@ -24,10 +62,7 @@ const FormatRegistry& model_formats() {
   return kRegistry;
 }
 
-const Format* FormatRegistry::by_content(std::string_view bytes) const {
-  constexpr size_t kHeadSize = 16384;
-  const Bytes head = decode_text(to_bytes(bytes.substr(0, kHeadSize)));
-  const FileSample sample{bytes, trim(view(head))};
+const Format* FormatRegistry::by_content(const FileSample& sample) const {
   const auto found =
       std::ranges::find_if(formats_, [&](const Format& format) { return format.recognises(sample); });
   return found == formats_.end() ? nullptr : &*found;
@@ -40,11 +75,18 @@ const Format* FormatRegistry::by_extension(const std::filesystem::path& file) co
   return found == formats_.end() ? nullptr : &*found;
 }
 
-const Format& FormatRegistry::choose(const std::filesystem::path& file, std::string_view bytes) const {
-  if (const Format* format = by_content(bytes)) return *format;
-  if (const auto problem = foreign_format_problem(bytes)) fail_input({file.string()}, *problem);
+const Format& FormatRegistry::choose(const std::filesystem::path& file, const FileSample& sample) const {
+  if (const Format* format = by_content(sample)) return *format;
+  if (const auto problem = foreign_problem(file, sample)) fail_input({file.string()}, *problem);
   if (const Format* format = by_extension(file)) return *format;
   fail_input({file.string()}, fmt::format("it is not a {} model", titles()));
+}
+
+void FormatRegistry::refuse_unless_scene(const std::filesystem::path& file, const FileSample& sample) const {
+  if (opens_json_object(sample.head)) return;
+  if (const auto problem = foreign_problem(file, sample)) fail_input({file.string()}, *problem);
+  if (to_lower(file.extension().native()).starts_with(".json") || resembles_json(sample.head)) return;
+  fail_input({file.string()}, fmt::format("it is neither a JSON scene nor a {} model", titles()));
 }
 
 std::string FormatRegistry::titles() const {
@@ -57,12 +99,47 @@ std::string FormatRegistry::titles() const {
 }
 
 bool FormatRegistry::is_model(const std::filesystem::path& file, std::string_view bytes) const {
-  return by_extension(file) || by_content(bytes) || foreign_format_problem(bytes);
+  return by_extension(file) || by_content(*Sampled(bytes));
+}
+
+std::string_view FormatRegistry::format_of(const FileHead& head) const {
+  const Format* format = by_content(*Sampled(head));
+  return format != nullptr ? format->id : "";
+}
+
+std::optional<Bytes> FormatRegistry::read_if_scene(const std::filesystem::path& file,
+                                                   FileAccess& files) const {
+  // A model's name usually tells, so a shard need not read the models of all the others.
+  if (std::error_code ignored; by_extension(file) && std::filesystem::is_regular_file(file, ignored))
+    return std::nullopt;
+  FileHead head = files.read_head(file);
+  const Sampled sampled(head);
+  if (by_content(*sampled)) return std::nullopt;
+  refuse_unless_scene(file, *sampled);
+  if (head.is_whole()) return std::move(head.bytes);
+  Bytes bytes = files.read(file);
+  if (is_model(file, view(bytes))) return std::nullopt;  // glTF's keys may come late
+  return bytes;
+}
+
+void FormatRegistry::require_scene(const std::string& stream, std::string_view bytes) const {
+  const Sampled sampled(bytes);
+  if (const Format* format = by_content(*sampled))
+    fail_input({stream}, fmt::format("it holds a model ({}), and only a scene can be piped in; give its path",
+                                     format->title));
+  refuse_unless_scene(stream, *sampled);
+}
+
+void FormatRegistry::check_head(const std::filesystem::path& file, const FileHead& head) const {
+  const Sampled sampled(head);
+  if (opens_json_object((*sampled).head) && !by_content(*sampled)) return;  // glTF's keys may come late
+  const Format& format = choose(file, *sampled);
+  if (format.check_header) format.check_header(file, *sampled);
 }
 
 Model FormatRegistry::read(const std::filesystem::path& file, Bytes bytes, LoadContext& context) const {
   if (bytes.empty()) fail_input({file.string()}, "the file is empty");
-  const Format& format = choose(file, view(bytes));
+  const Format& format = choose(file, *Sampled(view(bytes)));
   Model model = format.read(file, std::move(bytes), context);
   model.format = format.id;
   DIORAMA_ASSERT(std::ranges::all_of(model.parts, [&](const ModelPart& part) {
@@ -74,6 +151,9 @@ Model FormatRegistry::read(const std::filesystem::path& file, Bytes bytes, LoadC
 }
 
 Model load_model(const std::filesystem::path& file, const Location& named_at, LoadContext& context) {
+  FileHead head = context.files.read_head(file, named_at);
+  if (head.is_whole()) return model_formats().read(file, std::move(head.bytes), context);
+  model_formats().check_head(file, head);
   return model_formats().read(file, context.files.read(file, named_at), context);
 }
 

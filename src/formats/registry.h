@@ -1,6 +1,8 @@
 // The formats that can be read, and the choice among them.
 #pragma once
 
+#include <optional>
+
 #include "formats/format.h"
 
 namespace diorama {
@@ -10,8 +12,21 @@ class FormatRegistry {
   // Contents are offered to the formats in the order of adding, so those with the surest signs go first.
   void add(Format format) { formats_.push_back(std::move(format)); }
 
-  // Whether a file is a model and not a scene, judged by its name and its bytes.
+  // Whether a file is a model of one of the formats, judged by its name and its bytes.
   bool is_model(const std::filesystem::path& file, std::string_view bytes) const;
+
+  // The Format::id that the start of a file shows, or nothing.
+  std::string_view format_of(const FileHead& head) const;
+
+  // An input's text if it is meant as a scene, valid or not, and nothing if it is a model. Any other file
+  // gets an input error that names its format where that is known, and else the formats that are read.
+  std::optional<Bytes> read_if_scene(const std::filesystem::path& file, FileAccess& files) const;
+
+  // Throws likewise, and for a model too, unless the bytes of a stream are meant as a scene.
+  void require_scene(const std::string& stream, std::string_view bytes) const;
+
+  // Throws what read() would, if the start of a file is enough to refuse it.
+  void check_head(const std::filesystem::path& file, const FileHead& head) const;
 
   // The contents choose the format, and failing that the extension. Throws an input error that names the
   // place and the cause. A model with nothing to draw is returned with no parts, and a warning.
@@ -21,9 +36,10 @@ class FormatRegistry {
   std::string titles() const;
 
  private:
-  const Format* by_content(std::string_view bytes) const;
+  const Format* by_content(const FileSample& sample) const;
   const Format* by_extension(const std::filesystem::path& file) const;
-  const Format& choose(const std::filesystem::path& file, std::string_view bytes) const;
+  const Format& choose(const std::filesystem::path& file, const FileSample& sample) const;
+  void refuse_unless_scene(const std::filesystem::path& file, const FileSample& sample) const;
 
   std::vector<Format> formats_;
 };

@@ -128,6 +128,22 @@ TEST_F(Formats, BinaryFilesAreKnownByContent) {
   }
 }
 
+TEST_F(Formats, ABinaryPlyMayHaveAnyLineEnds) {
+  const std::string file = binary_ply(false);  // the first byte of its body is an LF
+  const size_t last = file.find("end_header");
+  const std::string body = file.substr(last + 11);
+  for (const char* others : {"\n", "\r\n", "\r"}) {
+    for (const char* end : {others, "\n", "\r\n", "\n\n", "\r\n\r\n", " \n"}) {
+      const std::string header = replaced(file.substr(0, last), "\n", others) + "end_header" + end;
+      EXPECT_EQ(corners(read("a.ply", header + body)), kSquare) << testing::PrintToString(header);
+      EXPECT_EQ(warnings(), "");
+    }
+  }
+  EXPECT_EQ(corners(read("a.ply", replaced(replaced(file, pack(9.0), "\n\n34567\n"), "\n", "\r\n"))),
+            kSquare);
+  EXPECT_THAT(warnings(), HasSubstr("saved as text"));
+}
+
 // Several blocks long, and laid out as scanners write, which the readers have quick paths for.
 TEST_F(Formats, LongBinaryFilesKeepEveryCorner) {
   constexpr uint32_t kTriangles = 40000;
@@ -159,6 +175,36 @@ TEST_F(Formats, ScenesAreToldFromModels) {
   EXPECT_FALSE(model_formats().is_model("scene", "// solid\n{}"));
 }
 
+TEST_F(Formats, AnInputOfAnotherFormatIsNamed) {
+  const auto verdict = [&](const std::string& name, const std::string& bytes) {
+    FileAccess files;
+    return error_of(
+        [&] { EXPECT_TRUE(model_formats().read_if_scene(dir.write(name, bytes), files)) << bytes; });
+  };
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"a", "# by a script\nCOFF\n3 1 0\n", "an OFF file"},
+      {"a", "MM\x40\0\0\0\2\0\x0A\0\0\0\3\0\0\0=="s, "a 3DS file"},
+      {"a", "  0\r\nSECTION\r\n  2\r\nHEADER\r\n", "a DXF file"},
+      {"a", "#VRML V2.0 utf8\n", "a VRML file"},
+      {"a", "# .PCD v0.7 - Point Cloud Data\n", "a PCD point cloud"},
+      {"a", "LASF\0\0\0\0"s, "a LAS or LAZ point cloud"},
+      {"a.json", "\x89PNG\r\n", "a PNG image"},
+      {"a", "\xEF\xBB\xBF<?xml version=\"1.0\"?><a/>", "an XML file"},
+      {"a", utf16("<?xml version=\"1.0\"?>\n<COLLADA>"), "a COLLADA file"},
+      {"a.XYZ", "1 2 3\n", "an XYZ point cloud"},
+      {"a.3mf", "PK\3\4", "a 3MF file"},
+      {"a.fbx", "<!DOCTYPE html>", "a web page"},
+      {"a", "newmtl wood\n", "an MTL material library"},
+      {"a.txt", "1 2 3\n", "neither a JSON scene nor a glTF, PLY, STL"},
+      {"a.bin", "{\0\1\2\0\0\7\7\7"s, "neither a JSON scene nor a glTF, PLY, STL"}};
+  for (const auto& [name, bytes, title] : cases)
+    EXPECT_THAT(verdict(name, bytes), HasSubstr("it is " + title));
+  // The scene reader has more to say of these.
+  for (const char* scene : {"{", "/* a */ // b\n{}", "\"meshes\": []}", "[]"})
+    EXPECT_EQ(verdict("a.txt", scene), "no error");
+  EXPECT_EQ(verdict("a.json", "words"), "no error");
+}
+
 TEST_F(Formats, RefusalsAndRepairsNameTheCause) {
   const auto ply = [](const char* from, const char* to) { return replaced(kAsciiPly, from, to); };
   const std::vector<std::array<std::string, 3>> cases = {
@@ -167,7 +213,7 @@ TEST_F(Formats, RefusalsAndRepairsNameTheCause) {
       {"a.obj", "\x4C\1\0\0\0\0\7\7"s, "error: it holds binary data"},
       {"a.obj", "Kaydara FBX Binary", "error: it is an FBX file"},
       {"a.glb", "\n<!DOCTYPE html>", "error: it is a web page"},
-      {"a.xyz", "words", "error: it is not a glTF, PLY, STL"},
+      {"a.model", "words", "error: it is not a glTF, PLY, STL"},
       {"a.stl", binary_stl(0),
        "warning: the header counts 0 triangles, but the file has room for 2; drawing 2"},
       {"a.stl", binary_stl(4'000'000'000), "may be cut off: it holds 2; drawing 2"},
@@ -202,6 +248,23 @@ TEST_F(Formats, ACountPastALimitNamesIt) {
   std::string bytes = head;
   bytes.resize(head.size() + 100'000'001);
   EXPECT_THAT(error("a.ply", bytes), HasSubstr("100000001 triangles, and the limit is 100000000"));
+}
+
+TEST_F(Formats, ACountPastALimitIsRefusedFromTheHeaderAlone) {
+  const auto ply = [](const char* from, const char* to) { return replaced(kAsciiPly, from, to); };
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"a.stl", binary_stl(100'000'001), "100000001 triangles, and the limit"},
+      {"a.ply", ply("face 1", "face 100000001"), "100000001 triangles, and the limit"},
+      {"a.ply", ply("vertex 4", "vertex 300000001"), "300000001 vertices, and the limit"},
+      {"a.ply", replaced(ply("vertex 4", "vertex 50000001"), "face 1", "face 0"),
+       "50000001 points, and the limit"},
+      {"a.in", replaced(kClose2gl, "triangles = 2", "triangles = 100000001"),
+       "100000001 triangles, and the limit"}};
+  for (const auto& [name, start, message] : cases) {
+    FileHead head{to_bytes(start), name == "a.stl" ? 84 + 50 * uint64_t{100'000'001} : uint64_t{8} << 30};
+    const std::filesystem::path file = name;
+    EXPECT_THAT(error_of([&] { model_formats().check_head(file, head); }), HasSubstr(message));
+  }
 }
 
 TEST_F(Formats, EveryTruncationIsToldOf) {

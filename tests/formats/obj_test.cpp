@@ -166,6 +166,17 @@ TEST_F(Obj, MtlTexturesWithOptions) {
   EXPECT_THAT(warnings(), HasSubstr("not a PNG"));
 }
 
+TEST_F(Obj, MtlLinesMayBeContinued) {
+  const std::filesystem::path file = dir.write("my map.png", "not read yet");
+  const Material joined = material("Kd 1 \\\n0.5 \\ \r\n0\nmap_Kd -s 1 1 1 \\\n my \\\n map.png\nNs x");
+  EXPECT_EQ(joined.color, Color(1, 0.5, 0));
+  EXPECT_EQ(joined.map(kBaseColorMap).image->file, file);
+  EXPECT_THAT(warnings(), HasSubstr("lib.mtl:8:4: warning: Ns needs"));
+  // These end in a Windows folder.
+  for (const char* line : {"# from C:\\maps\\\n", "map_Ka C:\\maps\\\n"})
+    EXPECT_EQ(material(line + std::string("Kd 0 1 0")).color, Color(0, 1, 0)) << line;
+}
+
 TEST_F(Obj, MtlMapsThatAreComputed) {
   write_png("red.png", {{255, 0, 0, 255}});
   write_png("blue.png", {{140, 128, 254, 255}});
@@ -178,6 +189,7 @@ TEST_F(Obj, MtlMapsThatAreComputed) {
   const Material normals = material("map_Bump -bm 0.5 blue.png");
   EXPECT_EQ(normals.map(kNormalMap).image->pixels.at(0, 0), (Rgba8{140, 128, 254, 255}));
   EXPECT_DOUBLE_EQ(normals.normal_scale, 0.5);
+  EXPECT_EQ(normals.map(kNormalMap).image->file, dir / "blue.png");  // which `info` lists
   // The height rises by 0.01 over two thirds of u, so the normal leans back by 0.015.
   EXPECT_EQ(material("bump ramp.png").map(kNormalMap).image->pixels.at(1, 0), (Rgba8{126, 128, 255, 255}));
 

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/tokenizer.h"
 #include "formats/common/assembly.h"
+#include "formats/common/colors.h"
 
 // The triangle lists of the Close2GL course: a header with materials, then for each triangle three
 // lines "vN x y z nx ny nz material [u v]" and one "face normal x y z".
@@ -45,9 +46,17 @@ void set_reflectances(Material& material, const Color& ambient, const Color& dif
   }
 }
 
+// The N of a line "# triangles = N".
+std::optional<double> stated_triangles(std::string_view line) {
+  Tokenizer words(trim(line));
+  if (!words.take_character('#') || !to_lower(words.word()).starts_with("triangles")) return std::nullopt;
+  return Tokenizer(line.substr(line.find('=') + 1)).number();
+}
+
 Header read_header(const TextFile& file) {
   Header header{{}, {}, file.text};
   Color ambient(0);
+  MaterialColorRange range;
   for (std::string_view text = file.text; !text.empty(); header.body = text) {
     const std::string_view line = take_line(text);
     Tokenizer words(line);
@@ -55,19 +64,23 @@ Header read_header(const TextFile& file) {
     if (words.take_word("ambient")) {
       ambient = read_color(file, words);
     } else if (words.take_word("diffuse")) {
-      set_reflectances(header.materials.emplace_back(), ambient, read_color(file, words));
+      // As written, until the range is known.
+      header.materials.emplace_back().ambient = ambient;
+      range.add(header.materials.back().diffuse = read_color(file, words));
     } else if (!header.materials.empty() && words.take_word("specular")) {
-      header.materials.back().specular = read_color(file, words);
+      range.add(header.materials.back().specular = read_color(file, words));
     } else if (!header.materials.empty() && words.take_word("material") && words.take_word("shine")) {
       header.materials.back().shininess = finite_number(file, words);
-    } else if (words.take_character('#') && to_lower(words.word()).starts_with("triangles")) {
-      header.triangles = Tokenizer(line.substr(line.find('=') + 1)).number();
+    } else if (const std::optional<double> count = stated_triangles(line)) {
+      header.triangles = count;
     }
   }
   if (!header.triangles && header.body.empty()) {
     file.fail_expecting("a Close2GL header with \"# triangles = N\"", Tokenizer(header.body));
   }
   for (Material& material : header.materials) {
+    set_reflectances(material, range.normalized(material.ambient), range.normalized(material.diffuse));
+    material.specular = range.normalized(material.specular);
     // The course's files have exponents below 1 where the program supplies its own. As they stand,
     // they would whiten every lit face.
     if (material.shininess < 1) material.shininess = Material().shininess;
@@ -161,6 +174,17 @@ Model read_close2gl(const std::filesystem::path& file, Bytes bytes, LoadContext&
   return model;
 }
 
+// A wrong count is only a warning, so it is believed only if the file has room for it.
+void check_close2gl_header(const std::filesystem::path& file, const FileSample& sample) {
+  constexpr uint64_t kLeastTriangleSize = 3 * std::string_view("v0 0 0 0 0 0 0 0\n").size();
+  std::string_view text = sample.head;
+  while (!text.empty()) {
+    const std::optional<double> count = stated_triangles(take_line(text));
+    if (count && *count >= 0 && *count <= static_cast<double>(sample.file_size / kLeastTriangleSize))
+      check_primitive_count(Primitive::triangles, static_cast<uint64_t>(*count), {file.string()});
+  }
+}
+
 bool looks_like_close2gl(const FileSample& sample) {
   Tokenizer words(sample.head);
   return words.take_word("object") && to_lower(words.word()).starts_with("name");
@@ -168,6 +192,8 @@ bool looks_like_close2gl(const FileSample& sample) {
 
 }  // namespace
 
-Format close2gl_format() { return {"close2gl", "Close2GL", {".in"}, looks_like_close2gl, read_close2gl}; }
+Format close2gl_format() {
+  return {"close2gl", "Close2GL", {".in"}, looks_like_close2gl, read_close2gl, check_close2gl_header};
+}
 
 }  // namespace diorama

@@ -1,5 +1,4 @@
 #include "formats/common/assembly.h"
-#include "image/texture.h"
 
 #include <fmt/core.h>
 
@@ -9,8 +8,6 @@
 
 #include "base/geometry.h"
 #include "base/limits.h"
-#include "base/math.h"
-#include "base/parallel.h"
 #include "geometry/triangulation.h"
 
 namespace diorama {
@@ -18,13 +15,6 @@ namespace {
 
 const char* name_of(Primitive primitive) {
   return primitive == Primitive::triangles ? "triangle" : primitive == Primitive::lines ? "line" : "point";
-}
-
-// Most colours were bytes once, and a table is much quicker than the formula.
-float srgb_to_linear(float encoded) {
-  const int level = static_cast<int>(encoded * 255 + 0.25F);
-  return std::abs(encoded * 255 - level) < 1e-3F ? decode_texel(level, Encoding::srgb8).x
-                                                 : math::srgb_to_linear(encoded);
 }
 
 }  // namespace
@@ -73,24 +63,6 @@ void make_point_cloud(RawMesh& raw) {
   std::iota(raw.corners.begin(), raw.corners.end(), 0U);
 }
 
-void decode_colors(Buffer<glm::vec4>& colors, bool keep_srgb) {
-  constexpr float kSurelyAByte = 2;
-  glm::vec4 scale(1);
-  for (const glm::vec4& color : colors) {
-    if (color.r >= kSurelyAByte || color.g >= kSurelyAByte || color.b >= kSurelyAByte)
-      scale = {255, 255, 255, scale.a};
-    if (color.a >= kSurelyAByte) scale.a = 255;
-  }
-  // Scanners that have no use for alpha leave it 0.
-  const bool has_alpha = std::ranges::any_of(colors, [](const glm::vec4& color) { return color.a > 0; });
-  for_each_index(colors.size(), [&](size_t i) {
-    glm::vec4 color = is_finite(colors[i]) ? glm::clamp(colors[i] / scale, 0.0F, 1.0F) : glm::vec4(1);
-    for (int channel = 0; channel < 3 && !keep_srgb; ++channel)
-      color[channel] = srgb_to_linear(color[channel]);
-    colors[i] = {glm::vec3(color), has_alpha ? color.a : 1};
-  });
-}
-
 Material plain_material(bool has_vertex_colors) {
   Material material;
   if (has_vertex_colors) material.color = Color(1);
@@ -98,7 +70,7 @@ Material plain_material(bool has_vertex_colors) {
 }
 
 void add_parts(Model& model, RawMesh raw, const glm::dvec3& origin, const Location& where,
-               Diagnostics& warnings) {
+               Diagnostics& warnings, std::span<const PartKey> keys) {
   if (!raw.outline_edges.empty()) fix_concave_polygons(raw);
   if (const size_t dropped = drop_non_finite(raw); dropped > 0) {
     warn(warnings, where,
@@ -107,16 +79,21 @@ void add_parts(Model& model, RawMesh raw, const glm::dvec3& origin, const Locati
   }
   if (raw.corners.empty()) return;
 
-  const auto add_part = [&](Mesh& mesh, size_t material) {
+  const auto add_part = [&](Mesh& mesh, size_t index) {
     if (mesh.indices.empty()) return;
+    const PartKey key = keys.empty() ? PartKey{static_cast<int>(index)} : keys[index];
     model.parts.push_back(
-        {std::make_shared<Mesh>(std::move(mesh)), static_cast<int>(material), translation(origin)});
+        {std::make_shared<Mesh>(std::move(mesh)), key.material, translation(origin), key.node});
   };
   const Buffer<uint32_t> materials = std::move(raw.materials);
   Mesh whole = build_mesh(std::move(raw));
   if (materials.empty()) return add_part(whole, 0);
-  std::vector<Mesh> meshes = split_mesh(std::move(whole), materials, model.materials.size());
-  for (size_t material = 0; material < meshes.size(); ++material) add_part(meshes[material], material);
+  std::vector<Mesh> meshes =
+      split_mesh(std::move(whole), materials, keys.empty() ? model.materials.size() : keys.size());
+  const auto first = std::ssize(model.parts);
+  for (size_t index = 0; index < meshes.size(); ++index) add_part(meshes[index], index);
+  // Depth ties go to the earlier part, so the order is the same with and without keys.
+  std::ranges::stable_sort(model.parts.begin() + first, model.parts.end(), {}, &ModelPart::material);
 }
 
 }  // namespace diorama

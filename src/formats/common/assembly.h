@@ -2,8 +2,8 @@
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <optional>
+#include <span>
 
 #include "formats/format.h"
 #include "geometry/raw_mesh.h"
@@ -30,17 +30,20 @@ CenteredMesh read_centered(Diagnostics& warnings,
 // Makes a point of every position.
 void make_point_cloud(RawMesh& raw);
 
-constexpr glm::vec4 kNoColor(std::numeric_limits<float>::quiet_NaN());  // decodes to white
-
-// Turns sRGB vertex colours, on a scale of 0 to 1 or 0 to 255, into Mesh::colors.
-void decode_colors(Buffer<glm::vec4>& colors, bool keep_srgb);
-
 // For geometry that names no material. It leaves vertex colours as they are.
 Material plain_material(bool has_vertex_colors);
 
-// Adds a part for each material that the surface uses; one that lists none uses the first.
+struct PartKey {
+  int material = 0;
+  int node = kNoNode;
+
+  auto operator<=>(const PartKey&) const = default;
+};
+
+// Adds a part for each material that the surface uses; one that lists none uses the first. With `keys`,
+// RawMesh::materials are indices into those, and each gets a part.
 // Primitives with NaN or infinite positions are dropped with a warning at `where`.
 void add_parts(Model& model, RawMesh raw, const glm::dvec3& origin, const Location& where,
-               Diagnostics& warnings);
+               Diagnostics& warnings, std::span<const PartKey> keys = {});
 
 }  // namespace diorama

@@ -100,7 +100,7 @@ void ModelImages::decode_requested() {
   std::vector<std::string> failures(requested_.size());
   for_blocks(requested_.size(), 1, [&](const Block& block) {
     const SharedImage& image = requested_[block.index];
-    const Bytes bytes = context_.files.read(image->file, image->named_at);
+    const Bytes bytes = read_image_file(context_.files, image->file, image->named_at);
     try {
       pixels_.at(image) = decode_image(view(bytes), image->named_at);
     } catch (const Error& error) {
@@ -129,8 +129,9 @@ SharedImage ModelImages::derive(Recipe recipe, const SharedImage& first, const S
                                 const Compute& compute) {
   SharedImage& image = derived_[{recipe, first, second}];
   if (!image) {
-    image = std::make_shared<ImageSource>(
-        ImageSource{.pixels = compute(), .named_at = (first ? first : second)->named_at, .required = false});
+    const ImageSource& origin = *(first ? first : second);  // its file is what the result is listed as
+    image = std::make_shared<ImageSource>(ImageSource{
+        .pixels = compute(), .file = origin.file, .named_at = origin.named_at, .required = false});
   }
   return image;
 }

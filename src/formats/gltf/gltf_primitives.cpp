@@ -5,6 +5,7 @@
 
 #include "base/geometry.h"
 #include "base/parallel.h"
+#include "formats/common/colors.h"
 #include "formats/gltf/gltf_accessors.h"
 #include "formats/gltf/gltf_compression.h"
 #include "geometry/deformable_mesh.h"
@@ -59,6 +60,17 @@ Buffer<T> converted(const Buffer<glm::vec4>& values, const Convert& convert) {
 glm::vec3 first_three(const glm::vec4& value) { return value; }
 glm::vec2 upward_uv(const glm::vec4& value) { return {value.x, 1 - value.y}; }
 
+// Exporters forget `normalized`, or put bytes in floats. Baked light may pass 1 too, but is not whole
+// numbers.
+Buffer<glm::vec4> unit_colors(const Buffer<glm::vec4>& colors) {
+  const auto is_whole = [](const glm::vec4& color) {
+    return glm::vec3(color) == glm::floor(glm::vec3(color));
+  };
+  const glm::vec4 range = std::ranges::all_of(colors, is_whole) ? color_range(colors) : glm::vec4(1);
+  return converted<glm::vec4>(colors,
+                              [&](const glm::vec4& color) { return glm::clamp(color / range, 0.0F, 1.0F); });
+}
+
 class PrimitiveReader {
  public:
   PrimitiveReader(const GltfDocument& document, const GltfPrimitive& primitive)
@@ -80,8 +92,7 @@ class PrimitiveReader {
           morphed(fmt::format("TEXCOORD_{}", primitive_.second_uv_set), 2, 2), upward_uv);
       if (raw_.second_uvs.values.empty()) raw_.second_uvs = raw_.uvs;
     }
-    raw_.colors.values = converted<glm::vec4>(
-        morphed("COLOR_0", 3, 4), [](const glm::vec4& color) { return glm::clamp(color, 0.0F, 1.0F); });
+    raw_.colors.values = unit_colors(morphed("COLOR_0", 3, 4));
     if (!primitive_.joints.empty()) apply_skin();
     tidy_tangents();
     return std::move(raw_);

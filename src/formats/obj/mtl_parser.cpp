@@ -8,6 +8,8 @@
 #include <sstream>
 
 #include "base/text.h"
+#include "formats/common/colors.h"
+#include "formats/obj/continued_lines.h"
 
 // The analyser sees declarations only: the library's own code is not ours to lint.
 #ifndef __clang_analyzer__
@@ -98,7 +100,7 @@ std::string spell_map(Tokenizer words) {
       name = {name.empty() ? word.data() : name.data(), word.data() + word.size()};
     }
   }
-  return name.empty() ? "" : fmt::format("{} {}", options, name);
+  return name.empty() ? "" : fmt::format("{} {}", options, on_one_line(name));
 }
 
 // Empty if the argument cannot be read.
@@ -124,7 +126,7 @@ std::vector<MaterialText> split_into_sections(const TextFile& file, Diagnostics&
     Tokenizer words(take_line(text));
     const std::string keyword = to_lower(words.word());
     const Location where = lines.locate(words.rest().data());
-    if (keyword == "newmtl") sections.push_back({std::string(trim(words.rest())), where});
+    if (keyword == "newmtl") sections.push_back({on_one_line(words.rest()), where});
     const auto* spelling = std::ranges::find(kSpellings, keyword, &Spelling::written);
     if (spelling == kSpellings.end() || sections.empty()) continue;
     const std::string argument = spell_argument(spelling->argument, words);
@@ -183,12 +185,35 @@ MtlEntry parse_section(const MaterialText& section) {
                    map("map_Pm", parsed.metallic_texname, parsed.metallic_texopt)}};
 }
 
+std::string mtl_keywords() {
+  std::string keywords = "newmtl ka tf ni map_ka map_ns disp decal refl";
+  for (const Spelling& spelling : kSpellings) keywords.append(" ").append(spelling.written);
+  return keywords;
+}
+
+void normalize_colors(std::vector<MtlEntry>& entries) {
+  MaterialColorRange range;
+  for (const MtlEntry& entry : entries) {
+    range.add(entry.diffuse.value_or(Color(0)));
+    range.add(entry.specular.value_or(Color(0)));
+  }
+  for (MtlEntry& entry : entries) {
+    for (std::optional<Color>* color : {&entry.diffuse, &entry.specular, &entry.emissive}) {
+      if (*color) *color = range.normalized(**color);
+    }
+    if (entry.dissolve) entry.dissolve = range.normalized(Color(*entry.dissolve)).r;
+  }
+}
+
 }  // namespace
 
 std::vector<MtlEntry> parse_mtl(const TextFile& file, Diagnostics& warnings) {
   std::vector<MtlEntry> entries;
-  for (const MaterialText& section : split_into_sections(file, warnings))
+  Bytes joined = to_bytes(file.text);
+  join_continued_lines(joined, mtl_keywords());
+  for (const MaterialText& section : split_into_sections({file.name, view(joined)}, warnings))
     entries.push_back(parse_section(section));
+  normalize_colors(entries);
   return entries;
 }
 

@@ -9,63 +9,16 @@
 #include "base/text.h"
 #include "base/tokenizer.h"
 #include "formats/common/assembly.h"
+#include "formats/common/colors.h"
+#include "formats/obj/continued_lines.h"
 #include "formats/obj/mtl.h"
-#include "formats/obj/obj_geometry.h"
+#include "formats/obj/obj_runs.h"
 
 namespace diorama {
 namespace {
 
 namespace fs = std::filesystem;
 using Kind = ObjStatement::Kind;
-
-// A backslash at the end of a line joins the next to it, unless it ends a comment. The line end
-// becomes a carriage return: a blank that still counts in line numbers.
-void join_continued_lines(Bytes& bytes) {
-  const std::string_view text = view(bytes);
-  size_t checked = 0;  // the current statement has no comment before this
-  for (size_t at = text.find('\\'); at != std::string_view::npos; at = text.find('\\', at + 1)) {
-    const size_t end = text.find_first_not_of(" \t", at + 1);
-    if (end == std::string_view::npos || text[end] != '\n') continue;
-    const std::string_view before = text.substr(checked, at - checked);
-    checked = end;
-    if (before.find('#', before.rfind('\n') + 1) != std::string_view::npos) continue;
-    bytes[at] = ' ';
-    bytes[end] = '\r';
-  }
-}
-
-// The value that statements set, for the primitives from `first` on.
-struct Run {
-  std::array<size_t, 3> first;
-  uint32_t value;
-};
-
-// One value for each primitive of `surface`, or nothing if they are all `usual`.
-Buffer<uint32_t> expand(const std::vector<Run>& runs, const RawMesh& raw, uint32_t usual) {
-  const auto kind = static_cast<size_t>(raw.primitive);
-  Buffer<uint32_t> values;
-  for (size_t i = 0; i < runs.size(); ++i) {
-    const size_t end = i + 1 < runs.size() ? runs[i + 1].first[kind] : raw.primitive_count();
-    if (runs[i].value == usual || runs[i].first[kind] == end) continue;
-    if (values.empty()) values.assign(raw.primitive_count(), usual);
-    std::fill(values.data() + runs[i].first[kind], values.data() + end, runs[i].value);
-  }
-  return values;
-}
-
-void assign_smoothing_groups(RawMesh& triangles, const std::vector<ObjStatement>& statements) {
-  std::map<std::string_view, uint32_t> groups;
-  std::vector<Run> runs;
-  for (const ObjStatement& statement : statements) {
-    if (statement.kind != Kind::smoothing) continue;
-    const std::string_view name = Tokenizer(statement.argument).word();
-    const bool flat = name.empty() || name == "0" || equal_ignoring_case(name, "off");
-    const uint32_t group = flat ? kFlatGroup : groups.emplace(name, groups.size() + 1).first->second;
-    if (statement.primitives_before[0] == 0) triangles.default_group = group;
-    runs.push_back({statement.primitives_before, group});
-  }
-  triangles.smoothing_groups = expand(runs, triangles, triangles.default_group);
-}
 
 // Gives geometry the materials that `mtllib` and `usemtl` name.
 class MaterialBinder {
@@ -75,13 +28,22 @@ class MaterialBinder {
 
   std::vector<Material> bind(ObjGeometry& geometry) {
     read_libraries(geometry.statements);
-    const std::vector<Run> runs = find_runs(geometry);
+    const std::vector<ObjRun> runs = find_runs(geometry);
     bool has_colors = false;
     for (RawMesh& raw : geometry.meshes) {
-      raw.materials = expand(runs, raw, 0);
+      raw.materials = expand_runs(runs, raw, 0);
       has_colors |= !raw.colors.values.empty();
     }
-    return library_.make_materials(used_, plain_material(has_colors));
+    std::vector<Material> materials = library_.make_materials(used_, plain_material(has_colors));
+    // ZBrush writes its polypaint beside a texture of the same colours, which must not count twice.
+    const auto has_texture = [](const Material& material) { return material.has_map(kBaseColorMap); };
+    if (geometry.has_polypaint && std::ranges::any_of(materials, has_texture)) {
+      for (RawMesh& raw : geometry.meshes) raw.colors = {};
+      for (size_t i = 0; i < materials.size(); ++i) {
+        if (!used_[i]) materials[i] = plain_material(false);
+      }
+    }
+    return materials;
   }
 
  private:
@@ -95,7 +57,7 @@ class MaterialBinder {
   // The argument is one name, which may hold spaces, or else several, with spaces quoted or escaped.
   void read_library_line(std::string_view names) {
     const Location where = lines_.locate(names.data());
-    if (try_library(names, where)) return;
+    if (try_library(on_one_line(names), where)) return;
     const bool several = count_words(names) > 1;
     bool found_any = false;
     std::vector<std::string> missing;
@@ -144,7 +106,7 @@ class MaterialBinder {
   }
 
   std::optional<size_t> look_up(std::string_view name) {
-    const std::optional<size_t> entry = library_.find(name);
+    const std::optional<size_t> entry = library_.find(on_one_line(name));
     const bool means_none = name.empty() || name == "(null)" || name == "None" || name == "default";
     if (!entry && !means_none && !library_missing_ && unknown_.insert(name).second) {
       warn(context_.warnings, lines_.locate(name.data()),
@@ -153,9 +115,9 @@ class MaterialBinder {
     return entry;
   }
 
-  std::vector<Run> find_runs(const ObjGeometry& geometry) {
+  std::vector<ObjRun> find_runs(const ObjGeometry& geometry) {
     const auto first = std::ranges::find(geometry.statements, Kind::material, &ObjStatement::kind);
-    std::vector<Run> runs;
+    std::vector<ObjRun> runs;
     if (first == geometry.statements.end()) {
       use(library_.size() == 1 ? std::optional<size_t>(0) : std::nullopt);
     } else if (first->primitives_before != std::array<size_t, 3>{}) {
@@ -186,24 +148,26 @@ Model read_obj(const fs::path& file, Bytes bytes, LoadContext& context) {
       text.text.find("\nv ") == std::string_view::npos) {
     fail_input({text.name}, "it holds binary data, so it is not a Wavefront OBJ model");
   }
-  join_continued_lines(bytes);
+  join_continued_lines(bytes, "v vt vn f usemtl mtllib");
 
-  ObjGeometry geometry = parse_obj_geometry(text, glm::dvec3(0));
+  ObjGeometry geometry = parse_obj_geometry(text, glm::dvec3(0), context.with_parts);
   const std::optional<glm::dvec3> origin = far_origin(
       *std::ranges::max_element(geometry.meshes, {}, [](const RawMesh& raw) { return raw.corners.size(); }));
   if (origin) {
     geometry = {};
-    geometry = parse_obj_geometry(text, *origin);
+    geometry = parse_obj_geometry(text, *origin, context.with_parts);
   }
   std::ranges::move(geometry.warnings, std::back_inserter(context.warnings));
 
   Model model;
   model.materials = MaterialBinder(text, context).bind(geometry);
   assign_smoothing_groups(geometry.meshes[0], geometry.statements);
+  const std::vector<PartKey> keys =
+      context.with_parts ? assign_nodes(geometry, model.nodes) : std::vector<PartKey>();
   bytes = Bytes();
   for (RawMesh& raw : geometry.meshes) {
-    decode_colors(raw.colors.values, context.raw_colors);
-    add_parts(model, std::move(raw), origin.value_or(glm::dvec3(0)), {text.name}, context.warnings);
+    decode_colors(raw.colors.values, color_range(raw.colors.values), context.raw_colors);
+    add_parts(model, std::move(raw), origin.value_or(glm::dvec3(0)), {text.name}, context.warnings, keys);
   }
   return model;
 }

@@ -7,6 +7,8 @@
 #include "base/parallel.h"
 #include "base/text.h"
 #include "formats/common/assembly.h"
+#include "formats/common/colors.h"
+#include "formats/obj/polypaint.h"
 #include "geometry/triangulation.h"
 
 // A first pass counts what each chunk holds, so that the second can write straight into arrays of
@@ -86,7 +88,8 @@ constexpr std::array<const char*, flaw_count> kFlawMessages = {
 // What a chunk yields beside its share of the arrays.
 struct ChunkNotes {
   std::vector<ObjStatement> statements;
-  std::vector<glm::vec4> colors;                // from the chunk's first position to its last coloured one
+  std::vector<glm::vec4> colors;  // from the chunk's first position to its last coloured one
+  std::vector<PolypaintLine> polypaint;
   std::array<const char*, flaw_count> flaws{};  // where each is first seen
 };
 
@@ -94,13 +97,14 @@ struct ChunkNotes {
 class ChunkParser {
  public:
   ChunkParser(const TextFile& file, const glm::dvec3& origin, std::array<RawMesh, 3>& meshes,
-              const Counts& before)
+              const Counts& before, bool with_names)
       : file_(file),
         origin_(origin),
         meshes_(meshes),
         values_(meshes[kTriangles]),
         first_position_(before.positions),
-        seen_(before) {}
+        seen_(before),
+        with_names_(with_names) {}
 
   ChunkNotes parse(std::string_view text) {
     for_each_statement(text, [&](Keyword keyword, Tokenizer& words) {
@@ -256,15 +260,18 @@ class ChunkParser {
   }
 
   void read_other(Tokenizer& words) {
+    if (words.take_word("#mrgb")) return notes_.polypaint.push_back({trim(words.rest()), seen_.positions});
     if (words.empty() || words.rest()[0] == '#') return;
     const char* place = words.rest().data();
     const std::string keyword = to_lower(words.word());
     const auto keep = [&](ObjStatement::Kind kind) {
-      notes_.statements.push_back({kind, trim(words.rest()), seen_.primitives});
+      notes_.statements.push_back({kind, trim(words.rest()), seen_.primitives, seen_.positions});
     };
     if (keyword == "usemtl") return keep(ObjStatement::Kind::material);
     if (keyword == "mtllib") return keep(ObjStatement::Kind::library);
     if (keyword == "s") return keep(ObjStatement::Kind::smoothing);
+    if (with_names_ && keyword == "o") return keep(ObjStatement::Kind::object);
+    if (with_names_ && keyword == "g") return keep(ObjStatement::Kind::group);
     if (keyword == "curv" || keyword == "surf") return note(free_form, place);
     // The rest of the specification, and tags and skin weights, change nothing in a picture.
     constexpr std::string_view kIgnored =
@@ -279,6 +286,7 @@ class ChunkParser {
   RawMesh& values_;
   size_t first_position_;
   Counts seen_;
+  bool with_names_;
   ChunkNotes notes_;
 };
 
@@ -312,7 +320,8 @@ void simplify(Attribute<T>& attribute, const RawMesh& raw) {
 }
 
 // Gives lines and points the values that were gathered in the triangles' surface.
-void share_values(std::array<RawMesh, 3>& meshes, const Location& where) {
+void share_values(ObjGeometry& geometry, const Location& where) {
+  std::array<RawMesh, 3>& meshes = geometry.meshes;
   RawMesh& triangles = meshes[kTriangles];
   if (std::ranges::all_of(meshes, [](const RawMesh& raw) { return raw.corners.empty(); })) {
     check_primitive_count(Primitive::points, triangles.positions.size(), where);
@@ -320,6 +329,9 @@ void share_values(std::array<RawMesh, 3>& meshes, const Location& where) {
     triangles.uvs = {};
     std::swap(meshes[kPoints], triangles);
     triangles.primitive = Primitive::triangles;
+    for (ObjStatement& statement : geometry.statements) {
+      if (statement.is_name()) statement.primitives_before[kPoints] = statement.positions_before;
+    }
     return make_point_cloud(meshes[kPoints]);
   }
   for (RawMesh* raw : {&meshes[kLines], &meshes[kPoints]}) {
@@ -337,7 +349,7 @@ void share_values(std::array<RawMesh, 3>& meshes, const Location& where) {
 
 }  // namespace
 
-ObjGeometry parse_obj_geometry(const TextFile& file, const glm::dvec3& origin) {
+ObjGeometry parse_obj_geometry(const TextFile& file, const glm::dvec3& origin, bool with_names) {
   const std::vector<std::string_view> chunks = split_into_chunks(file.text);
   std::vector<Counts> before(chunks.size() + 1);
   for_blocks(chunks.size(), 1,
@@ -347,23 +359,29 @@ ObjGeometry parse_obj_geometry(const TextFile& file, const glm::dvec3& origin) {
   ObjGeometry geometry{allocate_meshes(before.back(), {file.name}), {}, {}};
   std::vector<ChunkNotes> notes(chunks.size());
   for_blocks(chunks.size(), 1, [&](const Block& block) {
-    notes[block.index] =
-        ChunkParser(file, origin, geometry.meshes, before[block.index]).parse(chunks[block.index]);
+    notes[block.index] = ChunkParser(file, origin, geometry.meshes, before[block.index], with_names)
+                             .parse(chunks[block.index]);
   });
 
   Buffer<glm::vec4>& colors = geometry.meshes[kTriangles].colors.values;
+  std::vector<PolypaintLine> polypaint;
   for (size_t i = 0; i < notes.size(); ++i) {
+    std::ranges::copy(notes[i].polypaint, std::back_inserter(polypaint));
     std::ranges::copy(notes[i].statements, std::back_inserter(geometry.statements));
     if (notes[i].colors.empty()) continue;
     if (colors.empty()) colors.assign(before.back().positions, kNoColor);
     std::ranges::copy(notes[i].colors, colors.data() + before[i].positions);
+  }
+  if (colors.empty()) {
+    colors = read_polypaint(polypaint, before.back().positions, file, geometry.warnings);
+    geometry.has_polypaint = !colors.empty();
   }
   for (size_t flaw = 0; flaw < flaw_count; ++flaw) {
     const auto first =
         std::ranges::find_if(notes, [&](const ChunkNotes& chunk) { return chunk.flaws[flaw] != nullptr; });
     if (first != notes.end()) warn(geometry.warnings, file.locate(first->flaws[flaw]), kFlawMessages[flaw]);
   }
-  share_values(geometry.meshes, {file.name});
+  share_values(geometry, {file.name});
   return geometry;
 }
 

@@ -12,22 +12,27 @@
 
 namespace diorama {
 
-// A `usemtl`, `mtllib` or `s` line, which holds for the elements after it.
+// A `usemtl`, `mtllib`, `s`, `o` or `g` line, which holds for the elements after it.
 struct ObjStatement {
-  enum class Kind { material, library, smoothing };
+  enum class Kind { material, library, smoothing, object, group };
 
   Kind kind;
   std::string_view argument;
   std::array<size_t, 3> primitives_before;  // by Primitive
+  size_t positions_before;
+
+  bool is_name() const { return kind == Kind::object || kind == Kind::group; }
 };
 
 struct ObjGeometry {
   std::array<RawMesh, 3> meshes;  // by Primitive; colours are as written
   std::vector<ObjStatement> statements;
   Diagnostics warnings;
+  bool has_polypaint = false;  // the colours are from ZBrush's `#MRGB` comments
 };
 
 // Positions are relative to `origin`. A file with vertices alone gives a point cloud.
-ObjGeometry parse_obj_geometry(const TextFile& file, const glm::dvec3& origin);
+// `o` and `g` lines are kept only `with_names`.
+ObjGeometry parse_obj_geometry(const TextFile& file, const glm::dvec3& origin, bool with_names = false);
 
 }  // namespace diorama

@@ -6,9 +6,12 @@
 #include <atomic>
 
 #include "base/parallel.h"
+#include "base/text.h"
 #include "base/tokenizer.h"
 #include "formats/common/assembly.h"
+#include "formats/common/colors.h"
 #include "formats/common/model_images.h"
+#include "formats/ply/ply_body.h"
 #include "formats/ply/ply_row.h"
 #include "formats/ply/ply_values.h"
 #include "geometry/triangulation.h"
@@ -18,29 +21,18 @@ namespace {
 
 using enum PlyRow::Slot;
 
-// Nothing if a row holds a list.
-std::optional<size_t> fixed_row_size(const PlyElement& element) {
-  size_t size = 0;
-  for (const PlyProperty& property : element.properties) {
-    if (property.length_type) return std::nullopt;
-    size += size_of(property.type);
-  }
-  return size;
-}
-
 // Faces and strips make triangles. A file with neither is drawn as its edges, or else as points.
 template <class Values>
 class BodyReader {
  public:
-  BodyReader(const TextFile& file, const PlyHeader& header, const glm::dvec3& origin)
-      : where_{file.name}, header_(header), values_(file, header), origin_(origin) {}
+  BodyReader(const TextFile& file, const PlyHeader& header, const glm::dvec3& origin, bool raw_colors)
+      : where_{file.name}, header_(header), values_(file, header), origin_(origin), raw_colors_(raw_colors) {}
 
   RawMesh read(Diagnostics& warnings) {
     const auto vertices = std::ranges::find(header_.elements, "vertex", &PlyElement::name);
     if (vertices == header_.elements.end() || !PlyRow(*vertices).has(x, y)) {
       fail_input(where_, "the header has no \"vertex\" element with x, y and z");
     }
-    check_vertex_count(vertices->count, where_);
     raw_.positions.resize(vertices->count);
     for (const PlyElement& element : header_.elements) {
       if (element.properties.empty() || element.count == 0) continue;
@@ -55,7 +47,7 @@ class BodyReader {
       warn(warnings, where_,
            fmt::format("faces with fewer than three vertices are left out: {}", short_faces_));
     }
-    return finish();
+    return finish(PlyRow(*vertices));
   }
 
  private:
@@ -80,7 +72,7 @@ class BodyReader {
     const PlyRow layout(element);
     if (layout.has(nx, nz)) raw_.normals.values.resize(element.count);
     if (layout.has(u, v)) raw_.uvs.values.resize(element.count);
-    if (layout.has(red, blue)) raw_.colors.values.resize(element.count);
+    if (layout.has_color()) raw_.colors.values.resize(element.count);
     const auto store = [&](const PlyRow& row, size_t i) {
       raw_.positions[i] = row.triple(x) - origin_;
       if (!raw_.normals.values.empty()) raw_.normals.values[i] = row.triple(nx);
@@ -131,7 +123,7 @@ class BodyReader {
     const PlyRow layout(element);
     if (element.name == "face") {
       if (!layout.has(indices)) fail_input(where_, "the \"face\" element has no list named vertex_indices");
-      check_primitive_count(Primitive::triangles, element.count, where_);
+      if (layout.has_color()) face_color_range_ = layout.declared_color_range();
       if (try_bare_triangles(element)) return;
       raw_.corners.reserve(raw_.corners.size() + element.count * 3);
       for_each_row(element, [&](const PlyRow& row) { add_face(row); });
@@ -163,7 +155,7 @@ class BodyReader {
       raw_.outline_edges.push_back(fan_outline(i - 2, outline.size() - 2));
     }
     if (row.list(uvs).size() == outline.size() * 2) add_face_uvs(row.list(uvs), first_corner);
-    if (row.has(red, blue)) {
+    if (row.has_color()) {
       face_colors_.indices.resize(first_corner, kNoIndex);
       face_colors_.indices.resize(raw_.corners.size(), face_colors_.values.size());
       face_colors_.values.push_back(row.color());
@@ -201,9 +193,16 @@ class BodyReader {
     attribute = std::move(per_face);
   }
 
-  RawMesh finish() {
+  // A splat that cannot be seen must not hide others, nor count in the framing.
+  void drop_clear_splats() {
+    std::erase_if(raw_.corners, [&](uint32_t point) { return raw_.colors.values[point].a == 0; });
+  }
+
+  RawMesh finish(const PlyRow& vertex_layout) {
+    const bool has_own_colors = !raw_.colors.values.empty();
+    const bool has_splats = has_own_colors && vertex_layout.is_splat() && vertex_layout.has(splat_opacity);
     prefer(face_uvs_, raw_.uvs);
-    if (raw_.colors.values.empty()) prefer(face_colors_, raw_.colors);
+    if (!has_own_colors) prefer(face_colors_, raw_.colors);
     if (!raw_.materials.empty()) raw_.materials.resize(raw_.primitive_count(), 0);
     if (std::ranges::count(raw_.outline_edges, fan_outline(0, 2)) == 0)
       raw_.outline_edges = Buffer<uint8_t>();
@@ -212,6 +211,9 @@ class BodyReader {
       raw_.corners = std::move(edges_);
     }
     if (raw_.corners.empty()) make_point_cloud(raw_);
+    if (raw_.primitive == Primitive::points && has_splats) drop_clear_splats();
+    const glm::vec4 declared = has_own_colors ? vertex_layout.declared_color_range() : face_color_range_;
+    decode_colors(raw_.colors.values, color_range(raw_.colors.values, declared), raw_colors_);
     check_primitive_count(raw_.primitive, raw_.primitive_count(), where_);
     return std::move(raw_);
   }
@@ -220,9 +222,11 @@ class BodyReader {
   const PlyHeader& header_;
   Values values_;
   glm::dvec3 origin_;
+  bool raw_colors_;
   RawMesh raw_;
   Attribute<glm::vec2> face_uvs_;
   Attribute<glm::vec4> face_colors_;
+  glm::vec4 face_color_range_{1};
   Buffer<uint32_t> edges_;
   size_t short_faces_ = 0;
 };
@@ -245,24 +249,33 @@ std::vector<Material> make_materials(const PlyHeader& header, RawMesh& raw, Load
 Model read_ply(const std::filesystem::path& file, Bytes bytes, LoadContext& context) {
   if (!is_binary_ply(view(bytes))) bytes = decode_text(std::move(bytes));
   const TextFile text{file.string(), view(bytes)};
-  const PlyHeader header = read_ply_header(text);
+  PlyHeader header = read_ply_header(text);
+  Bytes restored =
+      header.encoding == PlyEncoding::ascii ? Bytes() : realign_binary_body(header, text, context.warnings);
   auto [raw, origin] = read_centered(context.warnings, [&](const glm::dvec3& center, Diagnostics& warnings) {
     return header.encoding == PlyEncoding::ascii
-               ? BodyReader<PlyAsciiValues>(text, header, center).read(warnings)
-               : BodyReader<PlyBinaryValues>(text, header, center).read(warnings);
+               ? BodyReader<PlyAsciiValues>(text, header, center, context.raw_colors).read(warnings)
+               : BodyReader<PlyBinaryValues>(text, header, center, context.raw_colors).read(warnings);
   });
   bytes = Bytes();
+  restored = Bytes();
 
   Model model{.materials = make_materials(header, raw, context)};
-  decode_colors(raw.colors.values, context.raw_colors);
   add_parts(model, std::move(raw), origin, {text.name}, context.warnings);
   return model;
+}
+
+void check_ply_header(const std::filesystem::path& file, const FileSample& sample) {
+  const Bytes head =
+      is_binary_ply(sample.bytes) ? to_bytes(sample.bytes) : decode_text(to_bytes(sample.bytes));
+  if (view(head).find("end_header") == std::string_view::npos) return;
+  read_ply_header({file.string(), view(head)}, sample.file_size - sample.bytes.size());
 }
 
 bool looks_like_ply(const FileSample& sample) { return Tokenizer(sample.head).take_word("ply"); }
 
 }  // namespace
 
-Format ply_format() { return {"ply", "PLY", {".ply"}, looks_like_ply, read_ply}; }
+Format ply_format() { return {"ply", "PLY", {".ply"}, looks_like_ply, read_ply, check_ply_header}; }
 
 }  // namespace diorama

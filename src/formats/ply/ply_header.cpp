@@ -6,6 +6,7 @@
 #include <array>
 
 #include "base/text.h"
+#include "formats/common/assembly.h"
 
 namespace diorama {
 namespace {
@@ -27,13 +28,28 @@ constexpr std::array<TypeName, 10> kTypes = {{{"char", "int8", 1},
                                               {"float", "float32", 4},
                                               {"double", "float64", 8}}};
 
-// A binary file's header has not been through decode_text, so it has any kind of line end.
-std::string_view take_header_line(std::string_view& text, bool has_crlf) {
-  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-  text.remove_prefix(line.size());
-  text.remove_prefix(has_crlf && text.starts_with("\r\n") ? 2 : std::min<size_t>(1, text.size()));
-  return line;
-}
+// A binary file's header has not been through decode_text, so it has any mix of line ends.
+class HeaderLines {
+ public:
+  explicit HeaderLines(std::string_view text) : rest_(text) {}
+
+  std::string_view rest() const { return rest_; }
+
+  // Where lines end in CR alone, an LF after the last is the body's first byte.
+  std::string_view take() {
+    const std::string_view line = rest_.substr(0, rest_.find_first_of("\r\n"));
+    rest_.remove_prefix(line.size());
+    const bool takes_both =
+        rest_.starts_with("\r\n") && !(ends_in_cr_ && Tokenizer(line).take_word("end_header"));
+    ends_in_cr_ = !takes_both && rest_.starts_with('\r');
+    rest_.remove_prefix(takes_both ? 2 : std::min<size_t>(1, rest_.size()));
+    return line;
+  }
+
+ private:
+  std::string_view rest_;
+  bool ends_in_cr_ = false;  // the line before
+};
 
 PlyType read_type(const TextFile& file, Tokenizer& words) {
   for (size_t i = 0; i < kTypes.size(); ++i) {
@@ -65,9 +81,9 @@ PlyProperty read_property(const TextFile& file, Tokenizer words) {
   return {to_lower(words.word()), type, length_type};
 }
 
-void check_counts(const PlyHeader& header, const Location& where) {
+void check_room(const PlyHeader& header, uint64_t unread, const Location& where) {
   const bool ascii = header.encoding == PlyEncoding::ascii;
-  uint64_t room = header.body.size() + (ascii ? 1 : 0);  // the last line end may be missing
+  uint64_t room = header.body.size() + unread + (ascii ? 1 : 0);  // the last line end may be missing
   for (const PlyElement& element : header.elements) {
     uint64_t least_row = 0;
     for (const PlyProperty& property : element.properties) {
@@ -82,31 +98,55 @@ void check_counts(const PlyHeader& header, const Location& where) {
   }
 }
 
+// A file with no faces is drawn as its edges, or else as points.
+void check_limits(const PlyHeader& header, const Location& where) {
+  const auto count = [&](std::string_view name) {
+    uint64_t rows = 0;
+    for (const PlyElement& element : header.elements)
+      rows += element.name == name && !element.properties.empty() ? element.count : 0;
+    return rows;
+  };
+  check_primitive_count(Primitive::triangles, count("face"), where);
+  check_vertex_count(count("vertex"), where);
+  if (count("face") > 0 || count("tristrips") > 0) return;
+  check_primitive_count(Primitive::lines, count("edge"), where);
+  if (count("edge") == 0) check_primitive_count(Primitive::points, count("vertex"), where);
+}
+
 }  // namespace
+
+std::optional<size_t> fixed_row_size(const PlyElement& element) {
+  size_t size = 0;
+  for (const PlyProperty& property : element.properties) {
+    if (property.length_type) return std::nullopt;
+    size += size_of(property.type);
+  }
+  return size;
+}
 
 size_t size_of(PlyType type) { return kTypes[static_cast<size_t>(type)].size; }
 
 bool is_binary_ply(std::string_view bytes) {
-  while (!bytes.empty()) {
-    Tokenizer words(take_header_line(bytes, true));
+  for (HeaderLines lines(bytes); !lines.rest().empty();) {
+    Tokenizer words(lines.take());
     if (words.take_word("format")) return !words.take_word("ascii");
     if (words.take_word("end_header")) break;
   }
   return false;
 }
 
-PlyHeader read_ply_header(const TextFile& file) {
+PlyHeader read_ply_header(const TextFile& file, uint64_t unread) {
   PlyHeader header;
   std::string_view text = file.text;
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
   if (Tokenizer words(text); !words.take_word("ply"))
     file.fail_expecting("a PLY file's first word, \"ply\"", words);
-  const bool has_crlf = text.substr(0, text.find('\n')).ends_with('\r');
+  HeaderLines source(text);
   LineCounter lines(file);
   for (bool ended = false; !ended;) {
-    if (text.empty()) file.fail_expecting("\"end_header\"", Tokenizer(text));
+    if (source.rest().empty()) file.fail_expecting("\"end_header\"", Tokenizer(source.rest()));
     // Exporters put all kinds of notes here, with or without "comment" before them.
-    Tokenizer words(take_header_line(text, has_crlf));
+    Tokenizer words(source.take());
     if (words.take_word("format")) {
       header.encoding = read_encoding(file, words);
     } else if (words.take_word("element")) {
@@ -122,8 +162,9 @@ PlyHeader read_ply_header(const TextFile& file) {
       ended = words.take_word("end_header");
     }
   }
-  header.body = text;
-  check_counts(header, {file.name});
+  header.body = source.rest();
+  check_room(header, unread, {file.name});
+  check_limits(header, {file.name});
   return header;
 }
 

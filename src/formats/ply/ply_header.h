@@ -27,6 +27,9 @@ struct PlyElement {
   std::vector<PlyProperty> properties;
 };
 
+// Nothing if a row holds a list.
+std::optional<size_t> fixed_row_size(const PlyElement& element);
+
 struct PlyTexture {
   std::string file;
   Location named_at;
@@ -42,7 +45,8 @@ struct PlyHeader {
 // False for a file that has to go through decode_text.
 bool is_binary_ply(std::string_view bytes);
 
-// Throws unless the body is long enough to hold the rows that the header counts.
-PlyHeader read_ply_header(const TextFile& file);
+// Throws unless the rows that the header counts are within the limits, and fit in the body and the
+// `unread` bytes that follow the text.
+PlyHeader read_ply_header(const TextFile& file, uint64_t unread = 0);
 
 }  // namespace diorama

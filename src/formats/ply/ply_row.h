@@ -28,6 +28,8 @@ class PlyRow {
     green,
     blue,
     alpha,
+    packed_color,
+    splat_opacity,
     texture,
     start,
     end,
@@ -50,28 +52,34 @@ class PlyRow {
         read_list(values, column.type, values.next(*column.length_type),
                   lists_[std::max(column.slot, indices) - indices]);
       } else {
-        const double value = values.next(column.type);
-        values_[column.slot] =
-            column.divisor == 1 ? value : std::min(column.offset + value / column.divisor, 1.0);
+        values_[column.slot] = values.next(column.type);
       }
     }
   }
 
   double operator[](Slot slot) const { return values_[slot]; }
   glm::dvec3 triple(Slot first) const { return {values_[first], values_[first + 1], values_[first + 2]}; }
-  glm::vec4 color() const { return {triple(red), values_[alpha]}; }
   const std::vector<double>& list(Slot slot) const { return lists_[slot - indices]; }
 
+  bool has_color() const { return has(red, blue) || has(packed_color); }
+  bool is_splat() const { return is_splat_; }
+
+  // sRGB and alpha, on the scale that they were written in. A splat's is 0 to 1.
+  glm::vec4 color() const { return is_plain_color_ ? glm::vec4(triple(red), values_[alpha]) : coded_color(); }
+
+  // What the types of the colour's properties imply for full intensity.
+  glm::vec4 declared_color_range() const;
+
  private:
-  // How to read one property. Its value is offset + the file's / divisor.
+  // How to read one property.
   struct Column {
     PlyType type;
     std::optional<PlyType> length_type;
     Slot slot = unused;
-    double divisor = 1, offset = 0;
   };
 
   static Column column_of(const PlyProperty& property);
+  glm::vec4 coded_color() const;
 
   // The list grows as values come, so a wrong length allocates no more than the file holds.
   template <class Values>
@@ -86,6 +94,8 @@ class PlyRow {
 
   std::vector<Column> columns_;
   std::array<bool, unused + 1> present_{};
+  std::array<PlyType, unused + 1> types_{};
+  bool is_splat_ = false, is_plain_color_ = true;
   std::array<double, unused + 1> values_{};
   std::array<std::vector<double>, 3> lists_;  // indices, uvs, unused
 };

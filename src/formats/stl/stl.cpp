@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "base/tokenizer.h"
 #include "formats/common/assembly.h"
+#include "formats/common/colors.h"
 #include "geometry/triangulation.h"
 #include "geometry/welding.h"
 
@@ -24,13 +25,13 @@ constexpr size_t kFacetSize = 50;  // a normal, three corners and two spare byte
 
 size_t stated_facets(std::string_view bytes) { return load<uint32_t>(bytes.data() + kCommentSize); }
 
-bool has_binary_stl_size(std::string_view bytes) {
-  return bytes.size() >= kHeaderSize && bytes.size() == kHeaderSize + stated_facets(bytes) * kFacetSize;
+bool has_binary_stl_size(std::string_view bytes, uint64_t file_size) {
+  return file_size >= kHeaderSize && file_size == kHeaderSize + stated_facets(bytes) * kFacetSize;
 }
 
 // A binary file's comment may begin with "solid" too, so what follows decides.
-bool is_ascii(std::string_view bytes) {
-  if (has_binary_stl_size(bytes)) return false;
+bool is_ascii(std::string_view bytes, uint64_t file_size) {
+  if (has_binary_stl_size(bytes, file_size)) return false;
   const Bytes head = decode_text(to_bytes(bytes.substr(0, 1024)));
   const bool has_control = std::ranges::any_of(head, [](char c) { return static_cast<uint8_t>(c) < '\t'; });
   const std::string text = to_lower(view(head));
@@ -38,11 +39,12 @@ bool is_ascii(std::string_view bytes) {
   return !has_control && trim(text).starts_with("solid");
 }
 
-size_t count_facets(std::string_view bytes, const Location& where, Diagnostics& warnings) {
-  if (bytes.size() < kHeaderSize) fail_input(where, "the file is cut off: it ends inside the STL header");
+size_t count_facets(std::string_view bytes, uint64_t file_size, const Location& where,
+                    Diagnostics& warnings) {
+  if (file_size < kHeaderSize) fail_input(where, "the file is cut off: it ends inside the STL header");
   const size_t stated = stated_facets(bytes);
-  const size_t held = (bytes.size() - kHeaderSize) / kFacetSize;
-  const bool ends_on_facet = (bytes.size() - kHeaderSize) % kFacetSize == 0;
+  const size_t held = (file_size - kHeaderSize) / kFacetSize;
+  const bool ends_on_facet = (file_size - kHeaderSize) % kFacetSize == 0;
   if (stated == held) return held;
   if (stated > held && (!ends_on_facet || held == 0)) {
     fail_input(where,
@@ -61,35 +63,59 @@ size_t count_facets(std::string_view bytes, const Location& where, Diagnostics& 
 // The spare bytes may hold five bits a channel. Materialise Magics, which writes "COLOR=" and the
 // model's own colour in the comment, puts red lowest and sets the top bit for no colour. VisCAM and
 // SolidView put blue lowest and set the top bit for a colour.
-Attribute<glm::vec4> read_facet_colors(std::string_view bytes, size_t count) {
-  const size_t mark = bytes.substr(0, kCommentSize - 4).find("COLOR=");
-  const bool magics = mark != std::string_view::npos;
-  const auto bits = [&](size_t facet) {
-    return load<uint16_t>(&bytes[kHeaderSize + (facet + 1) * kFacetSize - 2]);
-  };
-  const auto has_color = [&](size_t facet) { return (bits(facet) >> 15 == 0) == magics; };
-  // Many programs fill the spare bytes with one value that means nothing.
-  bool varies = false;
-  bool any_color = false;
-  for (size_t facet = 0; facet < count; ++facet) {
-    varies |= bits(facet) != bits(0);
-    any_color |= has_color(facet);
+class StlColors {
+ public:
+  StlColors(std::string_view bytes, size_t count)
+      : bytes_(bytes), count_(count), mark_(bytes.substr(0, kCommentSize - 4).find("COLOR=")) {
+    for (size_t facet = 0; facet < count; ++facet) {
+      varies_ |= bits(facet) != bits(0);
+      any_color_ |= has_color(facet);
+    }
   }
-  if (!varies || !any_color) return {};
 
-  const glm::vec3 usual = magics ? glm::vec3(load<glm::u8vec3>(&bytes[mark + 6])) / 255.0F : glm::vec3(0.9F);
-  Attribute<glm::vec4> colors{Buffer<glm::vec4>(count), Buffer<uint32_t>(count * 3)};
-  for_each_index(count, [&](size_t facet) {
+  // Empty unless they differ.
+  Attribute<glm::vec4> of_facets() const {
+    if (!varies_ || !any_color_) return {};
+    const glm::vec3 usual = is_magics() ? glm::vec3(stated()) / 255.0F : glm::vec3(0.9F);
+    Attribute<glm::vec4> colors{Buffer<glm::vec4>(count_), Buffer<uint32_t>(count_ * 3)};
+    for_each_index(count_, [&](size_t facet) {
+      colors.values[facet] = {has_color(facet) ? own_color(facet) : usual, 1};
+      std::fill_n(&colors.indices[facet * 3], 3, facet);
+    });
+    return colors;
+  }
+
+  // The colour that all facets share, if they do.
+  std::optional<glm::vec3> of_whole() const {
+    if (varies_ && any_color_) return std::nullopt;
+    // Many programs fill the spare bytes with one value that means nothing: no colour bits, or a byte twice.
+    if (any_color_ && (bits(0) & 0x7FFF) != 0 && bits(0) >> 8 != (bits(0) & 0xFF)) return own_color(0);
+    if (!is_magics()) return std::nullopt;
+    const glm::u8vec4 rgba = stated();
+    const bool is_words = glm::all(glm::greaterThanEqual(rgba, glm::u8vec4(' '))) &&
+                          glm::all(glm::lessThanEqual(rgba, glm::u8vec4('~')));
+    if (is_words || rgba == glm::u8vec4(0)) return std::nullopt;
+    return glm::vec3(rgba) / 255.0F;
+  }
+
+ private:
+  bool is_magics() const { return mark_ != std::string_view::npos; }
+  glm::u8vec4 stated() const { return load<glm::u8vec4>(&bytes_[mark_ + 6]); }
+  uint16_t bits(size_t facet) const {
+    return load<uint16_t>(&bytes_[kHeaderSize + (facet + 1) * kFacetSize - 2]);
+  }
+  bool has_color(size_t facet) const { return (bits(facet) >> 15 == 0) == is_magics(); }
+
+  glm::vec3 own_color(size_t facet) const {
     const glm::vec3 fields =
         glm::vec3(bits(facet) & 31, bits(facet) >> 5 & 31, bits(facet) >> 10 & 31) / 31.0F;
-    colors.values[facet] = {!has_color(facet) ? usual
-                            : magics          ? fields
-                                              : glm::vec3(fields.z, fields.y, fields.x),
-                            1};
-    std::fill_n(&colors.indices[facet * 3], 3, facet);
-  });
-  return colors;
-}
+    return is_magics() ? fields : glm::vec3(fields.z, fields.y, fields.x);
+  }
+
+  std::string_view bytes_;
+  size_t count_, mark_;
+  bool varies_ = false, any_color_ = false;
+};
 
 RawMesh read_binary(std::string_view bytes, size_t count, const glm::dvec3& origin) {
   RawMesh raw;
@@ -100,7 +126,6 @@ RawMesh read_binary(std::string_view bytes, size_t count, const glm::dvec3& orig
         *positions++ = glm::dvec3(load<glm::vec3>(normal + i * sizeof(glm::vec3))) - origin;
     }
   });
-  raw.colors = read_facet_colors(bytes, count);
   return raw;
 }
 
@@ -183,32 +208,46 @@ RawMesh read_ascii(const TextFile& file, const glm::dvec3& origin, Diagnostics& 
 Model read_stl(const std::filesystem::path& file, Bytes bytes, LoadContext& context) {
   const Location where{file.string()};
   CenteredMesh centered;
-  if (is_ascii(view(bytes))) {
+  Buffer<glm::vec4> whole_color;
+  if (is_ascii(view(bytes), bytes.size())) {
     bytes = decode_text(std::move(bytes));
     centered = read_centered(context.warnings, [&](const glm::dvec3& origin, Diagnostics& warnings) {
       return read_ascii({where.file, view(bytes)}, origin, warnings);
     });
   } else {
-    const size_t count = count_facets(view(bytes), where, context.warnings);
+    const size_t count = count_facets(view(bytes), bytes.size(), where, context.warnings);
     check_primitive_count(Primitive::triangles, count, where);
     centered = read_centered(context.warnings, [&](const glm::dvec3& origin, Diagnostics& /*warnings*/) {
       return read_binary(view(bytes), count, origin);
     });
+    const StlColors colors(view(bytes), count);
+    centered.raw.colors = colors.of_facets();
+    if (const auto color = colors.of_whole()) whole_color = {glm::vec4(*color, 1)};
   }
   bytes = Bytes();
 
   Model model{.materials = {plain_material(!centered.raw.colors.values.empty())}, .up = UpAxis::z};
-  decode_colors(centered.raw.colors.values, context.raw_colors);
+  decode_colors(centered.raw.colors.values, glm::vec4(1), context.raw_colors);
+  decode_colors(whole_color, glm::vec4(1), context.raw_colors);
+  if (!whole_color.empty()) model.materials[0].color = whole_color[0];
   add_parts(model, std::move(centered.raw), centered.origin, where, context.warnings);
   return model;
 }
 
+void check_stl_header(const std::filesystem::path& file, const FileSample& sample) {
+  if (is_ascii(sample.bytes, sample.file_size)) return;
+  const Location where{file.string()};
+  Diagnostics ignored;
+  check_primitive_count(Primitive::triangles, count_facets(sample.bytes, sample.file_size, where, ignored),
+                        where);
+}
+
 bool looks_like_stl(const FileSample& sample) {
-  return has_binary_stl_size(sample.bytes) || Tokenizer(sample.head).take_word("solid");
+  return has_binary_stl_size(sample.bytes, sample.file_size) || Tokenizer(sample.head).take_word("solid");
 }
 
 }  // namespace
 
-Format stl_format() { return {"stl", "STL", {".stl", ".stla"}, looks_like_stl, read_stl}; }
+Format stl_format() { return {"stl", "STL", {".stl", ".stla"}, looks_like_stl, read_stl, check_stl_header}; }
 
 }  // namespace diorama
