@@ -41,6 +41,14 @@ double sin_degrees(double angle) { return sin_after_quarter_turns(angle, 0); }
 double cos_degrees(double angle) { return sin_after_quarter_turns(angle, 1); }
 double tan_degrees(double angle) { return sin_degrees(angle) / cos_degrees(angle); }
 
+// Three halvings of the angle bring any tangent below 0.2, where x - x^3 / 3 + x^5 / 5 - ... is quick.
+double atan_degrees(double x) {
+  for (int halving = 0; halving < 3; ++halving) x /= 1 + std::sqrt(1 + x * x);
+  double sum = 0;
+  for (int n = 23; n >= 1; n -= 2) sum = 1.0 / n - sum * (x * x);
+  return x * sum * (8 * 180 / kPi);
+}
+
 double exp2(double x) {
   if (std::isnan(x)) return x;
   x = std::clamp(x, -1100.0, 1100.0);

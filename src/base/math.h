@@ -11,6 +11,7 @@ constexpr double kPi = 3.14159265358979323846;
 double sin_degrees(double angle);
 double cos_degrees(double angle);
 double tan_degrees(double angle);
+double atan_degrees(double x);  // |x| <= 1e150
 
 double exp2(double x);
 double log2(double x);  // x > 0

@@ -38,6 +38,10 @@ struct Format {
 
   // Throws what `read` would for a count past a limit, from the start of a large file. May be null.
   std::function<void(const std::filesystem::path& file, const FileSample&)> check_header{};
+
+  // Model::clips, without the cost of the meshes. Null for a format that has none.
+  std::function<std::vector<ModelClip>(const std::filesystem::path& file, Bytes bytes, LoadContext& context)>
+      read_clips{};
 };
 
 }  // namespace diorama

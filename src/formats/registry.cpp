@@ -150,6 +150,19 @@ Model FormatRegistry::read(const std::filesystem::path& file, Bytes bytes, LoadC
   return model;
 }
 
+std::vector<ModelClip> FormatRegistry::read_clips(const std::filesystem::path& file, const Location& named_at,
+                                                  FileAccess& files) const {
+  FileHead head = files.read_head(file, named_at);
+  if (const Format* format = by_content(*Sampled(head)); format && !format->read_clips) return {};
+  Bytes bytes = head.is_whole() ? std::move(head.bytes) : files.read(file, named_at);
+  if (bytes.empty()) fail_input({file.string()}, "the file is empty");
+  const Format& format = choose(file, *Sampled(view(bytes)));
+  if (!format.read_clips) return {};
+  Diagnostics ignored;
+  LoadContext context{files, ignored};
+  return format.read_clips(file, std::move(bytes), context);
+}
+
 Model load_model(const std::filesystem::path& file, const Location& named_at, LoadContext& context) {
   FileHead head = context.files.read_head(file, named_at);
   if (head.is_whole()) return model_formats().read(file, std::move(head.bytes), context);

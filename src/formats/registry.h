@@ -32,6 +32,10 @@ class FormatRegistry {
   // place and the cause. A model with nothing to draw is returned with no parts, and a warning.
   Model read(const std::filesystem::path& file, Bytes bytes, LoadContext& context) const;
 
+  // The clips that read() would find in the file. It warns of nothing, and may pass a damaged model.
+  std::vector<ModelClip> read_clips(const std::filesystem::path& file, const Location& named_at,
+                                    FileAccess& files) const;
+
   // "glTF, OBJ or PLY".
   std::string titles() const;
 

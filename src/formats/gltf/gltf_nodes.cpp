@@ -1,7 +1,6 @@
 #include "formats/gltf/gltf_nodes.h"
 
 #include <algorithm>
-#include <glm/gtc/quaternion.hpp>
 #include <glm/gtc/type_ptr.hpp>
 
 #include "base/contract.h"
@@ -13,35 +12,38 @@
 namespace diorama {
 namespace {
 
-constexpr double kDegreesARadian = 180 / math::kPi;
-
 std::string node_key(size_t node) { return fmt::format("nodes.{}", node); }
 
-glm::dmat4 compose(const glm::dvec3& offset, const glm::dvec4& turn, const glm::dvec3& scale) {
-  const glm::dquat unit = glm::normalize(glm::dquat(turn.w, turn.x, turn.y, turn.z));  // zero gives no turn
-  return translation(offset) * glm::mat4_cast(unit) * scaling(scale);
-}
-
-// Transforms stay well inside a float's range, which is what they are drawn with.
 const glm::dmat4& checked(const glm::dmat4& matrix, const GltfDocument& document, size_t node) {
-  constexpr double kLargest = 1e30;
-  for (int i = 0; i < 16; ++i) {
-    if (!(std::abs(matrix[i / 4][i % 4]) <= kLargest))
-      document.fail(node_key(node), "its transform is not finite");
-  }
+  if (!is_drawable(matrix)) document.fail(node_key(node), "its transform is not finite");
   return matrix;
 }
 
-glm::dmat4 local_transform(const GltfDocument& document, int index) {
+NodeTransform stated_transform(const GltfDocument& document, int index) {
   const tinygltf::Node& node = document.json.nodes[index];
   const std::string key = node_key(index);
-  if (node.matrix.empty()) {
-    return compose(document.numbers<3>(node.translation, glm::dvec3(0), key + ".translation"),
-                   document.numbers<4>(node.rotation, {0, 0, 0, 1}, key + ".rotation"),
-                   document.numbers<3>(node.scale, glm::dvec3(1), key + ".scale"));
-  }
-  DIORAMA_ASSERT(node.matrix.size() == 16);
-  return glm::dmat4(glm::dmat4x3(glm::make_mat4(node.matrix.data())));  // affine
+  return {document.numbers<3>(node.translation, glm::dvec3(0), key + ".translation"),
+          document.numbers<4>(node.rotation, {0, 0, 0, 1}, key + ".rotation"),
+          document.numbers<3>(node.scale, glm::dvec3(1), key + ".scale")};
+}
+
+glm::dmat4 local_transform(const GltfDocument& document, int index) {
+  const std::vector<double>& matrix = document.json.nodes[index].matrix;
+  if (matrix.empty()) return stated_transform(document, index).matrix();
+  DIORAMA_ASSERT(matrix.size() == 16);
+  return glm::dmat4(glm::dmat4x3(glm::make_mat4(matrix.data())));  // affine
+}
+
+// The node's own, or else its mesh's; one for each target of the primitive that has the most.
+std::vector<double> morph_weights(const GltfDocument& document, const tinygltf::Node& node) {
+  if (node.mesh < 0 || node.mesh >= std::ssize(document.json.meshes)) return {};
+  const tinygltf::Mesh& mesh = document.json.meshes[node.mesh];
+  size_t count = 0;
+  for (const tinygltf::Primitive& primitive : mesh.primitives)
+    count = std::max(count, primitive.targets.size());
+  std::vector<double> weights = node.weights.empty() ? mesh.weights : node.weights;
+  weights.resize(count);
+  return weights;
 }
 
 std::vector<int> find_parents(const GltfDocument& document) {
@@ -174,39 +176,52 @@ std::vector<glm::dmat4> read_instances(const GltfDocument& document, int node) {
   const Buffer<glm::vec4> scales = read("SCALE", 3, glm::vec4(1));
   std::vector<glm::dmat4> instances(count);
   for (size_t i = 0; i < count; ++i) {
-    instances[i] = checked(compose(glm::dvec3(offsets[i]), turns[i], glm::dvec3(scales[i])), document, node);
+    const NodeTransform transform{glm::dvec3(offsets[i]), turns[i], glm::dvec3(scales[i])};
+    instances[i] = checked(transform.matrix(), document, node);
   }
   return instances;
 }
 
-std::vector<glm::dmat4> read_joints(const GltfDocument& document, const GltfNodes& nodes, int skin,
-                                    const std::string& referrer) {
-  const tinygltf::Skin& stated = document.item(document.json.skins, skin, "skin", referrer);
-  const std::string key = fmt::format("skins.{}", skin);
-  if (stated.joints.empty()) document.fail(key, "it has no joints");
-  std::vector<glm::dmat4> joints;
-  joints.reserve(stated.joints.size());
-  for (const int node : stated.joints) joints.push_back(document.item(nodes.worlds, node, "node", key));
-  if (stated.inverseBindMatrices < 0) return joints;
-  const Buffer<glm::vec4> columns =
-      read_vectors(document, stated.inverseBindMatrices, {0, joints.size()}, 16, 16, key);
-  for (size_t i = 0; i < joints.size(); ++i) {
-    joints[i] *= glm::dmat4(columns[4 * i], columns[4 * i + 1], columns[4 * i + 2], columns[4 * i + 3]);
+std::vector<RigNode> read_rig_nodes(const GltfDocument& document, const GltfNodes& nodes) {
+  std::vector<RigNode> rig_nodes;
+  rig_nodes.reserve(nodes.order.size());
+  for (const int index : nodes.order) {
+    const tinygltf::Node& node = document.json.nodes[index];
+    const glm::dmat4 local = local_transform(document, index);
+    // The specification forbids animating a node that has a matrix, but exporters do it.
+    rig_nodes.push_back({local, node.matrix.empty() ? stated_transform(document, index) : decompose(local),
+                         morph_weights(document, node)});
   }
-  return joints;
+  return rig_nodes;
+}
+
+Skin read_skin(const GltfDocument& document, const GltfNodes& nodes, int index, const std::string& referrer) {
+  const tinygltf::Skin& stated = document.item(document.json.skins, index, "skin", referrer);
+  const std::string key = fmt::format("skins.{}", index);
+  if (stated.joints.empty()) document.fail(key, "it has no joints");
+  Skin skin{.inverse_binds = std::vector(stated.joints.size(), glm::dmat4(1))};
+  for (const int node : stated.joints) skin.joints.push_back(document.item(nodes.numbers, node, "node", key));
+  if (stated.inverseBindMatrices < 0) return skin;
+  const Buffer<glm::vec4> columns =
+      read_vectors(document, stated.inverseBindMatrices, {0, skin.joints.size()}, 16, 16, key);
+  for (size_t i = 0; i < skin.joints.size(); ++i)
+    skin.inverse_binds[i] = {columns[4 * i], columns[4 * i + 1], columns[4 * i + 2], columns[4 * i + 3]};
+  return skin;
+}
+
+int light_on(const GltfDocument& document, int node) {
+  return index_or(member(extension(document.json.nodes[node].extensions, "KHR_lights_punctual"), "light"),
+                  -1);
 }
 
 std::vector<ModelLight> read_lights(const GltfDocument& document, const GltfNodes& nodes) {
   std::vector<ModelLight> lights;
   for (const int node : nodes.shown) {
-    const int index =
-        index_or(member(extension(document.json.nodes[node].extensions, "KHR_lights_punctual"), "light"), -1);
+    const int index = light_on(document, node);
     if (index < 0) continue;
     Light light = convert_light(document, document.item(document.json.lights, index, "light", node_key(node)),
                                 fmt::format("extensions.KHR_lights_punctual.lights.{}", index));
-    const glm::dvec3 forward = -nodes.worlds[node][2];
-    light.position = nodes.worlds[node][3];
-    light.direction = glm::length(forward) > 0 ? glm::normalize(forward) : glm::dvec3(0, 0, -1);
+    place(light, nodes.worlds[node]);
     lights.push_back({std::move(light), nodes.numbers[node]});
   }
   if (lights.size() > limits::kLights) {
@@ -229,11 +244,7 @@ std::vector<ModelCamera> read_cameras(const GltfDocument& document, const GltfNo
     ModelCamera& camera = cameras[node.camera];
     if (camera.name.empty()) camera.name = node.name;
     camera.node = nodes.numbers[index];
-    camera.transform[3] = nodes.worlds[index][3];
-    for (int axis = 0; axis < 3; ++axis) {  // the specification leaves a camera's scale out
-      const glm::dvec4& column = nodes.worlds[index][axis];
-      if (glm::length(column) > 0) camera.transform[axis] = glm::normalize(column);
-    }
+    place(camera, nodes.worlds[index]);
   }
   return cameras;
 }

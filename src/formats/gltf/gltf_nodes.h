@@ -1,9 +1,13 @@
 // glTF's node tree, and the skins, lights and cameras on it.
 #pragma once
 
+#include "base/math.h"
 #include "formats/gltf/gltf_document.h"
+#include "model/rig.h"
 
 namespace diorama {
+
+constexpr double kDegreesARadian = 180 / math::kPi;
 
 struct GltfNodes {
   std::vector<glm::dmat4> worlds;  // of every node, finite
@@ -20,9 +24,13 @@ std::vector<ModelNode> read_node_tree(const GltfDocument& document, const GltfNo
 // The transforms of EXT_mesh_gpu_instancing within the node, or else the identity alone.
 std::vector<glm::dmat4> read_instances(const GltfDocument& document, int node);
 
-// For each joint, what takes a vertex from the bind pose to the model's space.
-std::vector<glm::dmat4> read_joints(const GltfDocument& document, const GltfNodes& nodes, int skin,
-                                    const std::string& referrer);
+// In the order of Model::nodes.
+std::vector<RigNode> read_rig_nodes(const GltfDocument& document, const GltfNodes& nodes);
+
+Skin read_skin(const GltfDocument& document, const GltfNodes& nodes, int index, const std::string& referrer);
+
+// The number in the file of the node's light, or -1.
+int light_on(const GltfDocument& document, int node);
 
 std::vector<ModelLight> read_lights(const GltfDocument& document, const GltfNodes& nodes);
 

@@ -4,11 +4,11 @@
 #include <numeric>
 
 #include "base/geometry.h"
+#include "base/limits.h"
 #include "base/parallel.h"
 #include "formats/common/colors.h"
 #include "formats/gltf/gltf_accessors.h"
 #include "formats/gltf/gltf_compression.h"
-#include "geometry/deformable_mesh.h"
 
 namespace diorama {
 namespace {
@@ -93,9 +93,24 @@ class PrimitiveReader {
       if (raw_.second_uvs.values.empty()) raw_.second_uvs = raw_.uvs;
     }
     raw_.colors.values = unit_colors(morphed("COLOR_0", 3, 4));
-    if (!primitive_.joints.empty()) apply_skin();
+    if (!primitive_.joints.empty() && !primitive_.at_rest) apply_skin();
     tidy_tangents();
     return std::move(raw_);
+  }
+
+  std::shared_ptr<const DeformableMesh> read_deformable() {
+    RawMesh raw = read();
+    drop_non_finite(raw);  // the default pose warns of them
+    if (raw.corners.empty()) return nullptr;
+    const auto mesh = std::make_shared<DeformableMesh>();
+    mesh->corner_points = raw.corners;
+    mesh->point_count = range_.count;
+    mesh->has_own_normals = !raw.normals.values.empty();
+    mesh->rest = std::make_shared<const Mesh>(build_mesh(std::move(raw)));
+    if (!primitive_.joints.empty()) mesh->skin = read_skin_weights();
+    for (size_t target = 0; target < stated_.targets.size(); ++target)
+      mesh->targets.push_back(read_morph_target(target, *mesh));
+    return mesh;
   }
 
  private:
@@ -148,21 +163,67 @@ class PrimitiveReader {
     return values;
   }
 
+  // Empty if the target leaves the attribute alone.
+  Buffer<glm::vec4> target_moves(size_t target, const std::string& name, int least, int most) const {
+    const auto accessor = stated_.targets[target].find(name);
+    if (accessor == stated_.targets[target].end()) return {};
+    const std::string key = fmt::format("{}.targets.{}.{}", primitive_.key, target, name);
+    Buffer<glm::vec4> moves =
+        read_vectors(document_, accessor->second, range_, std::min(least, 3), most, key);
+    if (accessor_at(document_, accessor->second, key).type != TINYGLTF_TYPE_VEC4)
+      for_each_index(moves.size(), [&](size_t i) { moves[i].w = 0; });
+    return moves;
+  }
+
   Buffer<glm::vec4> morphed(const std::string& name, int least, int most) const {
     Buffer<glm::vec4> values = attribute(name, least, most);
     for (size_t target = 0; target < std::min(stated_.targets.size(), primitive_.morph_weights.size());
          ++target) {
       const auto weight = static_cast<float>(primitive_.morph_weights[target]);
-      const auto accessor = stated_.targets[target].find(name);
-      if (values.empty() || weight == 0 || accessor == stated_.targets[target].end()) continue;
-      const std::string key = fmt::format("{}.targets.{}.{}", primitive_.key, target, name);
-      const Buffer<glm::vec4> moves =
-          read_vectors(document_, accessor->second, range_, std::min(least, 3), most, key);
-      const bool has_fourth = accessor_at(document_, accessor->second, key).type == TINYGLTF_TYPE_VEC4;
-      const glm::vec4 weights(weight, weight, weight, has_fourth ? weight : 0);
-      for_each_index(values.size(), [&](size_t i) { values[i] += moves[i] * weights; });
+      if (values.empty() || weight == 0) continue;
+      const Buffer<glm::vec4> moves = target_moves(target, name, least, most);
+      for_each_index(moves.size(), [&](size_t i) { values[i] += moves[i] * weight; });
     }
     return values;
+  }
+
+  Displacements read_displacements(size_t target, const std::string& name, int least, int most) {
+    const Buffer<glm::vec4> moves = target_moves(target, name, least, most);
+    const glm::vec4 signs(1, name.starts_with("TEXCOORD") ? -1 : 1, 1, 1);  // our v runs upwards
+    Displacements sparse;
+    for (size_t point = 0; point < moves.size(); ++point) {
+      if (moves[point] == glm::vec4(0)) continue;
+      if (!is_finite(moves[point])) {
+        // Exporters leave NaN in the normals of degenerate faces.
+        if (name != "POSITION") continue;
+        document_.fail(fmt::format("{}.targets.{}.{}", primitive_.key, target, name),
+                       fmt::format("item {} is NaN or infinite", range_.first + point));
+      }
+      sparse.points.push_back(point);
+      sparse.moves.push_back(moves[point] * signs);
+    }
+    displacement_count_ += std::ssize(sparse.points);
+    if (displacement_count_ > limits::kVertices) {
+      document_.fail(primitive_.key, fmt::format("its morph targets move more vertices than the limit of {}",
+                                                 limits::kVertices));
+    }
+    return sparse;
+  }
+
+  MorphTarget read_morph_target(size_t index, const DeformableMesh& mesh) {
+    const Mesh& rest = *mesh.rest;
+    MorphTarget target;
+    target.positions = read_displacements(index, "POSITION", 3, 3);
+    if (mesh.has_own_normals) target.normals = read_displacements(index, "NORMAL", 3, 3);
+    if (!rest.tangents.empty()) target.tangents = read_displacements(index, "TANGENT", 4, 4);
+    if (rest.has_uvs) target.uvs = read_displacements(index, "TEXCOORD_0", 2, 2);
+    if (!rest.second_uvs.empty()) {
+      const std::string name = fmt::format("TEXCOORD_{}", primitive_.second_uv_set);
+      target.second_uvs =
+          stated_.attributes.contains(name) ? read_displacements(index, name, 2, 2) : target.uvs;
+    }
+    if (!rest.colors.empty()) target.colors = read_displacements(index, "COLOR_0", 3, 4);
+    return target;
   }
 
   SkinWeights read_skin_weights() const {
@@ -244,6 +305,7 @@ class PrimitiveReader {
   DracoMesh decoded_;
   ItemRange range_;
   RawMesh raw_;
+  int64_t displacement_count_ = 0;
 };
 
 }  // namespace
@@ -257,6 +319,11 @@ PrimitiveCount count_primitives(const GltfDocument& document, const GltfPrimitiv
 
 RawMesh read_raw_mesh(const GltfDocument& document, const GltfPrimitive& primitive) {
   return PrimitiveReader(document, primitive).read();
+}
+
+std::shared_ptr<const DeformableMesh> read_deformable_mesh(const GltfDocument& document,
+                                                           const GltfPrimitive& primitive) {
+  return PrimitiveReader(document, primitive).read_deformable();
 }
 
 }  // namespace diorama

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "formats/gltf/gltf_document.h"
+#include "geometry/deformable_mesh.h"
 #include "geometry/raw_mesh.h"
 
 namespace diorama {
@@ -15,6 +16,8 @@ struct GltfPrimitive {
   int second_uv_set = 0;
   std::vector<double> morph_weights{};
   std::span<const glm::dmat4> joints{};  // each times its inverse bind matrix; empty without a skin
+  bool at_rest =
+      false;  // for posing later: it has no morph weights, and only the number of its joints counts
 };
 
 struct PrimitiveCount {
@@ -27,5 +30,9 @@ PrimitiveCount count_primitives(const GltfDocument& document, const GltfPrimitiv
 
 // Thread-safe. UVs are turned to run upwards.
 RawMesh read_raw_mesh(const GltfDocument& document, const GltfPrimitive& primitive);
+
+// Likewise, for a primitive at rest. Null if it has nothing to draw.
+std::shared_ptr<const DeformableMesh> read_deformable_mesh(const GltfDocument& document,
+                                                           const GltfPrimitive& primitive);
 
 }  // namespace diorama
