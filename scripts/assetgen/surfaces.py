@@ -102,10 +102,10 @@ class Gltf:
         return self.add("nodes", {"mesh": mesh, "translation": array(translation).round(4).tolist(),
                                   "scale": array(scale).round(4).tolist(), "rotation": list(rotation)})
 
-    def encode(self) -> bytes:
+    def encode(self, **members: Json) -> bytes:
         text = json.dumps({"asset": {"version": "2.0"}, "buffers": [{"byteLength": len(self.buffer)}],
                            "scene": 0, "scenes": [{"nodes": list(range(len(self.lists["nodes"])))}],
-                           **self.lists}, separators=(",", ":")).encode()
+                           **self.lists, **members}, separators=(",", ":")).encode()
         text += b" " * (-len(text) % 4)
         chunks = (struct.pack("<I4s", len(text), b"JSON") + text
                   + struct.pack("<I4s", len(self.buffer), b"BIN\0") + self.buffer)
