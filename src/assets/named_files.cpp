@@ -10,6 +10,8 @@
 #include "base/parallel.h"
 #include "base/text.h"
 #include "base/tokenizer.h"
+#include "formats/obj/continued_lines.h"
+#include "formats/obj/mtl_parser.h"
 #include "formats/registry.h"
 #include "image/decode.h"
 #include "scene/json/document.h"
@@ -130,9 +132,10 @@ class FileScanner {
     mention(file_.stem().string() + ".mtl", Role::material_library);
   }
 
-  void scan_mtl(const Bytes& bytes) {
+  void scan_mtl(Bytes bytes) {
+    join_mtl_lines(bytes);
     for (std::string_view text = view(bytes); !text.empty();) {
-      const std::string statement = take_statement(text);
+      const std::string statement = on_one_line(take_line(text));
       const std::string keyword = to_lower(Tokenizer(statement).word());
       if (keyword.starts_with("map_") || has_word("bump norm disp decal refl", keyword))
         mention_arguments(statement, Role::data);

@@ -107,6 +107,9 @@ std::vector<ExrFile::StoredChunk> ExrFile::chunks(const ExrPart& part) const {
       chunk.height = std::min<int64_t>(height, part.height - chunk.top);
       check(is_tiled ? exr_.read_tile_chunk_info(context_, part.index, x, y, 0, 0, &info)
                      : exr_.read_scanline_chunk_info(context_, part.index, window.min.y + chunk.top, &info));
+      // Version 3.1.13 miscounts the rows of a subsampled channel above row 0.
+      if (!is_tiled) info.start_y = chunk.top;
+      info.unpacked_size = uncompressed_size(chunk, part);
       if (info.data_offset > bytes_.size() || info.packed_size > bytes_.size() - info.data_offset)
         fail_cut_off_image(where_);
     }
@@ -128,8 +131,8 @@ Bytes ExrFile::decompress(const ExrPart& part, const exr_chunk_info_t& info) con
 Bytes ExrFile::samples(const ExrPart& part, const StoredChunk& stored) const {
   const auto& [chunk, info] = stored;
   const std::string_view packed = bytes_.substr(info.data_offset, info.packed_size);
-  const size_t size = uncompressed_size(chunk, part);
-  if (packed.size() == size) return to_bytes(packed);  // compression would not have made it smaller
+  if (packed.size() == info.unpacked_size)
+    return to_bytes(packed);  // compression would not have made it smaller
   if (info.compression == EXR_COMPRESSION_DWAA || info.compression == EXR_COMPRESSION_DWAB) {
     try {
       return decompress_dwa(packed, chunk, part.channels);
@@ -137,7 +140,7 @@ Bytes ExrFile::samples(const ExrPart& part, const StoredChunk& stored) const {
       fail_damaged("its DWA data does not decode");
     }
   }
-  if (info.compression == EXR_COMPRESSION_NONE || packed.empty() || info.unpacked_size != size)
+  if (info.compression == EXR_COMPRESSION_NONE || packed.empty())
     fail_damaged("a block of pixels has the wrong size");
   return decompress(part, info);
 }

@@ -44,11 +44,13 @@ class Inputs(Case):
     def test_whatever_an_input_of_another_shard_names(self):
         self.write("unused.mtl", "newmtl hide\nKd 1 0 0\nnewmtl spare\nmap_Kd my skin.png\n")
         self.write("options.mtl", "newmtl hide\ndisp -mm 0 0.5 \\\n  C:\\art\\MY SKIN.PNG -bm 2\n")
+        self.write("folder.mtl", "newmtl hide\nillum 2\\\nmap_Kd my \\\n skin.png\n")
         self.write("namesake.mtl", "newmtl hide\nmap_Ka my skin.png\n")
         material = {"texture": "my skin.png"}
         others = {
             "unused.obj": "mtllib unused.mtl\n" + MAPPED,
             "options.obj": "MTLLIB gone.mtl options.mtl\n" + MAPPED,
+            "folder.obj": "mtllib folder.mtl\n" + MAPPED,
             "namesake.obj": MAPPED,
             "broken.obj": "f 1 2 x\nmtllib unused.mtl\n",
             "scan.ply": "ply\nformat ascii 1.0\ncomment TextureFile my skin.png\nend_header\n",

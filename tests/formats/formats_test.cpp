@@ -116,6 +116,10 @@ TEST_F(Formats, TextIsTheSameHoweverItIsSavedOrNamed) {
   }
 }
 
+TEST_F(Formats, AnStlFromAWebPageKeepsItsFacets) {
+  EXPECT_EQ(corners(read("a.stl", replaced(kAsciiStl, " VERTEX ", "\u00A0VERTEX\u00A0"))), kSquare);
+}
+
 TEST_F(Formats, BinaryFilesAreKnownByContent) {
   for (const std::string& bytes :
        {binary_stl(2), binary_stl(2, "solid facet vertex"), binary_ply(false), binary_ply(true),

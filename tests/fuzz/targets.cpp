@@ -13,6 +13,7 @@
 #include "formats/registry.h"
 #include "formats/stl/stl.h"
 #include "image/decode.h"
+#include "image/exr_dwa.h"
 #include "scene/json/reader.h"
 #include "support/mesh_contract.h"
 
@@ -58,6 +59,16 @@ void fuzz_radiance(Bytes&& bytes) {
   if (view(bytes).starts_with("#?")) decode_hdr_image(view(bytes), {});
 }
 
+// One chunk of 20x12 pixels, with a channel for each of DWA's three schemes.
+void fuzz_dwa(Bytes&& bytes) {
+  constexpr std::array<ExrChannel, 5> kChannels = {{{"A"}, {"B"}, {"G"}, {"R"}, {"Z", ExrType::float32}}};
+  try {
+    require(decompress_dwa(view(bytes), {0, 0, 20, 12}, kChannels).size() == size_t{20} * 12 * 12,
+            "every sample");
+  } catch (const DamagedExrChunk&) {  // as bad input should
+  }
+}
+
 template <Format (*Make)()>
 void fuzz_model(Bytes&& bytes) {
   model_formats().is_model("input", view(bytes));
@@ -73,15 +84,16 @@ struct Target {
   void (*run)(Bytes&&);
 };
 
-constexpr std::array<Target, 9> kTargets = {{{"text", fuzz_text},
-                                             {"scene", fuzz_scene},
-                                             {"obj", fuzz_model<obj_format>},
-                                             {"mtl", fuzz_mtl},
-                                             {"stl", fuzz_model<stl_format>},
-                                             {"ply", fuzz_model<ply_format>},
-                                             {"close2gl", fuzz_model<close2gl_format>},
-                                             {"gltf", fuzz_model<gltf_format>},
-                                             {"radiance", fuzz_radiance}}};
+constexpr std::array<Target, 10> kTargets = {{{"text", fuzz_text},
+                                              {"scene", fuzz_scene},
+                                              {"obj", fuzz_model<obj_format>},
+                                              {"mtl", fuzz_mtl},
+                                              {"stl", fuzz_model<stl_format>},
+                                              {"ply", fuzz_model<ply_format>},
+                                              {"close2gl", fuzz_model<close2gl_format>},
+                                              {"gltf", fuzz_model<gltf_format>},
+                                              {"radiance", fuzz_radiance},
+                                              {"dwa", fuzz_dwa}}};
 
 const Target& chosen_target() {
   const char* name = std::getenv("DIORAMA_FUZZ_TARGET");

@@ -185,12 +185,6 @@ MtlEntry parse_section(const MaterialText& section) {
                    map("map_Pm", parsed.metallic_texname, parsed.metallic_texopt)}};
 }
 
-std::string mtl_keywords() {
-  std::string keywords = "newmtl ka tf ni map_ka map_ns disp decal refl";
-  for (const Spelling& spelling : kSpellings) keywords.append(" ").append(spelling.written);
-  return keywords;
-}
-
 void normalize_colors(std::vector<MtlEntry>& entries) {
   MaterialColorRange range;
   for (const MtlEntry& entry : entries) {
@@ -207,10 +201,16 @@ void normalize_colors(std::vector<MtlEntry>& entries) {
 
 }  // namespace
 
+void join_mtl_lines(Bytes& text) {
+  std::string keywords = "newmtl ka tf ni map_ka map_ns disp decal refl";
+  for (const Spelling& spelling : kSpellings) keywords.append(" ").append(spelling.written);
+  join_continued_lines(text, keywords);
+}
+
 std::vector<MtlEntry> parse_mtl(const TextFile& file, Diagnostics& warnings) {
   std::vector<MtlEntry> entries;
   Bytes joined = to_bytes(file.text);
-  join_continued_lines(joined, mtl_keywords());
+  join_mtl_lines(joined);
   for (const MaterialText& section : split_into_sections({file.name, view(joined)}, warnings))
     entries.push_back(parse_section(section));
   normalize_colors(entries);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/files.h"
 #include "base/tokenizer.h"
 #include "model/material.h"
 
@@ -32,6 +33,9 @@ struct MtlEntry {
 
   const MtlMap& map(MtlSlot slot) const { return maps[static_cast<size_t>(slot)]; }
 };
+
+// join_continued_lines, with the keywords of MTL.
+void join_mtl_lines(Bytes& text);
 
 // Parses with tinyobjloader. A statement that makes no sense is left out, with a warning.
 std::vector<MtlEntry> parse_mtl(const TextFile& file, Diagnostics& warnings);

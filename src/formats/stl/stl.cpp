@@ -156,6 +156,12 @@ AsciiChunk read_ascii_chunk(const TextFile& file, std::string_view text, const g
   return chunk;
 }
 
+// Text copied from a web page has them, and they would make `vertex` part of an unknown word.
+void blank_no_break_spaces(Bytes& text) {
+  for (size_t at = 0; (at = view(text).find("\u00A0", at)) != std::string_view::npos;)
+    text[at] = text[at + 1] = ' ';
+}
+
 // Some programs write a polygon as one facet.
 void add_facet(RawMesh& raw, uint32_t first, uint32_t end) {
   for (uint32_t last = first + 2; last < end; ++last) {
@@ -211,6 +217,7 @@ Model read_stl(const std::filesystem::path& file, Bytes bytes, LoadContext& cont
   Buffer<glm::vec4> whole_color;
   if (is_ascii(view(bytes), bytes.size())) {
     bytes = decode_text(std::move(bytes));
+    blank_no_break_spaces(bytes);
     centered = read_centered(context.warnings, [&](const glm::dvec3& origin, Diagnostics& warnings) {
       return read_ascii({where.file, view(bytes)}, origin, warnings);
     });
