@@ -8,4 +8,5 @@
 #include "shaders/common/lights.glsl"
 #include "shaders/common/materials.glsl"
 #include "shaders/common/fragment.glsl"
+#include "shaders/common/cut_out.glsl"
 // clang-format on

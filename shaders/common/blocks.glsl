@@ -21,6 +21,10 @@ struct MaterialFeatures {
   bool screen_ramp;
   bool maps;        // has_map() of any slot
   bool second_uvs;  // on_second_uvs() of any slot
+
+  bool sided_by_winding;   // see seen_from_behind
+  bool grazing_normals;    // likewise
+  bool resamples_cut_out;  // see is_kept
 };
 
 struct FrameFeatures {
@@ -87,7 +91,8 @@ struct MaterialBlock {
   float roughness;
   float occlusion_strength;
   int ramp_segments;
-  vec3 unused;
+  vec2 unused;
+  float cut_out_level;    // the last mipmap that keeps a cut-out's coverage
   float least_alignment;  // below which a highlight is too faint to be worked out
   MapBlock maps[kMapCount];
   vec4 ramp[kRampColors];

@@ -13,6 +13,7 @@ struct Fragment {
   Vec3 position;
   Vec3 view;               // unit
   Vec3 facing;             // the face's normal on the side that is seen, of any length
+  Mask back_face;          // by its winding, with a mirroring transform undone
   Vec3 normal;             // unit
   Real normal_derivative;  // radians that the normal turns across one pixel
   Vec4 tangent;
@@ -29,11 +30,17 @@ SHADER_FN Real texels_squared(In(MapBlock) map, Vec2 step) {
 
 // The level of detail is that of the OpenGL 3.3 specification's equation 3.21, worked out here
 // because drivers may approximate it.
+SHADER_FN Real level_of_detail(In(MapBlock) map, In(Uv) uv) {
+  return 0.5f * log2(max(max(texels_squared(map, uv.dx), texels_squared(map, uv.dy)), 1.0f));
+}
+
+SHADER_FN Vec2 place_on_map(In(MapBlock) map, Vec2 uv) {
+  return Vec2(map.u_row.x * uv.x + map.u_row.y * uv.y + map.u_row.z,
+              map.v_row.x * uv.x + map.v_row.y * uv.y + map.v_row.z);
+}
+
 SHADER_FN Vec4 read_map_at(int slot, In(MapBlock) map, In(Uv) uv) {
-  Real footprint = max(texels_squared(map, uv.dx), texels_squared(map, uv.dy));
-  Vec2 at = Vec2(map.u_row.x * uv.at.x + map.u_row.y * uv.at.y + map.u_row.z,
-                 map.v_row.x * uv.at.x + map.v_row.y * uv.at.y + map.v_row.z);
-  return sample_map(slot, at, 0.5f * log2(max(footprint, 1.0f)));
+  return sample_map(slot, place_on_map(map, uv.at), level_of_detail(map, uv));
 }
 
 SHADER_FN Vec4 read_map(int slot, In(Fragment) fragment) {
@@ -70,8 +77,11 @@ SHADER_FN Real opacity(In(Fragment) fragment, Vec4 texel) {
   return saturate(alpha);
 }
 
-// A surface is lit from the side that is seen, whatever its winding.
+// Whether the normal is flipped for lighting. glTF says so by the winding. Elsewhere windings cannot be
+// trusted, and the normal says it, unless that lies in its face's plane and only rounding would.
 SHADER_FN Mask seen_from_behind(In(Fragment) fragment) {
+  if (features.sided_by_winding) return fragment.back_face;
+  if (features.grazing_normals) return dot(unit(fragment.facing), fragment.normal) < -0.02f;
   return dot(fragment.facing, fragment.normal) < 0.0f;
 }
 

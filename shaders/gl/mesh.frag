@@ -15,8 +15,10 @@ Fragment this_fragment() {
   fragment.view = towards_eye(v_position);
   vec3 face = cross(dFdx(v_position), dFdy(v_position));
   fragment.facing = dot(face, fragment.view) < 0.0 ? -face : face;
+  fragment.back_face = gl_FrontFacing == (v_handedness < 0.0);
   fragment.normal = unit(v_normal);
-  fragment.normal_derivative = max(length(dFdx(v_normal)), length(dFdy(v_normal))) * inversesqrt(dot(v_normal, v_normal));
+  fragment.normal_derivative =
+      max(length(dFdx(v_normal)), length(dFdy(v_normal))) * inversesqrt(dot(v_normal, v_normal));
   fragment.tangent = v_tangent;
   fragment.color = v_color;
   fragment.uv = with_derivatives(v_uv);
@@ -25,9 +27,21 @@ Fragment this_fragment() {
   return fragment;
 }
 
+// Without the extension, a pixel's first sample speaks for all.
+bool is_cut_away(Fragment fragment) {
+#if MULTISAMPLED && defined(GL_ARB_sample_shading)
+  int kept = 0;
+  for (int index = 0; index < samples; ++index) kept |= int(is_kept(fragment, cutoff, index)) << index;
+  gl_SampleMask[0] = kept;
+  return kept == 0;
+#else
+  return !is_kept(fragment, cutoff, 0);
+#endif
+}
+
 void main() {
   Fragment fragment = this_fragment();
-  if (cuts_out && opacity(fragment, pattern(fragment)) < cutoff) discard;
+  if (cuts_out && is_cut_away(fragment)) discard;
   if (purpose == kAov) {
     result = vec4(lit_normal(fragment), dot(v_position, depth_axis));
     result_id = v_mesh_id;

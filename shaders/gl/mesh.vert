@@ -15,6 +15,8 @@ layout(location = 13) in float handedness;
 layout(location = 14) in vec4 ramp_plane;
 layout(location = 15) in uint mesh_id;
 
+invariant gl_Position;  // a blended draw meets the depths that its opaque texels left
+
 void main() {
   v_position = to_render * vec4(position, 1.0);
   v_normal = to_normal * normal;
@@ -23,6 +25,7 @@ void main() {
   v_color = color;
   v_tangent = vec4(mat3(to_render) * tangent.xyz, tangent.w * handedness);
   v_ramp_plane = ramp_plane;
+  v_handedness = handedness;
   v_mesh_id = mesh_id;
   if (features.gouraud) {
     v_front_radiance = shade_vertex(v_position, unit(v_normal), color);

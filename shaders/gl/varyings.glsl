@@ -9,4 +9,5 @@ VARYING vec4 v_tangent;
 VARYING vec3 v_front_radiance;  // Gouraud shading, as seen from each side of the normal
 VARYING vec3 v_back_radiance;
 flat VARYING vec4 v_ramp_plane;
+flat VARYING float v_handedness;
 flat VARYING uint v_mesh_id;

@@ -26,8 +26,9 @@ PreparedMesh prepare(const MeshRequest& request) {
     mesh = std::make_shared<const Mesh>(with_tangents(*mesh, *request.tangents));
   }
   DIORAMA_ASSERT(is_well_formed(*mesh));
-  return {mesh, std::make_shared<const SupportBounds>(mesh),
-          std::ranges::any_of(mesh->colors, [](const glm::vec4& color) { return color.w < 1; })};
+  const auto is_clear = [](const glm::vec4& color) { return color.w < 1; };
+  return {mesh, std::make_shared<const SupportBounds>(mesh), std::ranges::any_of(mesh->colors, is_clear),
+          mesh->colors.empty() || !std::ranges::all_of(mesh->colors, is_clear), judge_normals(*mesh)};
 }
 
 LoadedTexture load_texture(const TextureRequest& request, FileAccess& files) {

@@ -8,6 +8,7 @@
 
 #include "assets/environment/environment_map.h"
 #include "base/files.h"
+#include "geometry/normals.h"
 #include "geometry/support_bounds.h"
 #include "geometry/tangents.h"
 #include "scene/scene.h"
@@ -37,6 +38,8 @@ struct PreparedMesh {
   std::shared_ptr<const Mesh> mesh{};
   std::shared_ptr<const SupportBounds> support_bounds{};
   bool has_alpha = false;  // in its vertex colours
+  bool has_opaque = true;  // likewise
+  NormalFit normal_fit{};
 };
 
 struct TextureRequest {

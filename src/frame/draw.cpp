@@ -8,7 +8,8 @@ namespace diorama {
 bool ShaderMaterial::operator==(const ShaderMaterial& other) const {
   using Words = std::array<uint32_t, sizeof(block) / sizeof(uint32_t)>;
   return features == other.features && blend_mode == other.blend_mode && cutoff == other.cutoff &&
-         maps == other.maps && std::bit_cast<Words>(block) == std::bit_cast<Words>(other.block);
+         is_partly_opaque == other.is_partly_opaque && maps == other.maps &&
+         std::bit_cast<Words>(block) == std::bit_cast<Words>(other.block);
 }
 
 InstanceTransform place(const Draw& draw, const View& view) {

@@ -41,13 +41,30 @@ struct ShaderMaterial {
   shader::MaterialBlock block{};
   std::array<BoundMap, kMapCount> maps{};
   BlendMode blend_mode = BlendMode::opaque;
-  float cutoff = 0;  // masking keeps what has at least this opacity
+  float cutoff = 0;               // masking keeps what has at least this opacity
+  bool is_partly_opaque = false;  // it is blended, but its opacity reaches 1 in places
 
   bool operator==(const ShaderMaterial& other) const;
 };
 
 // The order of a triangle's corners as it is seen.
 enum class Winding { none, clockwise, counterclockwise };
+
+constexpr Winding opposite(Winding winding) {
+  return winding == Winding::clockwise ? Winding::counterclockwise : Winding::clockwise;
+}
+
+// Polygon offset: the steps by which triangles of each winding count as nearer in the depth test. A step
+// is more than snapping and rounding can part two triangles of one plane by.
+struct DepthBias {
+  static constexpr float kPixels = 1.0f / 64;  // a step is the change of depth over this distance,
+  static constexpr float kRoundings = 32;      // and this many units in the depth's last place
+
+  int clockwise = 0;
+  int counterclockwise = 0;
+
+  bool operator==(const DepthBias&) const = default;
+};
 
 // One mesh at one place.
 struct Draw {
@@ -58,10 +75,18 @@ struct Draw {
   Bounds bounds{};           // in world space; may be loose
   glm::dvec4 ramp_plane{0};  // in world space, or on the screen
   Winding culled = Winding::none;
+  Winding back = Winding::clockwise;  // how a triangle is seen from behind
   uint32_t mesh_id = 0;
   bool casts_shadows = true;
   DrawMode mode = DrawMode::solid;  // lines count as a wireframe
   double stroke_width = 1;          // of lines or points, in pixels of the output
+
+  // For faces that coincide with others: see prepare/coincident_faces.h.
+  std::shared_ptr<const Buffer<uint32_t>> subset{};  // replaces the mesh's indices, unless null
+  DepthBias depth_bias{};
+  bool is_stacked = false;  // it is blended, and in one plane with other blended faces
+
+  std::span<const uint32_t> indices() const { return subset ? *subset : mesh->indices; }
 };
 
 using Draws = std::vector<Draw>;
@@ -73,6 +98,7 @@ struct DrawCall {
   BlendMode blend_mode = BlendMode::opaque;
   float cutoff = 0;
   Winding culled = Winding::none;
+  DepthBias depth_bias{};
 };
 
 // A draw in a view's render space.

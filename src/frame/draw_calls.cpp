@@ -16,7 +16,15 @@ DrawCall unblended(DrawCall call, float cutoff) {
 }  // namespace
 
 DrawCall whole_draw(const Draw& draw) {
-  return {&draw, draw.mesh->indices, draw.material->blend_mode, draw.material->cutoff, draw.culled};
+  return {&draw,       draw.indices(), draw.material->blend_mode, draw.material->cutoff,
+          draw.culled, draw.depth_bias};
+}
+
+// Sunk by a step, a stacked draw's texels hide nothing of their own plane, and are drawn again in its order.
+DrawCall opaque_texels(const Draw& draw) {
+  DrawCall call = unblended(whole_draw(draw), 1);
+  if (draw.is_stacked) call.depth_bias = {-1, -1};
+  return call;
 }
 
 std::vector<DrawCall> aov_draw_calls(const Frame& frame) {

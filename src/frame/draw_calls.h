@@ -10,6 +10,10 @@ namespace diorama {
 // All of a draw, as its material asks.
 DrawCall whole_draw(const Draw& draw);
 
+// The places where a blended draw is opaque. Drawn before any blending, they hide what is behind them
+// even where no order of whole triangles would.
+DrawCall opaque_texels(const Draw& draw);
+
 // For an AovImage: a blended surface counts wherever it shows, and a shadow catcher nowhere.
 std::vector<DrawCall> aov_draw_calls(const Frame& frame);
 

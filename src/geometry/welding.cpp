@@ -11,13 +11,6 @@
 namespace diorama {
 namespace {
 
-// Equal for equal positions, 0 and -0 too. The high bits are the well-mixed ones.
-uint64_t hash_position(const glm::vec3& position) {
-  const auto bits = [&](int axis) { return uint64_t{std::bit_cast<uint32_t>(position[axis] + 0.0F)}; };
-  const uint64_t mixed = (bits(0) | bits(1) << 32) * 0x9E3779B97F4A7C15 + bits(2) * 0xC2B2AE3D27D4EB4F;
-  return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
-}
-
 Buffer<uint32_t> no_indices(size_t count) {
   Buffer<uint32_t> indices(count);
   for_each_index(count, [&](size_t i) { indices[i] = kNoIndex; });

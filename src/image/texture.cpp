@@ -10,6 +10,7 @@
 #include "base/contract.h"
 #include "base/math.h"
 #include "base/vectors.h"
+#include "image/coverage.h"
 
 namespace diorama {
 namespace {
@@ -165,6 +166,8 @@ Texture make_mipmapped(const Image& image, Encoding encoding, bool weigh_by_alph
                level_side(image.height, level), encoding, weigh_by_alpha && texture.has_alpha,
                &texture.texels[texture.level_starts[level + 1]]);
   }
+  texture.has_opaque = std::ranges::any_of(image.pixels, [](Rgba8 pixel) { return pixel.a == 255; });
+  if (weigh_by_alpha && texture.has_alpha) texture.cut_out_levels = find_cut_out_levels(texture);
   return texture;
 }
 

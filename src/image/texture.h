@@ -22,6 +22,8 @@ struct Texture {
   std::vector<int32_t> level_starts{};  // each level's place in `texels`
   Buffer<uint32_t> texels{};            // three spare ones follow the last, so that four can be read from any
   bool has_alpha = false;               // whether any is below 1
+  bool has_opaque = true;               // whether any alpha is 1
+  std::vector<uint8_t> cut_out_levels{};  // see image/coverage.h; empty unless its alpha is used
 
   int levels() const { return static_cast<int>(level_starts.size()); }
 };

@@ -34,8 +34,9 @@ void collect(const Draw& draw, uint32_t number, const View& view, Triangles& tri
   std::ranges::transform(mesh.vertices, positions.begin(),
                          [&](const Vertex& vertex) { return to_view * glm::vec4(vertex.position, 1); });
   const glm::vec2 window = (view.high - view.low) * (view.perspective ? 1 : view.scale);
-  for (uint32_t first = 0; first < mesh.indices.size(); first += 3) {
-    const uint32_t* corners = &mesh.indices[first];
+  const std::span<const uint32_t> indices = draw.indices();
+  for (uint32_t first = 0; first < indices.size(); first += 3) {
+    const uint32_t* corners = &indices[first];
     Triangle triangle{
         {positions[corners[0]], positions[corners[1]], positions[corners[2]]}, number, first, false};
     const float depth = triangle.depth();
@@ -184,7 +185,7 @@ class RunAssigner {
 BlendOrder order_for_blending(std::span<const Draw* const> draws, const View& view) {
   Triangles triangles;
   triangles.reserve(std::transform_reduce(draws.begin(), draws.end(), size_t{0}, std::plus(),
-                                          [](const Draw* draw) { return draw->mesh->primitive_count(); }));
+                                          [](const Draw* draw) { return draw->indices().size() / 3; }));
   for (uint32_t number = 0; number < draws.size(); ++number) collect(*draws[number], number, view, triangles);
   std::vector<uint32_t> order = by_depth(triangles);
   partition(triangles, order, view.perspective, 0);
@@ -205,7 +206,7 @@ BlendOrder order_for_blending(std::span<const Draw* const> draws, const View& vi
   }
   for (size_t at = 0; at < order.size(); ++at) {
     BlendedRun& run = result.runs[run_numbers[at]];
-    std::copy_n(&run.draw->mesh->indices[triangles[order[at]].first_index], 3,
+    std::copy_n(&run.draw->indices()[triangles[order[at]].first_index], 3,
                 &result.indices[run.first_index + run.index_count]);
     run.index_count += 3;
   }

@@ -4,6 +4,7 @@
 
 #include "assets/environment/brdf_table.h"
 #include "prepare/camera.h"
+#include "prepare/coincident_faces.h"
 #include "prepare/draw_order.h"
 #include "prepare/frame_constants.h"
 #include "prepare/lights.h"
@@ -56,7 +57,11 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
 
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
-  frame.draws = with_strokes_expanded(draws, frame);
+  const CoincidentFaces& coincident = *prepared.coincident_faces;
+  frame.draws = with_strokes_expanded(
+      coincident.empty() ? draws
+                         : std::make_shared<const Draws>(separate_coincident_faces(*draws, coincident)),
+      frame);
   add_draw_calls(frame);
   return frame;
 }

@@ -29,6 +29,9 @@ void add_draw_calls(Frame& frame) {
       frame.calls.push_back(whole_draw(draw));
     }
   }
+  for (const Draw* draw : blended) {
+    if (draw->material->is_partly_opaque) frame.calls.push_back(opaque_texels(*draw));
+  }
   // A blended ground lies under all else, however near its triangles' centres are.
   if (frame.ground && may_be_inside(planes, frame.ground->bounds))
     frame.calls.push_back(whole_draw(*frame.ground));

@@ -30,12 +30,18 @@ void move(Draw& draw, const glm::dmat4& transform) {
   draw.bounds = transform_bounds(transform, draw.support_bounds->bounds());
 }
 
-Winding culled_winding(const SceneMesh& mesh, bool single_sided, const glm::dmat4& transform) {
+void set_sides(const SceneMesh& mesh, bool single_sided, Draw& draw) {
+  const bool mirrors = glm::determinant(glm::dmat3(draw.transform)) < 0;
+  draw.back = (mesh.front_face == FrontFace::cw) != mirrors ? Winding::counterclockwise : Winding::clockwise;
   const Cull cull = mesh.cull.value_or(single_sided ? Cull::back : Cull::none);
-  if (cull == Cull::none) return Winding::none;
-  const bool mirrors = glm::determinant(glm::dmat3(transform)) < 0;
-  const bool front_is_clockwise = (mesh.front_face == FrontFace::cw) != mirrors;
-  return front_is_clockwise == (cull == Cull::front) ? Winding::clockwise : Winding::counterclockwise;
+  draw.culled = cull == Cull::none ? Winding::none : cull == Cull::back ? draw.back : opposite(draw.back);
+}
+
+// glTF ties a surface's back to its winding, which holds unless the scene changes the winding or the normals.
+// Where no normal is bent, the normals say the same.
+bool is_sided_by_winding(const PartUse& use, const PreparedMesh& mesh, const Model& model) {
+  return mesh.normal_fit.is_bent && model.format == "gltf" && use.mode() == DrawMode::solid &&
+         use.owner.front_face == FrontFace::ccw && use.owner.normals == Normals::automatic;
 }
 
 class LayoutBuilder {
@@ -51,12 +57,13 @@ class LayoutBuilder {
 
  private:
   // Equal materials in a row become one, so that a backend can draw their meshes as instances.
-  std::shared_ptr<const ShaderMaterial> material_for(const PartUse& use, const PreparedMesh& mesh) {
+  std::shared_ptr<const ShaderMaterial> material_for(const PartUse& use, const PreparedMesh& mesh,
+                                                     bool sided_by_winding) {
     std::shared_ptr<const ShaderMaterial>& shared =
-        materials_[{&use.material, &mesh, use.owner.shading, use.mode()}];
+        materials_[{&use.material, &mesh, use.owner.shading, use.mode(), sided_by_winding}];
     if (shared) return shared;
-    const ShaderMaterial made =
-        make_shader_material(use.material, mesh, use.owner.shading, use.mode(), assets_);
+    ShaderMaterial made = make_shader_material(use.material, mesh, use.owner.shading, use.mode(), assets_);
+    made.features.sided_by_winding = sided_by_winding;
     const bool repeats = !layout_.draws.empty() && *layout_.draws.back().material == made;
     return shared = repeats ? layout_.draws.back().material : std::make_shared<const ShaderMaterial>(made);
   }
@@ -75,13 +82,13 @@ class LayoutBuilder {
     check(static_cast<int64_t>(layout_.draws.size()) + 1, limits::kMeshes, "placed meshes");
   }
 
-  void add_part(const PartUse& use) {
+  void add_part(const PartUse& use, const Model& model) {
     count(use);
     const PreparedMesh& mesh = assets_.mesh(use.mesh_request());
     layout_.draws.push_back(
         {.mesh = mesh.mesh,
          .support_bounds = mesh.support_bounds,
-         .material = material_for(use, mesh),
+         .material = material_for(use, mesh, is_sided_by_winding(use, mesh, model)),
          .mesh_id = layout_.mesh_count,
          .casts_shadows = use.owner.cast_shadows,
          .mode = use.mode(),
@@ -92,7 +99,7 @@ class LayoutBuilder {
     const SceneMesh& mesh = *node.mesh;
     const Model& model = assets_.model(mesh);
     const size_t first = layout_.draws.size();
-    for (const PartUse& use : parts_of(node, model)) add_part(use);
+    for (const PartUse& use : parts_of(node, model)) add_part(use, model);
     const std::span<Draw> draws = std::span(layout_.draws).subspan(first);
 
     glm::dmat4 placing = upright(mesh.up.value_or(model.up));
@@ -105,8 +112,7 @@ class LayoutBuilder {
     for (size_t part = 0; part < draws.size(); ++part) {
       Draw& draw = draws[part];
       move(draw, placing * model.parts[part].transform);
-      draw.culled =
-          culled_winding(mesh, model.materials[model.parts[part].material].single_sided, draw.transform);
+      set_sides(mesh, model.materials[model.parts[part].material].single_sided, draw);
       if (!(glm::length(draw.bounds.min) + glm::length(draw.bounds.max) < kFarthestCoordinate)) {
         fail_input(mesh.where, fmt::format("the mesh reaches past the limit of {} units from the origin",
                                            kFarthestCoordinate));
@@ -140,7 +146,7 @@ class LayoutBuilder {
   const SceneAssets& assets_;
 
   Layout layout_;
-  std::map<std::tuple<const Material*, const PreparedMesh*, Shading, DrawMode>,
+  std::map<std::tuple<const Material*, const PreparedMesh*, Shading, DrawMode, bool>,
            std::shared_ptr<const ShaderMaterial>>
       materials_;
   int64_t triangles_ = 0;

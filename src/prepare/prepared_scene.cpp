@@ -4,6 +4,7 @@
 
 #include "prepare/blank_checks.h"
 #include "prepare/camera.h"
+#include "prepare/coincident_faces.h"
 #include "prepare/framing.h"
 #include "scene/animation.h"
 #include "scene/studio.h"
@@ -97,7 +98,10 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   warn_of_empty_view({scene, *assets, still, ground.get()}, frames, !summary.bounds.empty(), warnings);
   warn_of_darkness(scene, first, warnings);
   cache.forget_unused();
-  return {std::move(scene), std::move(summary), assets, still, ground, environment, has_pbr};
+  const auto coincident_faces =
+      std::make_shared<const CoincidentFaces>(find_coincident_faces(first_layout->draws));
+  return {std::move(scene), std::move(summary), assets,           still,
+          ground,           environment,        coincident_faces, has_pbr};
 }
 
 }  // namespace diorama

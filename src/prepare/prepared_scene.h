@@ -10,6 +10,7 @@ namespace diorama {
 
 class AssetCache;
 class GroundPlane;
+struct CoincidentFaces;
 struct EnvironmentMap;
 struct Timeline;
 
@@ -20,6 +21,7 @@ struct PreparedScene {
   std::shared_ptr<const Layout> still{};                // null if the meshes change
   std::shared_ptr<const GroundPlane> ground{};          // null if there is none
   std::shared_ptr<const EnvironmentMap> environment{};  // null if nothing shows or reflects one
+  std::shared_ptr<const CoincidentFaces> coincident_faces{};
   bool has_pbr = false;
 
   Timeline timeline() const;

@@ -79,6 +79,7 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   shader::MaterialFeatures& features = result.features;
   features.gouraud = shading == Shading::gouraud && is_shaded(features);
   features.vertex_colors = !mesh.mesh->colors.empty();
+  features.grazing_normals = mesh.normal_fit.is_grazing && mode == DrawMode::solid;
 
   for (const auto& [slot, map] : material.maps) {
     const std::shared_ptr<const Texture> texture = assets.texture(material, slot);
@@ -103,6 +104,8 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   const Texture* base = result.maps[kBaseColorMap].sampler.texture.get();
   result.blend_mode =
       blend_mode_of(material, material.opacity < 1 || mesh.has_alpha || (base && base->has_alpha));
+  result.is_partly_opaque = result.blend_mode == BlendMode::blended && mode == DrawMode::solid &&
+                            material.opacity >= 1 && mesh.has_opaque && (!base || base->has_opaque);
   return result;
 }
 

@@ -86,10 +86,20 @@ void point_at_instances(const BufferObject& buffer, size_t first) {
 
 void set_enabled(GLenum capability, bool enabled) { (enabled ? glEnable : glDisable)(capability); }
 
-bool same_material(const DrawCall& a, const DrawCall& b) { return a.draw->material == b.draw->material; }
+bool same_material(const DrawCall& a, const DrawCall& b) {
+  return a.draw->material == b.draw->material && a.blend_mode == b.blend_mode;
+}
 
 bool same_triangles(const DrawCall& a, const DrawCall& b) {
-  return a.indices.data() == b.indices.data() && a.indices.size() == b.indices.size() && a.culled == b.culled;
+  return a.indices.data() == b.indices.data() && a.indices.size() == b.indices.size() &&
+         a.culled == b.culled && a.depth_bias == b.depth_bias;
+}
+
+void set_rasterizer(Winding culled, int depth_bias) {
+  set_enabled(GL_CULL_FACE, culled != Winding::none);
+  glCullFace(culled == Winding::clockwise ? GL_BACK : GL_FRONT);
+  set_enabled(GL_POLYGON_OFFSET_FILL, depth_bias != 0);
+  glPolygonOffset(DepthBias::kPixels * depth_bias, DepthBias::kRoundings * depth_bias);
 }
 
 size_t aligned_for_uniforms(size_t bytes) {
@@ -170,7 +180,14 @@ Variant DrawEncoder::variant_for(const DrawCall& call, Purpose purpose) const {
     if (takes_lights(material.features)) variant.light_kinds = light_kinds_;
   } else {
     variant.features.vertex_colors = variant.cuts_out && material.features.vertex_colors;
+    variant.features.resamples_cut_out = material.features.resamples_cut_out;
+    variant.features.sided_by_winding = purpose == Purpose::aov && material.features.sided_by_winding;
+    variant.features.grazing_normals = purpose == Purpose::aov && material.features.grazing_normals;
     variant.frame_features.perspective = purpose == Purpose::aov && frame_->features.perspective;
+  }
+  if (shades && material.features.resamples_cut_out) {
+    variant.samples = frame_->multisamples;
+    variant.multisampled = variant.samples > 1;
   }
   for (const MapSlotInfo& info : kMapSlots) {
     const BoundMap& map = material.maps[info.slot];
@@ -199,14 +216,22 @@ void DrawEncoder::draw_instances(const DrawCall& call, size_t first, size_t coun
   const MeshBuffers& buffers = uploads_.buffers(call.draw->mesh);
   point_at_mesh(mesh, buffers);
   point_at_instances(instances_, first);
-  set_enabled(GL_CULL_FACE, call.culled != Winding::none);
-  glCullFace(call.culled == Winding::clockwise ? GL_BACK : GL_FRONT);
 
-  const bool is_sorted = call.indices.data() != mesh.indices.data();
+  const bool is_sorted = call.indices.data() != call.draw->indices().data();
   const size_t skipped = is_sorted ? call.indices.data() - frame_->blended_indices->data() : 0;
-  glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, is_sorted ? blended_indices_ : buffers.indices);
-  glDrawElementsInstanced(GL_TRIANGLES, static_cast<GLsizei>(call.indices.size()), GL_UNSIGNED_INT,
-                          buffer_offset(skipped * sizeof(uint32_t)), static_cast<GLsizei>(count));
+  const BufferObject& own = call.draw->subset ? uploads_.indices(call.draw->subset) : buffers.indices;
+  glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, is_sorted ? blended_indices_ : own);
+  const auto draw_without = [&](Winding culled) {
+    const DepthBias& bias = call.depth_bias;
+    set_rasterizer(culled, culled == Winding::clockwise ? bias.counterclockwise : bias.clockwise);
+    glDrawElementsInstanced(GL_TRIANGLES, static_cast<GLsizei>(call.indices.size()), GL_UNSIGNED_INT,
+                            buffer_offset(skipped * sizeof(uint32_t)), static_cast<GLsizei>(count));
+  };
+  if (call.culled != Winding::none || call.depth_bias.clockwise == call.depth_bias.counterclockwise)
+    return draw_without(call.culled);
+  // OpenGL has one offset for both sides, so the backs are drawn first and then the fronts.
+  draw_without(opposite(call.draw->back));
+  draw_without(call.draw->back);
 }
 
 void DrawEncoder::draw(std::span<const DrawCall> calls, Purpose purpose) {
@@ -237,7 +262,8 @@ void DrawEncoder::draw(std::span<const DrawCall> calls, Purpose purpose) {
   }
   glBindBufferBase(GL_UNIFORM_BUFFER, material_binding, materials_);
   glDepthMask(GL_TRUE);
-  for (const GLenum capability : {GL_DEPTH_TEST, GL_CULL_FACE, GL_BLEND}) glDisable(capability);
+  for (const GLenum capability : {GL_DEPTH_TEST, GL_CULL_FACE, GL_BLEND, GL_POLYGON_OFFSET_FILL})
+    glDisable(capability);
 }
 
 void DrawEncoder::draw_sky(Purpose purpose) {

@@ -73,6 +73,8 @@ std::string map_declarations(const std::vector<VariantMap>& maps) {
 
 std::string constants(const Variant& variant) {
   std::string text = "#version 330 core\n";
+  if (variant.shaders == Shaders::mesh && variant.multisampled)
+    text += "#extension GL_ARB_sample_shading : enable\n";
   const auto define = [&](std::string_view name, const auto& value) {
     text += fmt::format("#define {} {}\n", name, value);
   };

@@ -42,7 +42,7 @@ struct Variant {
   std::vector<int> light_kinds{};
   int samples = 1;
   int grid = 1;
-  bool multisampled = false;  // the radiance that it reads
+  bool multisampled = false;  // the radiance that it reads, or the cut-out that it tests
 
   auto operator<=>(const Variant&) const = default;
 };

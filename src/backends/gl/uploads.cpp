@@ -58,6 +58,12 @@ const MeshBuffers& Uploads::buffers(const std::shared_ptr<const Mesh>& mesh) {
   return buffers;
 }
 
+const BufferObject& Uploads::indices(const std::shared_ptr<const Buffer<uint32_t>>& subset) {
+  const auto [entry, is_new] = subsets_.try_emplace(subset);
+  if (is_new) upload(entry->second, *subset, GL_STATIC_DRAW);
+  return entry->second;
+}
+
 void Uploads::bind(int unit, const Sampler& sampler) {
   const Texture& original = *sampler.texture;
   if (!textures_.contains(sampler.texture))
@@ -76,6 +82,7 @@ void Uploads::bind(int unit, const Sampler& sampler) {
 void Uploads::forget_expired() {
   const auto is_expired = [](const auto& entry) { return entry.first.expired(); };
   std::erase_if(meshes_, is_expired);
+  std::erase_if(subsets_, is_expired);
   std::erase_if(textures_, is_expired);
 }
 

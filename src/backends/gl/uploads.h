@@ -18,6 +18,7 @@ struct MeshBuffers {
 class Uploads {
  public:
   const MeshBuffers& buffers(const std::shared_ptr<const Mesh>& mesh);
+  const BufferObject& indices(const std::shared_ptr<const Buffer<uint32_t>>& subset);
 
   // Throws a backend error if the texture is larger than the driver allows.
   void bind(int unit, const Sampler& sampler);
@@ -30,6 +31,7 @@ class Uploads {
   using Copies = std::map<std::weak_ptr<const Original>, Copy, std::owner_less<>>;
 
   Copies<Mesh, MeshBuffers> meshes_;
+  Copies<Buffer<uint32_t>, BufferObject> subsets_;
   Copies<Texture, TextureObject> textures_;
   std::map<std::tuple<Wrap, Wrap, Filter, bool>, SamplerObject> samplers_;
 };

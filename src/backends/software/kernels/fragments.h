@@ -103,10 +103,15 @@ inline HWY_NOINLINE Vec4 shade(Shader& shader, const PlacedCall* call, const int
   return {shader.expose(shader.xyz(color)), color.w};
 }
 
-inline HWY_NOINLINE Real opacity_of(Shader& shader, const PlacedCall& call, const int32_t* ids,
-                                    const Vec2& pixel) {
+// For each fragment of a vector, a bit for each of its pixel's samples that passes the alpha test.
+inline HWY_NOINLINE Int kept_samples(Shader& shader, const PlacedCall& call, const int32_t* ids,
+                                     const Vec2& pixel, int samples) {
   const Interpolator at(shader, call, ids, pixel);
-  return shader.opacity(at.fragment, shader.pattern(at.fragment));
+  const int tests = shader.features.resamples_cut_out ? samples : 1;
+  Int kept = 0;
+  for (int index = 0; index < tests; ++index)
+    kept = kept | pick(shader.is_kept(at.fragment, call.call.cutoff, index), tests == 1 ? 15 : 1 << index, 0);
+  return kept;
 }
 
 }  // namespace diorama::software::HWY_NAMESPACE

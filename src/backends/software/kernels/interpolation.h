@@ -128,6 +128,7 @@ class Interpolator {
     fragment.position = origin + direction * travel;
     fragment.view = -shader_.unit(direction);
     fragment.facing = face * inverse;
+    if (shader_.features.sided_by_winding) fragment.back_face = inverse * call_.instance.handedness < 0.0f;
 
     if (!(shader_.features.maps || shader_.features.mirror || shader_.features.glass || shader_.features.pbr))
       return;

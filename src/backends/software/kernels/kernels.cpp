@@ -91,7 +91,8 @@ HWY_NOINLINE void color_tile(const RasterPass& pass, int column, int row, const 
   Shader shader(pass.shading, kNoMaterial);
   if (contents.has_blended) {
     SampleLayers<Samples> layers;
-    bool is_layered = false;
+    bool is_layered = tile.has_opaque_texels();
+    if (is_layered) paint_opaque(pass, tile, contents, layers);
     tile.draw_blended([&](const PlacedCall& call) HWY_ATTR {
       if (!std::exchange(is_layered, true)) paint_opaque(pass, tile, contents, layers);
       paint(pass, &call, tile.fragments, tile.corner(), layers);

@@ -64,20 +64,28 @@ HWY_INLINE void set_up_edge(Int x, Int y, Int dx, Int dy, Planes<int32_t>& edge)
   store(dx, edge.per_y.data());
 }
 
-HWY_INLINE void set_up_depth(const ScreenTriangles& t, Real area, Planes<float>& depth) {
+HWY_INLINE void set_up_depth(const ScreenTriangles& t, Real area, const DepthBias& bias,
+                             Planes<float>& depth) {
   constexpr float kStep = 1 << kStepBits;
   const Real dz1 = t.z[1] - t.z[0];
   const Real dz2 = t.z[2] - t.z[0];
   const Real inverse_area = 1.0f / area;
   const Real per_x = (dz1 * to_real(t.y[2] - t.y[0]) - dz2 * to_real(t.y[1] - t.y[0])) * inverse_area;
   const Real per_y = (dz2 * to_real(t.x[1] - t.x[0]) - dz1 * to_real(t.x[2] - t.x[0])) * inverse_area;
-  store(t.z[0] - (per_x * to_real(t.x[0]) + per_y * to_real(t.y[0])), depth.at_origin.data());
+  Real at_origin = t.z[0] - (per_x * to_real(t.x[0]) + per_y * to_real(t.y[0]));
+  if (bias != DepthBias{}) {
+    const Real step = max(abs(per_x), abs(per_y)) * (DepthBias::kPixels * (1 << kSubpixelBits)) +
+                      max(max(t.z[0], t.z[1]), t.z[2]) * (DepthBias::kRoundings * 0x1p-23f);
+    at_origin = at_origin + step * to_real(pick(area > 0.0f, bias.clockwise, bias.counterclockwise));
+  }
+  store(at_origin, depth.at_origin.data());
   store(per_x * kStep, depth.per_x.data());
   store(per_y * kStep, depth.per_y.data());
 }
 
 // Returns the lanes whose triangles may cover a sample of the tile at the pixel `corner`.
-HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples, Setup& setup) {
+HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples, const DepthBias& bias,
+                       Setup& setup) {
 #pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) {
     t.x[k] = t.x[k] - (corner.x << kSubpixelBits);
@@ -91,7 +99,7 @@ HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples,
     set_up_edge(t.x[from], t.y[from], pick(is_clockwise, t.x[to] - t.x[from], t.x[from] - t.x[to]),
                 pick(is_clockwise, t.y[to] - t.y[from], t.y[from] - t.y[to]), setup.edges[from]);
   }
-  set_up_depth(t, area, setup.depth);
+  set_up_depth(t, area, bias, setup.depth);
   const PixelBoxes box = pixel_boxes(t, samples, glm::ivec2(kTileSide));
   store(box.left, setup.left.data());
   store(box.top, setup.top.data());

@@ -54,6 +54,9 @@ class Tile {
 
   const glm::ivec2& corner() const { return corner_; }
 
+  // Whether those of a blended draw show in any sample.
+  bool has_opaque_texels() const { return has_opaque_texels_; }
+
   // Calls blend(draw call) with `fragments` holding that draw call's unhidden ones, in the order of drawing.
   template <class Blend>
   HWY_INLINE void draw_blended(const Blend& blend) {
@@ -118,7 +121,8 @@ class Tile {
     for (int first = 0; first < count; first += kLanes) {
       const int32_t* triangles = &waiting_[first];
       const ClipTriangles clip = to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
-      const Mask live = set_up(to_screen(clip, pass_.view.size), corner_, Samples, setup_);
+      const Mask live =
+          set_up(to_screen(clip, pass_.view.size), corner_, Samples, call.call.depth_bias, setup_);
       prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));
       draw_set_up(call, triangles, lane_bits(live && first_lanes(count - first)), drain);
     }
@@ -133,7 +137,8 @@ class Tile {
       screen.z[k] = piece.z[k];
     }
     const auto id = static_cast<int32_t>(piece.id);
-    draw_set_up(call, &id, lane_bits(set_up(screen, corner_, Samples, setup_)) & 1, drain);
+    draw_set_up(call, &id, lane_bits(set_up(screen, corner_, Samples, call.call.depth_bias, setup_)) & 1,
+                drain);
   }
 
   template <class Drain>
@@ -202,16 +207,22 @@ class Tile {
   // The depth test is made again, as fragments of one list may hide each other.
   HWY_NOINLINE void keep_opaque_enough(const PlacedCall& call) {
     Shader shader(pass_.shading, *call.call.draw->material);
+    const bool is_blended = call.call.draw->material->blend_mode == BlendMode::blended;
     for (int first = 0; first < fragments.count; first += kLanes) {
-      const Real opacity = opacity_of(shader, call, &fragments.ids[first], fragments.centres(first, corner_));
-      for (uint32_t kept = lane_bits(opacity >= call.call.cutoff); kept != 0; kept &= kept - 1) {
-        const int index = first + std::countr_zero(kept);
+      const Int kept =
+          kept_samples(shader, call, &fragments.ids[first], fragments.centres(first, corner_), Samples) &
+          shift_right<kPixelBits>(load(&fragments.places[first]));
+      Aligned<int32_t> samples;
+      store(kept, samples.data());
+      for (uint32_t lanes = lane_bits(kept > 0); lanes != 0; lanes &= lanes - 1) {
+        const int lane = std::countr_zero(lanes);
+        const int index = first + lane;
         for (int k = 0; k < Samples; ++k) {
           const int sample = fragments.pixel(index) * Samples + k;
-          if ((fragments.samples(index) >> k & 1) == 0 || !(fragment_depths_[index][k] > depths[sample]))
-            continue;
+          if ((samples[lane] >> k & 1) == 0 || !(fragment_depths_[index][k] > depths[sample])) continue;
           depths[sample] = fragment_depths_[index][k];
           ids[sample] = fragments.ids[index];
+          has_opaque_texels_ |= is_blended;
         }
       }
     }
@@ -220,6 +231,7 @@ class Tile {
   const RasterPass& pass_;
   const int number_;
   const glm::ivec2 corner_;
+  bool has_opaque_texels_ = false;
   int waiting_count_ = 0;
   Aligned<int32_t, kMostWaiting + 2 * kLanes> waiting_;
   Setup setup_;
