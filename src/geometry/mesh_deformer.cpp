@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <numeric>
 
 #include "base/contract.h"
@@ -13,22 +14,53 @@ namespace {
 
 constexpr size_t kPointsABlock = 2048;  // their morph sums stay in the cache
 
+// GLM's vectors compile to scalar code, which skins at half the speed. Each lane rounds as a float does.
+using Float4 = float __attribute__((vector_size(16)));
+
+inline Float4 widened(const glm::vec3& vector) { return Float4{vector.x, vector.y, vector.z, 0}; }
+inline glm::vec3 first_three(Float4 vector) { return {vector[0], vector[1], vector[2]}; }
+
+inline Float4 cross3(Float4 a, Float4 b) {
+  const auto next = [](Float4 v) { return Float4{v[1], v[2], v[0], v[3]}; };
+  return next(a * next(b) - next(a) * b);
+}
+
+inline float dot3(Float4 a, Float4 b) {
+  const Float4 products = a * b;
+  return products[0] + products[1] + products[2];
+}
+
 // In doubles, whose range holds the square of any float.
-inline glm::vec3 unit_or(const glm::dvec3& vector, const glm::vec3& otherwise) {
+glm::vec3 unit_or(const glm::dvec3& vector, const glm::vec3& otherwise) {
   const double squared = glm::dot(vector, vector);
   const bool has_direction = squared > 0 && squared <= std::numeric_limits<double>::max();
   return has_direction ? glm::vec3(vector * (1 / std::sqrt(squared))) : otherwise;
 }
 
-// The cofactor matrix, which needs no inverse, with the sign of the inverse transpose.
-inline glm::vec3 carry_normal(const glm::mat4& matrix, const glm::vec3& normal) {
-  const glm::vec3 x(matrix[0]);
-  const glm::vec3 y(matrix[1]);
-  const glm::vec3 z(matrix[2]);
-  const glm::vec3 across_x = glm::cross(y, z);
-  const glm::vec3 carried = across_x * normal.x + glm::cross(z, x) * normal.y + glm::cross(x, y) * normal.z;
-  return glm::dot(x, across_x) < 0 ? -carried : carried;
+inline glm::vec3 unit_or(Float4 vector, const glm::vec3& otherwise) {
+  const float squared = dot3(vector, vector);
+  if (squared > 1e-30F && squared < 1e30F) return first_three(vector / std::sqrt(squared));
+  return unit_or(glm::dvec3(first_three(vector)), otherwise);
 }
+
+// An affine transform, by columns.
+struct SkinMatrix {
+  Float4 x{1, 0, 0, 0}, y{0, 1, 0, 0}, z{0, 0, 1, 0}, offset{0, 0, 0, 1};
+
+  Float4 carry_direction(const glm::vec3& v) const { return x * v.x + y * v.y + z * v.z; }
+
+  // The corner holds the sum of the weights, which quantizing leaves a little off 1.
+  glm::vec3 carry_point(const glm::vec3& point) const {
+    return first_three((carry_direction(point) + offset) / offset[3]);
+  }
+
+  // The cofactor matrix, which needs no inverse, with the sign of the inverse transpose.
+  Float4 carry_normal(const glm::vec3& normal) const {
+    const Float4 across_x = cross3(y, z);
+    const Float4 carried = across_x * normal.x + cross3(z, x) * normal.y + cross3(x, y) * normal.z;
+    return dot3(x, across_x) < 0 ? -carried : carried;
+  }
+};
 
 // Twice the area, along the normal, and the dot product of the two edges that leave the corner.
 std::pair<glm::dvec3, double> corner_products(const Mesh& mesh, size_t corner) {
@@ -50,19 +82,21 @@ Buffer<uint32_t> group_corners(size_t key_count, const KeyOf& key_of, Buffer<uin
   return starts;
 }
 
-std::vector<glm::mat4> narrowed(std::span<const glm::dmat4> joints) { return {joints.begin(), joints.end()}; }
+std::vector<SkinMatrix> narrowed(std::span<const glm::dmat4> joints) {
+  std::vector<SkinMatrix> matrices(joints.size());
+  std::ranges::transform(joints, matrices.begin(),
+                         [](const glm::dmat4& joint) { return std::bit_cast<SkinMatrix>(glm::mat4(joint)); });
+  return matrices;
+}
 
-}  // namespace
-
-// Deforms one run of points.
-class MeshDeformer::BlockDeformer {
+// Deforms one run of points. `starts` are where each point's vertices begin in `rest`.
+class BlockDeformer {
  public:
-  BlockDeformer(const MeshDeformer& owner, std::span<const glm::mat4> joints, std::span<const double> weights,
-                const Block& points)
-      : source_(*owner.source_),
-        rest_(owner.rest_),
-        starts_(owner.vertex_starts_),
-        carries_normals_(owner.normals_ == PosedNormals::carried && rest_.has_normals),
+  BlockDeformer(const DeformableMesh& source, const Mesh& rest, std::span<const uint32_t> starts,
+                std::span<const SkinMatrix> joints, std::span<const double> weights, const Block& points)
+      : source_(source),
+        rest_(rest),
+        starts_(starts),
         joints_(joints),
         weights_(weights.first(std::min(weights.size(), source_.targets.size()))),
         points_(points) {}
@@ -72,16 +106,14 @@ class MeshDeformer::BlockDeformer {
   bool for_each_point(const Visit& visit) const {
     const std::vector<glm::vec4> moves = morph(&MorphTarget::positions);
     bool all_finite = true;
-    glm::mat4 matrix(1);
+    SkinMatrix matrix;
     for (size_t point = points_.begin; point < points_.end; ++point) {
       if (starts_[point] == starts_[point + 1]) continue;
       glm::vec3 position = rest_.vertices[starts_[point]].position;
       if (!moves.empty()) position += glm::vec3(moves[point - points_.begin]);
       if (!joints_.empty()) {
         matrix = skin_matrix(point);
-        const glm::vec4 sum =
-            matrix[0] * position.x + matrix[1] * position.y + matrix[2] * position.z + matrix[3];
-        position = sum / matrix[3].w;  // the sum of the weights, which quantizing leaves a little off 1
+        position = matrix.carry_point(position);
       }
       all_finite &= is_finite(position);
       visit(point, position, matrix);
@@ -89,25 +121,25 @@ class MeshDeformer::BlockDeformer {
     return all_finite;
   }
 
-  bool deform(Mesh& mesh) const {
+  bool deform(bool carries_normals, Mesh& mesh) const {
     const std::vector<glm::vec4> normal_moves =
-        carries_normals_ ? morph(&MorphTarget::normals) : std::vector<glm::vec4>();
+        carries_normals ? morph(&MorphTarget::normals) : std::vector<glm::vec4>();
     const std::vector<glm::vec4> tangent_moves = morph(&MorphTarget::tangents);
     const auto morphed = [&](glm::vec3 direction, const std::vector<glm::vec4>& moves, size_t point) {
       return moves.empty() ? direction : direction + glm::vec3(moves[point - points_.begin]);
     };
-    return for_each_point([&](size_t point, const glm::vec3& position, const glm::mat4& matrix) {
+    return for_each_point([&](size_t point, const glm::vec3& position, const SkinMatrix& matrix) {
       for (size_t index = starts_[point]; index < starts_[point + 1]; ++index) {
         const Vertex& rest = rest_.vertices[index];
         const glm::vec3 normal =
-            carries_normals_
-                ? unit_or(carry_normal(matrix, morphed(rest.normal, normal_moves, point)), rest.normal)
+            carries_normals
+                ? unit_or(matrix.carry_normal(morphed(rest.normal, normal_moves, point)), rest.normal)
                 : rest.normal;
         mesh.vertices[index] = {position, normal, rest.uv};
         if (rest_.tangents.empty()) continue;
         const glm::vec4& tangent = rest_.tangents[index];
-        mesh.tangents[index] = {unit_or(glm::mat3(matrix) * morphed(tangent, tangent_moves, point), tangent),
-                                tangent.w};
+        mesh.tangents[index] = {
+            unit_or(matrix.carry_direction(morphed(tangent, tangent_moves, point)), tangent), tangent.w};
       }
     });
   }
@@ -155,20 +187,25 @@ class MeshDeformer::BlockDeformer {
     }
   }
 
-  glm::mat4 skin_matrix(size_t point) const {
-    glm::mat4 sum(0);
-    for (const auto& [joint, weight] : source_.skin.of(point)) sum += joints_[joint] * weight;
-    return sum[3].w > 0 ? sum : joints_[0];
+  SkinMatrix skin_matrix(size_t point) const {
+    SkinMatrix sum{{}, {}, {}, {}};
+    for (const auto& [joint, weight] : source_.skin.of(point)) {
+      const SkinMatrix& one = joints_[joint];
+      sum = {sum.x + one.x * weight, sum.y + one.y * weight, sum.z + one.z * weight,
+             sum.offset + one.offset * weight};
+    }
+    return sum.offset[3] > 0 ? sum : joints_[0];
   }
 
   const DeformableMesh& source_;
   const Mesh& rest_;
   std::span<const uint32_t> starts_;
-  bool carries_normals_;
-  std::span<const glm::mat4> joints_;
+  std::span<const SkinMatrix> joints_;
   std::span<const double> weights_;
   Block points_;
 };
+
+}  // namespace
 
 MeshDeformer::MeshDeformer(std::shared_ptr<const DeformableMesh> source, const Mesh& drawn,
                            PosedNormals normals)
@@ -225,8 +262,9 @@ void MeshDeformer::gather_fans() {
 void MeshDeformer::set_flat_normals(Mesh& mesh) const {
   for_each_index(mesh.primitive_count(), [&](size_t triangle) {
     const std::span<const uint32_t> corners(&mesh.indices[3 * triangle], 3);
-    const glm::vec3 normal =
-        unit_or(corner_products(mesh, 3 * triangle).first, rest_.vertices[corners[0]].normal);
+    const auto position = [&](int corner) { return widened(mesh.vertices[corners[corner]].position); };
+    const glm::vec3 normal = unit_or(cross3(position(1) - position(0), position(2) - position(0)),
+                                     mesh.vertices[corners[0]].normal);
     for (const uint32_t vertex : corners) mesh.vertices[vertex].normal = normal;
   });
 }
@@ -249,7 +287,7 @@ void MeshDeformer::set_smooth_normals(Mesh& mesh) const {
 
 std::optional<Mesh> MeshDeformer::deformed(const Deformation& deformation) const {
   DIORAMA_ASSERT(deformation.joints.empty() == source_->skin.starts.empty());
-  const std::vector<glm::mat4> joints = narrowed(deformation.joints);
+  const std::vector<SkinMatrix> joints = narrowed(deformation.joints);
   const std::vector<bool> mirroring = find_mirroring(deformation.joints);
   Mesh mesh{.primitive = rest_.primitive,
             .vertices = Buffer<Vertex>(rest_.vertices.size()),
@@ -264,8 +302,8 @@ std::optional<Mesh> MeshDeformer::deformed(const Deformation& deformation) const
   const size_t blocks = block_count(source_->point_count, kPointsABlock);
   std::atomic<bool> all_finite = true;
   for_blocks(source_->point_count, kPointsABlock, [&](const Block& points) {
-    const BlockDeformer deformer(*this, joints, deformation.weights, points);
-    if (!deformer.deform(mesh)) all_finite = false;
+    const BlockDeformer deformer(*source_, rest_, vertex_starts_, joints, deformation.weights, points);
+    if (!deformer.deform(normals_ == PosedNormals::carried && rest_.has_normals, mesh)) all_finite = false;
     deformer.morph_surface(mesh);
     for (size_t point = points.begin; point < points.end && !mirroring.empty(); ++point) {
       std::fill(mirrored.data() + vertex_starts_[point], mirrored.data() + vertex_starts_[point + 1],
@@ -289,14 +327,15 @@ std::optional<Mesh> MeshDeformer::deformed(const Deformation& deformation) const
 }
 
 std::optional<Buffer<glm::vec3>> MeshDeformer::positions(const Deformation& deformation) const {
-  const std::vector<glm::mat4> joints = narrowed(deformation.joints);
+  const std::vector<SkinMatrix> joints = narrowed(deformation.joints);
   Buffer<glm::vec3> positions(source_->point_count);
   std::atomic<bool> all_finite = true;
   for_blocks(positions.size(), kPointsABlock, [&](const Block& points) {
-    const auto keep = [&](size_t point, const glm::vec3& position, const glm::mat4& /*matrix*/) {
+    const auto keep = [&](size_t point, const glm::vec3& position, const SkinMatrix& /*matrix*/) {
       positions[point] = position;
     };
-    if (!BlockDeformer(*this, joints, deformation.weights, points).for_each_point(keep)) all_finite = false;
+    const BlockDeformer deformer(*source_, rest_, vertex_starts_, joints, deformation.weights, points);
+    if (!deformer.for_each_point(keep)) all_finite = false;
   });
   if (!all_finite) return std::nullopt;
   size_t used = 0;

@@ -36,8 +36,6 @@ class MeshDeformer {
   bool morphs_alpha() const;
 
  private:
-  class BlockDeformer;
-
   // The corners that share a smooth normal.
   struct SmoothingFans {
     Buffer<uint32_t> starts;  // into `corners`, one a fan and one more
