@@ -3,8 +3,8 @@ diorama_layer(USES frame)
 # glad opens libEGL at run time, so the program starts where none is installed.
 find_program(GLAD glad REQUIRED)
 set(glad_dir ${CMAKE_CURRENT_BINARY_DIR}/glad)
-set(glad_extensions GL_ARB_clip_control EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query
-  EGL_EXT_platform_base EGL_EXT_platform_device EGL_MESA_platform_surfaceless)
+set(glad_extensions GL_ARB_clip_control GL_ARB_robustness EGL_EXT_device_base EGL_EXT_device_enumeration
+  EGL_EXT_device_query EGL_EXT_platform_base EGL_EXT_platform_device EGL_MESA_platform_surfaceless)
 list(JOIN glad_extensions , glad_extensions)
 add_custom_command(OUTPUT ${glad_dir}/src/gl.c ${glad_dir}/src/egl.c
   COMMAND ${GLAD} --quiet --reproducible --api gl:core=3.3,egl=1.5 --extensions ${glad_extensions}

@@ -17,6 +17,12 @@ namespace {
 constexpr std::string_view kRemedy =
     "install a driver (on Debian: libegl1, libegl-mesa0 and libgl1-mesa-dri), or use --backend software";
 
+constexpr std::string_view kLost =
+    "the OpenGL context was lost, as when a GPU is reset or a frame takes longer than its driver allows; "
+    "run again with --resume, or use --backend software";
+
+constexpr GLenum kContextLost = 0x0507;  // the error that OpenGL 4.5 adds
+
 struct Device {
   EGLenum platform;
   void* handle;
@@ -50,6 +56,16 @@ std::string egl_failure(std::string_view what) {
   return fmt::format("{} (EGL error {:#x})", what, eglGetError());
 }
 
+// A driver that is not asked to report resets may carry on after one, and return blank pictures.
+EGLContext create_core_context(EGLDisplay display, EGLConfig config, bool reports_resets) {
+  std::vector<EGLint> wanted{EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3};
+  wanted.insert(wanted.end(), {EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT});
+  if (reports_resets)
+    wanted.insert(wanted.end(), {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, EGL_LOSE_CONTEXT_ON_RESET});
+  wanted.push_back(EGL_NONE);
+  return eglCreateContext(display, config, EGL_NO_CONTEXT, wanted.data());
+}
+
 // Returns why there is no context, or nothing. A display is never terminated: EGL gives one handle to
 // all who ask for a device, so that would end their contexts too.
 std::optional<std::string> create_context(const Device& device, EGLDisplay& display, EGLContext& context) {
@@ -66,14 +82,8 @@ std::optional<std::string> create_context(const Device& device, EGLDisplay& disp
       configs == 0) {
     return egl_failure("it has no desktop OpenGL");
   }
-  constexpr std::array<EGLint, 7> kVersion{EGL_CONTEXT_MAJOR_VERSION,
-                                           3,
-                                           EGL_CONTEXT_MINOR_VERSION,
-                                           3,
-                                           EGL_CONTEXT_OPENGL_PROFILE_MASK,
-                                           EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT,
-                                           EGL_NONE};
-  context = eglCreateContext(display, config, EGL_NO_CONTEXT, kVersion.data());
+  context = create_core_context(display, config, true);
+  if (context == EGL_NO_CONTEXT) context = create_core_context(display, config, false);
   if (context == EGL_NO_CONTEXT) return egl_failure("it has no OpenGL 3.3 core profile");
   if (eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context) &&
       gladLoadGL(eglGetProcAddress) != 0) {
@@ -121,10 +131,17 @@ Context::Use::Use(const Context& context) : context_(context) {
 
 Context::Use::~Use() { eglMakeCurrent(context_.display_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT); }
 
+void Context::check_not_lost() {
+  is_lost_ = is_lost_ || (glGetGraphicsResetStatusARB && glGetGraphicsResetStatusARB() != GL_NO_ERROR);
+  if (is_lost_) fail_backend(std::string(kLost));
+}
+
 void check_errors() {
   const GLenum error = glGetError();
+  if (error == kContextLost) fail_backend(std::string(kLost));
   if (error == GL_OUT_OF_MEMORY) fail_backend("the OpenGL device is out of memory; use --backend software");
-  if (error != GL_NO_ERROR) fail_backend(fmt::format("the OpenGL driver reported error {:#x}", error));
+  if (error != GL_NO_ERROR)
+    fail_backend(fmt::format("the OpenGL driver reported error {:#x}; use --backend software", error));
 }
 
 }  // namespace gl

@@ -33,10 +33,15 @@ class Context {
   // The driver's name for the renderer, and its OpenGL version.
   const std::string& description() const { return description_; }
 
+  // Throws a backend error if the device was ever reset, which a driver reports only while it lasts.
+  // The context is in use.
+  void check_not_lost();
+
  private:
   void* display_ = nullptr;
   void* context_ = nullptr;
   std::string description_;
+  bool is_lost_ = false;
 };
 
 // Throws a backend error if OpenGL has recorded one.

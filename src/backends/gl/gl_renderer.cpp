@@ -26,6 +26,21 @@ void read_pixels(const Region& region, GLenum layout, GLenum type, Raster<Pixel>
                &raster.at(region.corner.x, region.corner.y));
 }
 
+// The most samples that the driver allows in a texture, for colour and for depth alike.
+int most_samples() {
+  return std::max(std::min({integer_limit(GL_MAX_SAMPLES), integer_limit(GL_MAX_COLOR_TEXTURE_SAMPLES),
+                            integer_limit(GL_MAX_DEPTH_TEXTURE_SAMPLES)}),
+                  1);
+}
+
+// As many samples without multisampling: one in each pixel of a grid twice as fine.
+Frame supersampled(Frame frame) {
+  frame.multisamples = 1;
+  frame.grid *= 2;
+  frame.view.size *= 2;
+  return frame;
+}
+
 // The passes of a frame. Its context is in use whenever it is called.
 class FramePasses {
  public:
@@ -181,7 +196,10 @@ class GlRenderer final : public Renderer {
   std::string device() const override { return context_.description(); }
 
   void render(const Frame& frame, Image& image) override {
-    in_context([&] { passes_->render(frame, image); });
+    in_context([&] {
+      if (frame.multisamples <= most_samples()) return passes_->render(frame, image);
+      passes_->render(supersampled(frame), image);
+    });
   }
 
   void render_aovs(const Frame& frame, AovImage& aovs) override {
@@ -192,7 +210,14 @@ class GlRenderer final : public Renderer {
   template <class Work>
   void in_context(const Work& work) {
     const Context::Use use(context_);
-    work();
+    context_.check_not_lost();
+    try {
+      work();
+    } catch (const Error&) {
+      context_.check_not_lost();  // the cause, if so, of whatever failed
+      throw;
+    }
+    context_.check_not_lost();
     check_errors();
   }
 
