@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmark import scenes
+from benchmark import growth, scenes
 from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
 
 SOFTWARE_FRAMES = 120
 GL_FRAMES = 12
 F3D_THUMBNAILS = 5  # it draws one model a process, so a few stand for all
+MEMORY_CAP = 2 << 30
 
 
 def row(*cells: object) -> None:
@@ -135,6 +136,29 @@ class Benchmark:
             row(title, *map(show, cost.values()), times([cost["to"].ms / cost["from"].ms]),
                 times([cost["to"].megabytes / cost["from"].megabytes]))
 
+    def counts(self) -> None:
+        table("Ten times as many: file to one 256x256 PNG, whole process", "what grows", "from", "to", "time",
+              "memory")
+        for title, write, count in (("keyframes", growth.keyframes, 1000),
+                                    ("named materials", growth.named_materials, 5000),
+                                    ("edited materials", growth.edited_materials, 1000),
+                                    ("missing MTL files", growth.missing_libraries, 200),
+                                    ("missing textures", growth.missing_textures, 200)):
+            flags: Command = ["--size", "256x256", "--frames", "0", "-o", self.work / "grown.png"]
+            cost = in_turn({name: partial(run, [*self.render, write(self.work, size), *flags])
+                            for name, size in (("from", count), ("to", 10 * count))}, self.rounds)
+            row(f"{count:,} to {10 * count:,} {title}", *map(show, cost.values()),
+                times([cost["to"].ms / cost["from"].ms]),
+                times([cost["to"].megabytes / cost["from"].megabytes]))
+
+    def limits(self) -> None:
+        table("Refusing one triangle too many, in 2 GB of address space", "file", "its size", "whole process")
+        for file in growth.past_the_limit(self.work):
+            command: Command = ["prlimit", f"--as={MEMORY_CAP}", *self.render, file, "-o", "/dev/null"]
+            cost = in_turn({"refusal": partial(run, command, refusal="limit of")}, self.rounds)
+            row(file.suffix[1:].upper(), f"{file.stat().st_size / 1e9:.1f} GB", show(cost["refusal"]))
+            file.unlink()  # a copy of the folder might fill its hole
+
     def run_into_empty_folder(self, command: Command) -> Cost:
         for file in (self.work / "out").glob("*"):
             file.unlink()
@@ -143,7 +167,7 @@ class Benchmark:
 
 def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
-             "growth": Benchmark.growth}
+             "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")

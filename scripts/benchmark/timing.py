@@ -22,16 +22,17 @@ class Cost:
 Contender = Callable[[], Cost]
 
 
-def run(command: Command) -> Cost:
-    """One whole process, with its output thrown away. A failure ends the benchmark."""
+def run(command: Command, refusal: str | None = None) -> Cost:
+    """One whole process, with its output thrown away. It must succeed, or else fail with `refusal` in its
+    message if that is given. Anything else ends the benchmark."""
     with tempfile.NamedTemporaryFile("r") as usage:
         # A child's peak memory starts at its parent's, so a small program stands between the two.
-        measured = ["/usr/bin/time", "--format", "%M", "--output", usage.name, *command]
+        measured = ["/usr/bin/time", "--quiet", "--format", "%M", "--output", usage.name, *command]
         start = time.perf_counter()
         result = subprocess.run(measured, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
         elapsed = time.perf_counter() - start
-        if result.returncode != 0:
-            sys.exit(f"{' '.join(map(str, command))} failed:\n{result.stderr}")
+        if (result.returncode != 0) != bool(refusal) or (refusal or "") not in result.stderr:
+            sys.exit(f"{' '.join(map(str, command))} ended with {result.returncode}:\n{result.stderr}")
         return Cost(1000 * elapsed, int(usage.read()) * 1024 / 1e6)
 
 

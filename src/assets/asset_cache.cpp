@@ -59,10 +59,13 @@ std::shared_ptr<const Value> AssetCache::cached(Cache<Key, Value>& cache, const 
   return cache.emplace(key, std::move(value)).first->second;
 }
 
-std::shared_ptr<const LoadedModel> AssetCache::model(const SceneMesh& mesh, ColorSpace space) {
-  return cached(models_, {mesh.file.lexically_normal(), mesh.shape, space}, [&] {
+std::shared_ptr<const LoadedModel> AssetCache::model(const SceneMesh& mesh, ColorSpace space,
+                                                     bool with_parts) {
+  with_parts |= parts_ == Parts::always;
+  return cached(models_, {mesh.file.lexically_normal(), mesh.shape, space, with_parts}, [&] {
     LoadedModel loaded;
     LoadContext context{files_, loaded.warnings, space == ColorSpace::raw};
+    context.with_parts = with_parts;
     loaded.model = mesh.shape ? shape_model(*mesh.shape) : load_model(mesh.file, mesh.where, context);
     return loaded;
   });

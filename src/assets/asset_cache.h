@@ -54,10 +54,13 @@ struct TextureRequest {
 // input errors.
 class AssetCache {
  public:
-  explicit AssetCache(FileAccess& files) : files_(files) {}
+  // An OBJ's named parts draw faster when merged, so they are kept apart only where they are needed.
+  enum class Parts { on_request, always };
+
+  explicit AssetCache(FileAccess& files, Parts parts = Parts::on_request) : files_(files), parts_(parts) {}
 
   // The model of a mesh that has a `file` or a `shape`.
-  std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space);
+  std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space, bool with_parts);
   std::shared_ptr<const PreparedMesh> mesh(const MeshRequest& request);
   std::shared_ptr<const LoadedTexture> texture(const TextureRequest& request);
   std::shared_ptr<const EnvironmentMap> environment(const Environment& environment, ColorSpace space,
@@ -74,8 +77,9 @@ class AssetCache {
   std::shared_ptr<const Value> cached(Cache<Key, Value>& cache, const Key& key, const Make& make);
 
   FileAccess& files_;
+  Parts parts_;
   std::mutex mutex_;
-  Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace>, LoadedModel> models_;
+  Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace, bool>, LoadedModel> models_;
   Cache<MeshRequest, PreparedMesh> meshes_;
   Cache<std::pair<std::filesystem::path, TextureRequest>, LoadedTexture> textures_;
   Cache<std::tuple<Paths, bool, ColorSpace, bool>, EnvironmentMap> environments_;

@@ -5,11 +5,17 @@
 #include <algorithm>
 #include <set>
 
+#include "assets/model_changes.h"
+#include "model/parts.h"
+
 namespace diorama {
 namespace {
 
-void add_once(Diagnostics& all, const Diagnostic& diagnostic) {
-  if (std::ranges::find(all, diagnostic) == all.end()) all.push_back(diagnostic);
+// Drops each that repeats an earlier one.
+void remove_repeats(Diagnostics& all) {
+  std::set<std::string> seen;
+  std::erase_if(all,
+                [&](const Diagnostic& diagnostic) { return !seen.insert(to_string(diagnostic)).second; });
 }
 
 // Calls load(i) for each i below `count`, in parallel. Returns what each call threw.
@@ -63,14 +69,17 @@ void want_mirrored_tangents(const PartUse& use, SceneAssets& assets) {
 void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAssets& assets,
                  Diagnostics& warnings) {
   std::vector<std::pair<const SceneMesh*, std::shared_ptr<const LoadedModel>*>> firsts;
+  std::set<std::filesystem::path> with_parts;
   for (const MeshNode& node : nodes) {
     const SceneMesh* mesh = node.mesh;
     if (!has_model(*mesh)) continue;
+    if (!mesh->hidden_parts.empty()) with_parts.insert(mesh->file);
     const auto [entry, is_new] = assets.models.try_emplace({mesh->file, mesh->shape});
     if (is_new) firsts.emplace_back(mesh, &entry->second);
   }
   const auto problems = load_all(firsts.size(), [&](size_t index) {
-    *firsts[index].second = cache.model(*firsts[index].first, assets.space);
+    const SceneMesh& mesh = *firsts[index].first;
+    *firsts[index].second = cache.model(mesh, assets.space, with_parts.contains(mesh.file));
   });
   Diagnostics errors;
   for (size_t index = 0; index < firsts.size(); ++index) {
@@ -96,15 +105,15 @@ bool want_textures(const Material& material, SceneAssets& assets, std::vector<Te
 void want_parts(const MeshNode& node, bool uvs_may_mirror, SceneAssets& assets,
                 std::vector<TextureRequest>& wanted, Diagnostics& warnings) {
   bool lacks_uvs = false;
-  for (const PartUse& use : parts_of(node, assets.model(*node.mesh))) {
+  std::deque<Material> edited;
+  for (const PartUse& use : parts_of(node, assets.model(*node.mesh), edited)) {
     assets.meshes.try_emplace(use.mesh_request());
     if (uvs_may_mirror) want_mirrored_tangents(use, assets);
     lacks_uvs |= want_textures(use.material, assets, wanted) && !use.part.mesh->has_uvs;
   }
   if (!lacks_uvs) return;
-  add_once(warnings,
-           {Severity::warning, node.material ? node.mesh->where : Location{.file = node.mesh->file.string()},
-            "some of the mesh has no texture coordinates, and is drawn without its material's maps"});
+  warn(warnings, node.material ? node.mesh->where : Location{.file = node.mesh->file.string()},
+       "some of the mesh has no texture coordinates, and is drawn without its material's maps");
 }
 
 void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache, SceneAssets& assets,
@@ -127,20 +136,21 @@ void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache,
     for (size_t use = 0; use < uses.size(); ++use) {
       const ImageSource& source = *wanted[uses[use]].source;
       const LoadedTexture* loaded = assets.textures.at(wanted[uses[use]]).get();
-      for (const Diagnostic& problem : problems[use]) add_once(errors, problem);
+      errors.insert(errors.end(), problems[use].begin(), problems[use].end());
       if (!loaded) continue;
       if (loaded->damage.empty() && seen.insert(&loaded->texture).second)
         assets.distinct_textures.emplace_back(&source, &loaded->texture);
       for (const Diagnostic& problem : loaded->damage) {
         if (source.required) {
-          add_once(errors, problem);
+          errors.push_back(problem);
         } else {
-          add_once(warnings,
-                   {Severity::warning, problem.where, problem.message + "; drawing without this texture"});
+          warn(warnings, problem.where, problem.message + "; drawing without this texture");
         }
       }
     }
   }
+  remove_repeats(warnings);
+  remove_repeats(errors);
   if (!errors.empty()) throw Error(Fault::input, std::move(errors));
 }
 
@@ -160,11 +170,17 @@ MeshRequest PartUse::mesh_request() const {
   return {part.mesh, owner.normals, tangent_uvs(material.map(kNormalMap), material.uv_scale, mesh)};
 }
 
-std::vector<PartUse> parts_of(const MeshNode& node, const Model& model) {
+std::vector<PartUse> parts_of(const MeshNode& node, const Model& model, std::deque<Material>& edited) {
+  const NamedNodes hidden(model, node.mesh->hidden_parts);
+  const std::optional<int> variant = chosen_variant(*node.mesh, model);
+  MaterialChooser materials(node, edited);
   std::vector<PartUse> parts;
   parts.reserve(model.parts.size());
-  for (const ModelPart& part : model.parts)
-    parts.push_back({*node.mesh, part, node.material ? *node.material : model.materials[part.material]});
+  for (const ModelPart& part : model.parts) {
+    if (hidden.contains(part.node)) continue;
+    const Material& in_file = model.materials[material_under(part, variant)];
+    parts.push_back({*node.mesh, part, materials.in_place_of(in_file), in_file});
+  }
   return parts;
 }
 
@@ -178,6 +194,7 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   SceneAssets assets{.space = scene.output.color_space};
   const std::vector<MeshNode> nodes = flatten_meshes(scene);
   load_models(nodes, cache, assets, warnings);
+  check_model_changes(scene, nodes, assets, warnings);
 
   std::vector<TextureRequest> wanted;
   const bool uvs_may_mirror = has_track_on_uv_scale(scene);
@@ -189,6 +206,32 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });
   load_textures(wanted, cache, assets, warnings);
   return assets;
+}
+
+void check_undrawn_textures(const Scene& scene, const SceneAssets& assets, AssetCache& cache,
+                            Diagnostics& warnings) {
+  std::set<const ImageSource*> seen;
+  for (const auto& [request, texture] : assets.textures) seen.insert(request.source.get());
+  SceneAssets undrawn;
+  std::vector<TextureRequest> wanted;
+  const auto want = [&](const Material& material) {
+    for (const auto& [slot, map] : material.maps) {
+      if (!map.image || !seen.insert(map.image.get()).second) continue;
+      wanted.push_back({map.image});
+      undrawn.textures.try_emplace(wanted.back());
+    }
+  };
+  const auto want_own = [&](const std::optional<MaterialChoice>& choice) {
+    if (const Material* own = choice ? std::get_if<Material>(&*choice) : nullptr) want(*own);
+  };
+  std::ranges::for_each(scene.materials, want);
+  for (const MeshNode& node : flatten_meshes(scene)) {
+    want_own(node.mesh->material);
+    for (const MaterialEdit& edit : node.mesh->edits) want_own(edit.values);
+  }
+  if (scene.ground) want_own(scene.ground->material);
+  for (const auto& [name, loaded] : assets.models) std::ranges::for_each(loaded->model.materials, want);
+  load_textures(wanted, cache, undrawn, warnings);
 }
 
 }  // namespace diorama

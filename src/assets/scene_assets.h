@@ -1,6 +1,7 @@
 // The models, meshes and textures of one scene, all loaded.
 #pragma once
 
+#include <deque>
 #include <map>
 
 #include "assets/asset_cache.h"
@@ -13,13 +14,15 @@ struct PartUse {
   const SceneMesh& owner;
   const ModelPart& part;
   const Material& material;
+  const Material& in_file;  // what the file gives it under the mesh's variant
 
   DrawMode mode() const;
   MeshRequest mesh_request() const;
 };
 
-// The parts of a node's model, each with the material that it is drawn in.
-std::vector<PartUse> parts_of(const MeshNode& node, const Model& model);
+// The parts of a node's model that are not hidden, each with the material that it is drawn in. Those that
+// the scene changes are added to `edited`, which must outlive the result.
+std::vector<PartUse> parts_of(const MeshNode& node, const Model& model, std::deque<Material>& edited);
 
 // Tracks change only numbers, so these serve every frame.
 struct SceneAssets {
@@ -41,5 +44,9 @@ struct SceneAssets {
 
 // Loads in parallel. Throws one input error for all files that cannot be used.
 SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics& warnings);
+
+// Decodes the textures that the scene and its models have but do not draw, and reports as loading does.
+void check_undrawn_textures(const Scene& scene, const SceneAssets& assets, AssetCache& cache,
+                            Diagnostics& warnings);
 
 }  // namespace diorama

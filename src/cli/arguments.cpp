@@ -76,6 +76,10 @@ constexpr const char* kInputHelp = "A scene file, a model file, or - for a scene
 void add_reading_flags(Command& command, Options& options) {
   command.value("--set", "PATH=VALUE", "Change a scene key, such as camera.fov=30; may be repeated",
                 [&](const std::string& text) { options.job.overrides.push_back(parse_assignment(text)); });
+  command.choice("--up", "x|y|z", "The axis that is up in the model files (default: y, or z for STL)",
+                 [&](int index) {
+                   options.job.overrides.push_back({"up", std::string(1, "xyz"[index]), "--up", true});
+                 });
   command.flag("--strict", "Turn warnings into errors", options.job.strict);
   command.value("--root", "DIR", "Refuse to read any file outside DIR",
                 [&](const std::string& text) { options.root = text; });
@@ -192,7 +196,7 @@ void add_inspections(CLI::App& program, Invocation& invocation) {
   check.flag("-q,--quiet", "Print only warnings and errors", options.quiet);
 
   Command info(program, invocation, "info", run_info,
-               "Print triangles, points, bounds, materials and textures",
+               "Print counts and bounds, and the names that a scene can use",
                {"diorama info model.glb", "diorama info scene.json --json"});
   info.inputs("INPUT", 1, 1, kInputHelp, options.job.inputs);
   add_reading_flags(info, options);

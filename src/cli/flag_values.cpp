@@ -7,6 +7,7 @@
 
 #include "base/numbers.h"
 #include "base/text.h"
+#include "scene/json/paths.h"
 
 namespace diorama::cli {
 namespace {
@@ -45,8 +46,12 @@ Override parse_turntable(std::string_view text) {
 }
 
 Override parse_assignment(std::string_view text) {
-  const size_t equals = text.find('=');
-  if (equals == text.npos) refuse_value("--set", text, "PATH=VALUE, such as camera.fov=30");
+  size_t equals = 0;
+  while (equals < text.size() && text[equals] != '=') {  // a quoted step may have one too
+    const bool starts_step = equals == 0 || text[equals - 1] == '.';
+    equals += std::max<size_t>(starts_step ? quoted_length(text.substr(equals)) : 0, 1);
+  }
+  if (equals == text.size()) refuse_value("--set", text, "PATH=VALUE, such as camera.fov=30");
   return {std::string(text.substr(0, equals)), std::string(text.substr(equals + 1))};
 }
 

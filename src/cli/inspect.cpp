@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "assets/asset_cache.h"
+#include "assets/scene_assets.h"
 #include "base/text.h"
 #include "cli/console.h"
 #include "cli/json_output.h"
@@ -16,11 +16,15 @@ namespace {
 
 using Visit = std::function<void(const Input&, const PreparedScene&, const Diagnostics& warnings)>;
 
+// What a subcommand loads besides what is drawn.
+enum class Extra { nothing, textures, part_names };
+
 // Reports every input's problems, and visits those that load.
-ExitCode for_each_prepared(const Options& options, const Visit& visit) {
+ExitCode for_each_prepared(const Options& options, Extra extra, const Visit& visit) {
   FileAccess files(options.root);
   const Job job = plan_job(options.job, files);
-  AssetCache assets(files);
+  AssetCache assets(files,
+                    extra == Extra::part_names ? AssetCache::Parts::always : AssetCache::Parts::on_request);
   std::shared_ptr<const PreparedScene>
       prepared;  // lives until the next has loaded, which may share its files
   ExitCode exit_code = ExitCode::done;
@@ -28,6 +32,10 @@ ExitCode for_each_prepared(const Options& options, const Visit& visit) {
     Diagnostics warnings;
     try {
       prepared = prepare_input(job, input, assets, warnings);
+      if (extra == Extra::textures) {
+        check_undrawn_textures(prepared->scene, *prepared->assets, assets, warnings);
+        job.judge(warnings);
+      }
     } catch (...) {
       print_diagnostics(warnings);
       exit_code = std::max(exit_code, print_error(current_error(input.argument)));
@@ -63,6 +71,16 @@ std::string info_text(const PreparedScene& prepared) {
   for (const TextureSummary& texture : summary.textures) {
     row("", fmt::format("{} ({}x{})", texture.name, texture.width, texture.height));
   }
+  const auto list = [&](std::string_view label, const std::vector<std::string>& names, bool with_indices) {
+    row(label, names.size());
+    for (size_t index = 0; index < names.size(); ++index) {
+      const std::string name = names[index].empty() ? "(no name)" : names[index];
+      row("", with_indices ? fmt::format("{}: {}", index, name) : name);
+    }
+  };
+  list("variants", summary.variants, false);
+  list("parts", summary.parts, false);
+  list("cameras", summary.cameras, true);
   return text;
 }
 
@@ -70,8 +88,8 @@ std::string info_text(const PreparedScene& prepared) {
 
 ExitCode run_check(const Options& options) {
   size_t valid = 0;
-  const ExitCode exit_code =
-      for_each_prepared(options, [&](const Input& input, const PreparedScene&, const Diagnostics& warnings) {
+  const ExitCode exit_code = for_each_prepared(
+      options, Extra::textures, [&](const Input& input, const PreparedScene&, const Diagnostics& warnings) {
         ++valid;
         if (options.quiet) return;
         print_note(input.argument + ": ok" +
@@ -85,17 +103,18 @@ ExitCode run_check(const Options& options) {
 
 ExitCode run_info(const Options& options) {
   return for_each_prepared(
-      options, [&](const Input& input, const PreparedScene& prepared, const Diagnostics& warnings) {
+      options, Extra::part_names,
+      [&](const Input& input, const PreparedScene& prepared, const Diagnostics& warnings) {
         print_result(options.json ? info_json(input, prepared, warnings) : info_text(prepared));
       });
 }
 
 ExitCode run_init(const Options& options) {
   return for_each_prepared(
-      options, [](const Input& input, const PreparedScene& prepared, const Diagnostics&) {
+      options, Extra::nothing, [&](const Input& input, const PreparedScene& prepared, const Diagnostics&) {
         if (!input.scene.bare_model)
           fail_input({input.argument}, "this is a scene already; init takes a model file");
-        print_result(starter_scene(prepared.scene, input.argument));
+        print_result(starter_scene(prepared.scene, input.argument, options.job.overrides));
       });
 }
 

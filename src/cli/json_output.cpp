@@ -132,6 +132,9 @@ std::string info_json(const Input& input, const PreparedScene& prepared, const D
     value["textures"].push_back(
         {{"name", texture.name}, {"width", texture.width}, {"height", texture.height}});
   }
+  value["variants"] = summary.variants;
+  value["parts"] = summary.parts;
+  value["cameras"] = summary.cameras;
   value["lights"] = summary.lights;
   value["frames"] = frame_count(prepared.scene);
   value["warnings"] = texts(warnings);

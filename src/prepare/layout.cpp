@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "assets/model_changes.h"
 #include "base/limits.h"
 #include "prepare/lights.h"
 #include "prepare/shader_materials.h"
@@ -42,6 +43,21 @@ void set_sides(const SceneMesh& mesh, bool single_sided, Draw& draw) {
 bool is_sided_by_winding(const PartUse& use, const PreparedMesh& mesh, const Model& model) {
   return mesh.normal_fit.is_bent && model.format == "gltf" && use.mode() == DrawMode::solid &&
          use.owner.front_face == FrontFace::ccw && use.owner.normals == Normals::automatic;
+}
+
+// A ramp spans the whole model by default, whichever of its parts have it.
+void place_ramps(std::span<const PartUse> uses, std::span<Draw> draws) {
+  std::map<std::tuple<double, double, double, RampSpace, std::optional<double>, std::optional<double>>,
+           glm::dvec4>
+      planes;
+  for (size_t part = 0; part < draws.size(); ++part) {
+    const std::optional<Ramp>& ramp = uses[part].material.ramp;
+    if (!ramp) continue;
+    const auto [plane, is_new] =
+        planes.try_emplace({ramp->axis.x, ramp->axis.y, ramp->axis.z, ramp->space, ramp->from, ramp->to});
+    if (is_new) plane->second = ramp_plane(*ramp, Extent(draws));
+    draws[part].ramp_plane = plane->second;
+  }
 }
 
 class LayoutBuilder {
@@ -99,34 +115,32 @@ class LayoutBuilder {
     const SceneMesh& mesh = *node.mesh;
     const Model& model = assets_.model(mesh);
     const size_t first = layout_.draws.size();
-    for (const PartUse& use : parts_of(node, model)) add_part(use, model);
+    const std::vector<PartUse> uses = parts_of(node, model, edited_);
+    for (const PartUse& use : uses) add_part(use, model);
     const std::span<Draw> draws = std::span(layout_.draws).subspan(first);
 
     glm::dmat4 placing = upright(mesh.up.value_or(model.up));
     if (mesh.fit && !draws.empty()) {
       for (size_t part = 0; part < draws.size(); ++part)
-        move(draws[part], placing * model.parts[part].transform);
+        move(draws[part], placing * uses[part].part.transform);
       placing = fitted(Extent(draws).bounds(), *mesh.fit) * placing;
     }
     placing = transform * placing;
     for (size_t part = 0; part < draws.size(); ++part) {
       Draw& draw = draws[part];
-      move(draw, placing * model.parts[part].transform);
-      set_sides(mesh, model.materials[model.parts[part].material].single_sided, draw);
+      move(draw, placing * uses[part].part.transform);
+      set_sides(mesh, uses[part].in_file.single_sided, draw);
       if (!(glm::length(draw.bounds.min) + glm::length(draw.bounds.max) < kFarthestCoordinate)) {
         fail_input(mesh.where, fmt::format("the mesh reaches past the limit of {} units from the origin",
                                            kFarthestCoordinate));
       }
     }
-    if (node.material && node.material->ramp) {
-      const glm::dvec4 plane = ramp_plane(*node.material->ramp, Extent(draws));
-      for (Draw& draw : draws) draw.ramp_plane = plane;
-    }
-    add_lights_and_cameras(model, placing);
+    place_ramps(uses, draws);
+    add_lights_and_cameras(mesh, model, placing);
   }
 
-  void add_lights_and_cameras(const Model& model, const glm::dmat4& placing) {
-    for (const Light& light : model.lights) layout_.lights.push_back(transformed(light, placing));
+  void add_lights_and_cameras(const SceneMesh& mesh, const Model& model, const glm::dmat4& placing) {
+    for (const Light& light : kept_lights(mesh, model)) layout_.lights.push_back(transformed(light, placing));
     if (layout_.lights.size() + (scene_.lights ? scene_.lights->size() : 0) > limits::kLights) {
       fail_input({.file = scene_.source},
                  fmt::format("the scene passes the limit of {} lights", limits::kLights));
@@ -146,6 +160,7 @@ class LayoutBuilder {
   const SceneAssets& assets_;
 
   Layout layout_;
+  std::deque<Material> edited_;  // their addresses are keys below
   std::map<std::tuple<const Material*, const PreparedMesh*, Shading, DrawMode, bool>,
            std::shared_ptr<const ShaderMaterial>>
       materials_;

@@ -1,11 +1,42 @@
 #include "prepare/summary.h"
 
+#include <algorithm>
 #include <set>
 
+#include "model/parts.h"
 #include "prepare/extent.h"
 #include "prepare/layout.h"
 
 namespace diorama {
+namespace {
+
+// Keeps the first of each name.
+void remove_repeats(std::vector<std::string>& names) {
+  std::set<std::string> seen;
+  std::erase_if(names, [&](const std::string& name) { return !seen.insert(name).second; });
+}
+
+void add_names_in_models(const Scene& scene, const SceneAssets& assets, Summary& summary) {
+  std::set<const Material*> materials;
+  std::set<const Model*> models;
+  for (const MeshNode& node : flatten_meshes(scene)) {
+    if (!node.shown || !has_model(*node.mesh)) continue;
+    const Model& model = assets.model(*node.mesh);
+    std::deque<Material> edited;
+    for (const PartUse& use : parts_of(node, model, edited)) {
+      const Material& unedited = node.material ? *node.material : use.in_file;
+      if (materials.insert(&unedited).second) summary.materials.push_back(unedited.name);
+    }
+    if (!models.insert(&model).second) continue;
+    std::ranges::copy(model.variants, std::back_inserter(summary.variants));
+    std::ranges::move(part_names(model), std::back_inserter(summary.parts));
+  }
+  if (models.size() == 1) return;  // a variant's place in the list is then its index
+  remove_repeats(summary.variants);
+  remove_repeats(summary.parts);
+}
+
+}  // namespace
 
 Summary summarize(const Scene& scene, const SceneAssets& assets, const Layout& layout) {
   Summary summary{
@@ -18,12 +49,9 @@ Summary summarize(const Scene& scene, const SceneAssets& assets, const Layout& l
      : primitive == Primitive::lines   ? summary.lines
                                      : summary.points) += static_cast<int64_t>(draw.mesh->primitive_count());
   }
-  std::set<const Material*> seen;
-  for (const MeshNode& node : flatten_meshes(scene)) {
-    if (!node.shown || !has_model(*node.mesh)) continue;
-    for (const PartUse& use : parts_of(node, assets.model(*node.mesh))) {
-      if (seen.insert(&use.material).second) summary.materials.push_back(use.material.name);
-    }
+  add_names_in_models(scene, assets, summary);
+  if (layout.cameras) {
+    for (const ModelCamera& camera : *layout.cameras) summary.cameras.push_back(camera.name);
   }
   for (const auto& [source, texture] : assets.distinct_textures) {
     const std::string name = source->file.empty() ? source->named_at.key : source->file.string();

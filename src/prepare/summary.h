@@ -27,6 +27,9 @@ struct Summary {
   Bounds bounds{};
   std::vector<std::string> materials{};
   std::vector<TextureSummary> textures{};
+  // What `variant` and `hide` can name in the files that are shown, each name once.
+  std::vector<std::string> variants{}, parts{};
+  std::vector<std::string> cameras{};  // of the first glTF file, by index; a name may be empty
   // Every entry of `meshes`, depth first, by its name or else its key path. Entry i has id i + 1
   // in an AovImage. The ground, if there is one, comes last.
   std::vector<std::string> mesh_names{};

@@ -60,7 +60,7 @@ std::vector<int> surveyed_frames(const Scene& scene) {
   std::set<int> numbers{static_cast<int>(frames - 1)};
   for (int64_t step = 0; step < count; ++step) numbers.insert(static_cast<int>(step * frames / count));
   for (const Track& track : scene.animation->tracks) {
-    for (const Keyframe& key : track.keys)
+    for (const Keyframe& key : *track.keys)
       numbers.insert(static_cast<int>(std::clamp(key.frame, 0.0, frames - 1.0)));
   }
   return {numbers.begin(), numbers.end()};

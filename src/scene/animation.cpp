@@ -36,11 +36,10 @@ glm::dmat4 orientation(const SceneMesh& mesh) {
 }
 
 std::vector<double> track_value(const Track& track, int frame) {
-  const auto next = std::upper_bound(track.keys.begin(), track.keys.end(), frame,
-                                     [](int number, const Keyframe& key) { return number < key.frame; });
-  if (next == track.keys.begin()) return next->value;
+  const auto next = std::ranges::upper_bound(*track.keys, static_cast<double>(frame), {}, &Keyframe::frame);
+  if (next == track.keys->begin()) return next->value;
   const Keyframe& previous = *(next - 1);
-  if (next == track.keys.end()) return previous.value;
+  if (next == track.keys->end()) return previous.value;
   const double t = eased(track.ease, (frame - previous.frame) / (next->frame - previous.frame));
   std::vector<double> value = previous.value;
   for (size_t index = 0; index < value.size(); ++index)
@@ -56,6 +55,13 @@ bool has_track_on(const Scene& scene, std::string_view prefix) {
          });
 }
 
+void apply_track(const Track& track, int frame, const Numbers& target) {
+  const std::vector<double> value = track_value(track, frame);
+  // Halfway between two opposite directions there is none, so the scene's own stays.
+  const bool vanishes = target.form == Form::nonzero && value == std::vector<double>(3, 0.0);
+  if (!vanishes) target.set(value);
+}
+
 Scene apply_tracks(const Scene& scene, int frame) {
   Scene result = scene;
   if (!scene.animation || scene.animation->tracks.empty()) return result;
@@ -63,10 +69,7 @@ Scene apply_tracks(const Scene& scene, int frame) {
   for (const Track& track : scene.animation->tracks) {
     const TrackTarget target = targets.find(track.path, true);
     if (!target.numbers) fail_input({.file = scene.source, .key = track.path}, target.problem);
-    const std::vector<double> value = track_value(track, frame);
-    // Halfway between two opposite directions there is none, so the scene's own stays.
-    const bool vanishes = target.numbers->form == Form::nonzero && value == std::vector<double>(3, 0.0);
-    if (!vanishes) target.numbers->set(value);
+    apply_track(track, frame, *target.numbers);
   }
   return result;
 }

@@ -8,10 +8,15 @@
 // `progress` is frame / frames: the share of the sequence's turns that a frame has made.
 namespace diorama {
 
+struct Numbers;
+
 inline int frame_count(const Scene& scene) { return scene.animation ? scene.animation->frames : 1; }
 
 // Whether the path of any track begins with `prefix`.
 bool has_track_on(const Scene& scene, std::string_view prefix);
+
+// Writes the track's value at `frame` to what its path leads to.
+void apply_track(const Track& track, int frame, const Numbers& target);
 
 // The scene with every track's value at `frame` written in.
 Scene apply_tracks(const Scene& scene, int frame);

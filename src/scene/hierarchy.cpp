@@ -32,6 +32,9 @@ void add_nodes(const std::vector<SceneMesh>& meshes, int parent, const MaterialL
   for (const SceneMesh& mesh : meshes) {
     nodes.push_back(
         {&mesh, library.find(mesh.material, above.material), parent, above.shown && mesh.visible});
+    std::vector<const MaterialEdit*>& tracks = nodes.back().material_tracks;
+    if (!mesh.material) tracks = above.material_tracks;
+    for (const MaterialEdit& own : mesh.material_tracks) tracks.push_back(&own);
     add_nodes(mesh.children, static_cast<int>(nodes.size()) - 1, library, nodes);
   }
 }

@@ -14,6 +14,8 @@ struct MeshNode {
   const Material* material = nullptr;  // its own or an ancestor's; null leaves a file its own
   int parent = -1;                     // an index into the list, or -1 at the top
   bool shown = true;                   // it and all its ancestors are visible
+  // What tracks change in that material: those of the ancestors that share it, and then its own.
+  std::vector<const MaterialEdit*> material_tracks{};
 };
 
 // Every entry of `meshes`, depth first. Node i has the mesh id i + 1.

@@ -3,6 +3,8 @@
 
 #include <filesystem>
 #include <glm/glm.hpp>
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -73,6 +75,16 @@ enum class FrontFace { ccw, cw };
 // The name of one of Scene::materials, or a material written in place.
 using MaterialChoice = std::variant<std::string, Material>;
 
+// Some keys of a material, to be laid over another. scene/json/material_edits.h fills and applies it.
+struct MaterialEdit {
+  static constexpr std::string_view kEveryMaterial = "*";
+
+  Location where{};  // empty if only a track names it
+  std::string name{};
+  std::optional<MaterialChoice> values{Material{}};
+  std::map<std::string, uint32_t, std::less<>> given{};  // keys of `values`, with a bit for each number
+};
+
 // Children follow their parent's transform, spin, orbit and `visible`, but not its `up` and `fit`.
 // They take its material, unless they have their own.
 struct SceneMesh {
@@ -81,6 +93,11 @@ struct SceneMesh {
   std::filesystem::path file{};  // found by FileAccess::find; empty for a shape or a group
   std::optional<Shape> shape{};
   std::optional<MaterialChoice> material{};
+  std::vector<MaterialEdit> material_tracks{};  // one, if there are tracks on a `material` that is not given
+  std::vector<MaterialEdit> edits{};
+  std::optional<std::variant<int, std::string>> variant{};
+  std::vector<std::string> hidden_parts{};
+  bool file_lights = true;
   std::optional<UpAxis> up{};
   std::optional<double> fit{};
   glm::dvec3 scale{1};
@@ -145,8 +162,9 @@ struct Keyframe {
 };
 
 struct Track {
-  std::string path{};            // the reader names each list item and material by its index
-  std::vector<Keyframe> keys{};  // in order of frame
+  std::string path{};  // the reader names each list item and material by its index
+  // In order of frame. Shared, because each frame has its own copy of the scene.
+  std::shared_ptr<const std::vector<Keyframe>> keys = std::make_shared<std::vector<Keyframe>>();
   Ease ease = Ease::linear;
 };
 
@@ -170,7 +188,8 @@ struct Scene {
   Camera camera{};
   std::optional<Color> ambient{};
   std::optional<Environment> environment{};
-  std::vector<Material> materials{};  // each has a name
+  std::vector<Material> materials{};                // each has a name
+  std::vector<std::string> overridden_materials{};  // the names of those that the command line sets
   std::vector<SceneMesh> meshes{};
   std::optional<std::vector<SceneLight>> lights{};  // an empty list turns the studio off
   std::optional<Ground> ground{};

@@ -49,6 +49,8 @@ def example_scenes():
 class SceneReference(unittest.TestCase):
     def test_has_every_key_default_and_choice_of_the_schema_and_no_other(self):
         objects = {"top level": SCHEMA, **SCHEMA["definitions"]}
+        for edit, whole in (("edit", "material"), ("map_edit", "map")):  # one table serves both
+            self.assertCountEqual(objects.pop(edit)["properties"], objects[whole]["properties"])
         tables = key_tables()
         self.assertCountEqual(tables, objects)
         for name, rows in tables.items():

@@ -1,9 +1,13 @@
 #include "scene/animation.h"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <numbers>
 
 #include "base/geometry.h"
+#include "scene/hierarchy.h"
+#include "scene/json/material_edits.h"
 #include "scene/json/starter.h"
 #include "scene/scene_fixture.h"
 #include "scene/studio.h"
@@ -52,7 +56,10 @@ TEST_F(Motion, TracksReachEveryKindOfValueWrittenOrNot) {
   EXPECT_EQ(scene.camera.position, dvec3(2, 0, 5));
   const SceneMesh& hand = scene.meshes[0].children[0];
   EXPECT_EQ(hand.scale, dvec3(2, 3, 4));
-  EXPECT_EQ(std::get<Material>(hand.material.value_or("")).opacity, 0.5);
+  const MeshNode node = flatten_meshes(scene).at(1);
+  const Material faded = with_edits(*node.material, node.material_tracks);
+  EXPECT_EQ(faded.opacity, 0.5);
+  EXPECT_TRUE(faded.ramp) << "it keeps the rest of its parent's material";
   EXPECT_EQ(std::get<AxisAngle>(scene.meshes[0].rotation).angle, 45);
   EXPECT_TRUE(near(scene.materials[0].ramp.value_or(Ramp()).colors.at(1), {0.5, 0, 0.5}));
   EXPECT_EQ(scene.lights.value_or(std::vector<SceneLight>()).at(0).direction, dvec3(1, 0, 0));
@@ -80,6 +87,64 @@ TEST_F(Motion, NamesEachBadTrack) {
   for (const auto& [track, message] : cases) {
     EXPECT_THAT(errors(with_tracks("{" + track + "}")), HasSubstr(message));
   }
+}
+
+TEST_F(Motion, TracksKeepTheRulesOfWrittenValues) {
+  struct Case {
+    std::string_view scene, tracks, message;
+  };
+  constexpr std::string_view kRamp = R"("materials": {"m": {"ramp": {"colors": [0, 1], "to": 2}}})";
+  const std::vector<Case> cases{
+      {R"("camera": {"far": 5})", R"({"set": "camera.near", "keys": [[0, 1], [9, 6]]})",
+       "error: animation.tracks.0.set: at frame 8, camera.near: must be less than far"},
+      {R"("camera": {"near": 5})", R"({"set": "camera.far", "keys": [[0, 9], [1, 4]]})", "error: animation"},
+      {R"("camera": {})",  // right at every key, and wrong between them
+       R"({"set": "camera.near", "keys": [[0, 1], [40, 101]]},
+          {"set": "camera.far", "keys": [[0, 2], [40, 102]], "ease": "smooth"})",
+       "at frame 1, camera.near"},
+      {R"("camera": {"target": [0, 0, 0]})",
+       R"({"set": "camera.position", "keys": [[0, [0, 0, 1]], [1, [0, 0, 0]]]})",
+       "at frame 1, camera.position: the camera is at its target"},
+      {R"("materials": {"m": {}})", R"({"set": "materials.m.ramp.from", "keys": [[0, 1]]})",
+       R"(error: animation.tracks.0.set: the scene must give materials.m.ramp first, with its "colors")"},
+      {R"("meshes": [{"shape": "cube"}])", R"({"set": "meshes.0.material.ramp.to", "keys": [[0, 1]]})",
+       "must give meshes.0.material.ramp first"},
+      {R"("meshes": [{"matrix": [1,0,0,0, 0,1,0,0, 0,0,1,0, 0,0,0,1]}])",
+       R"({"set": "meshes.0.matrix.3", "keys": [[0, 0], [1, 1]]})", "column by column"},
+      {kRamp, R"({"set": "materials.m.ramp.from", "keys": [[0, 0], [1, 2]]})", "warning: animation"},
+      {R"("camera": {})", R"({"set": "camera.near", "keys": [[0, 0], [1, 2]]})", "warning: animation"},
+      {R"("lights": [{"type": "spot"}])", R"({"set": "lights.0.inner_angle", "keys": [[0, 0], [1, 40]]})",
+       "warning: animation.tracks.0.set: at frame 1, lights.0.inner_angle: must not be more"},
+      {R"("camera": {})", R"({"set": "camera.height", "keys": [[0, 1]]})", "has no effect unless projection"},
+      {R"("camera": {"from_file": 0})", R"({"set": "camera.azimuth", "keys": [[0, 1]]})", "contradicts"},
+      {R"("environment": {"file": "a.png"})", R"({"set": "environment.color", "keys": [[0, 1]]})",
+       "contradicts"},
+      {R"("meshes": [{"rotation": [0, 9, 0]}])", R"({"set": "meshes.0.rotation.angle", "keys": [[0, 1]]})",
+       "replaces the list"},
+      {R"("camera": {})",
+       R"({"set": "camera.move.x", "keys": [[0, 1]]}, {"set": "camera.move", "keys": [[0, [1, 1, 1]]]})",
+       "tracks.0.set: has no effect, because track 1"},
+      // These are sound.
+      {kRamp, R"({"set": "materials.m.ramp.from", "keys": [[0, 0], [1, 1]]})", ""},
+      {R"("camera": {"azimuth": 9})", R"({"set": "camera.position", "keys": [[0, [1, 1, 1]]]})", ""},
+      {R"("lights": [{"type": "spot"}])", R"({"set": "lights.0.outer_angle", "keys": [[0, 30], [1, 5]]})",
+       ""},
+      {R"("camera": {})",
+       R"({"set": "camera.near", "keys": [[0, 1], [9, 10]]}, {"set": "camera.far", "keys": [[0, 2], [9, 11]]})",
+       ""},
+  };
+  for (const auto& [scene, tracks, message] : cases) {
+    std::string found = errors(fmt::format(R"({{{}, "animation": {{"tracks": [{}]}}}})", scene, tracks));
+    for (const Diagnostic& warning : warnings) found += to_string(warning);
+    EXPECT_THAT(found, HasSubstr(message)) << tracks;
+    EXPECT_EQ(found.empty(), message.empty()) << found;
+  }
+}
+
+TEST_F(Motion, AFrameSharesItsScenesKeyframes) {
+  const Scene scene = read(with_tracks(R"({"set": "camera.yaw", "keys": [[0, 1]]})"));
+  EXPECT_EQ(apply_tracks(scene, 0).animation.value_or(Animation()).tracks.at(0).keys,
+            scene.animation.value_or(Animation()).tracks.at(0).keys);
 }
 
 TEST_F(Motion, TransformsApplyInTheirOrder) {

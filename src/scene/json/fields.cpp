@@ -29,7 +29,8 @@ std::vector<std::string_view> KeyTable::names() const {
 bool KeyTable::applies(const Key& key) const {
   if (key.rules.types.empty()) return true;
   const auto& type = std::get<Choice>(find("type")->field);
-  return has_word(key.rules.types, split_words(type.names)[type.get().value_or(0)]);
+  const std::optional<size_t> index = type.get();
+  return !index || has_word(key.rules.types, split_words(type.names)[*index]);
 }
 
 bool contradict(const Key& a, const Key& b) {

@@ -49,7 +49,8 @@ struct Numbers {
   std::function<void(std::span<const double>)> set{};
   std::function<std::vector<double>()> get{};  // empty while an optional value is not set
   bool optional = false;
-  std::span<const int> allowed{};  // if not empty, the only values
+  std::span<const int> allowed{};                 // if not empty, the only values
+  std::function<void(size_t, double)> set_one{};  // if one number can be set while the others are unknown
 };
 
 struct Flag {
@@ -66,6 +67,7 @@ struct Choice {
 struct Text {
   std::function<void(const std::string&)> set{};
   std::string (*problem)(const std::string&) = nullptr;  // what is wrong with a value, or ""
+  bool takes_numbers = true;                             // as their text
 };
 
 // The name of one of the scene's materials.
@@ -80,8 +82,9 @@ struct FilePath {
 };
 
 struct Object {
-  std::string_view type{};           // objects of one type have the same keys
-  std::function<KeyTable()> open{};  // creates an optional object that is missing
+  std::string_view type{};                      // objects of one type have the same keys
+  std::function<KeyTable()> open{};             // creates an optional object that is missing
+  std::function<KeyTable()> open_for_tracks{};  // if a track must not do that
 };
 
 // A JSON list, or an object whose keys are the names of its items.
@@ -93,6 +96,7 @@ struct List {
   size_t min_size = 0;
   std::optional<size_t> max_size{};
   bool written_as_object = false;
+  bool has_foreign_names = false;  // a model file chose them: any may occur, and a track may add one
 };
 
 // One of several kinds, told apart by how the value is written.
@@ -151,6 +155,9 @@ class Written {
   virtual bool has(std::string_view key) const = 0;
   virtual Location where() const = 0;
   virtual void report(Severity severity, std::string_view key, std::string message) = 0;
+
+  // Whether the values are those that tracks give it at one frame.
+  virtual bool is_tracked() const { return false; }
 };
 
 struct KeyTable {
@@ -161,7 +168,7 @@ struct KeyTable {
   const Key* find(std::string_view name) const;
   std::vector<std::string_view> names() const;
 
-  // Whether `key` means anything for the object's `type`.
+  // Whether `key` means anything for the object's `type`. While that is unknown, it may.
   bool applies(const Key& key) const;
 };
 

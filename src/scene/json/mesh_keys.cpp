@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "scene/json/bind.h"
+#include "scene/json/material_edits.h"
 
 namespace diorama {
 namespace {
@@ -39,6 +40,38 @@ Either fit_of(SceneMesh& mesh) {
   return {{number(mesh.fit, kPositive), Flag{set, [&mesh] { return std::optional(mesh.fit.has_value()); }}}};
 }
 
+// A new material would replace the file's or the parent's, so a track changes those instead.
+Either material_of(SceneMesh& mesh) {
+  Either field = material_choice(mesh.material);
+  auto& own = std::get<Object>(field.options.back());
+  own.open_for_tracks = [&mesh, open = own.open] {
+    if (mesh.material) return open();
+    mesh.material_tracks.resize(1);
+    return edit_keys(mesh.material_tracks.front());
+  };
+  return field;
+}
+
+List edits_of(SceneMesh& mesh) {
+  List field = list(mesh.edits, [](MaterialEdit& item) { return object("edit", item, edit_keys); });
+  field.written_as_object = true;
+  field.has_foreign_names = true;
+  return field;
+}
+
+Either variant_of(SceneMesh& mesh) {
+  const auto set_index = [&mesh](std::span<const double> index) {
+    mesh.variant = static_cast<int>(index[0]);
+  };
+  return {{Text{.set = [&mesh](const std::string& name) { mesh.variant = name; }, .takes_numbers = false},
+           Numbers{Form::whole, kCount, set_index, unset<std::vector<double>>}}};
+}
+
+Either hidden_parts_of(SceneMesh& mesh) {
+  return {{list(mesh.hidden_parts, text),
+           Text{[&mesh](const std::string& name) { mesh.hidden_parts = {name}; }}}};
+}
+
 List children_of(SceneMesh& mesh) {
   List field = mesh_list(mesh.children);
   field.resize = [&mesh](size_t size) { mesh.children.resize(size, default_child(mesh)); };
@@ -52,8 +85,14 @@ KeyTable mesh_keys(SceneMesh& mesh) {
           {"file", path(mesh.file), "A model: OBJ, glTF, STL, PLY or Close2GL.", {.excludes = "shape"}},
           {"shape", choice(mesh.shape, "cube sphere cylinder cone torus plane"),
            "A built-in shape, within -1 to 1. With neither file nor shape, the mesh is a group."},
-          {"material", material_choice(mesh.material),
+          {"material", material_of(mesh),
            "A name from materials, or a material. Default: the parent's, or else the file's own."},
+          {"edit", edits_of(mesh),
+           "Changes some keys of the file's materials, by name, and keeps the rest. * is all, and comes "
+           "first."},
+          {"variant", variant_of(mesh), "The name or index of one of a glTF file's material variants."},
+          {"hide", hidden_parts_of(mesh), "Names of the file's parts to leave out, with all below them."},
+          {"file_lights", flag(mesh.file_lights), "False ignores the file's lights."},
           {"up", choice(mesh.up, "x y z"), "The axis that is up in the file. Default: y, or z for STL."},
           {"fit", fit_of(mesh), "Centres the model and scales its longest side to this length; true is 2."},
           {"scale", numbers(mesh.scale, Form::triple), "Applied first."},

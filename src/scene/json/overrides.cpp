@@ -71,7 +71,7 @@ class Editor {
   }
 
   std::string edit_object(JsonValue& node, const KeyTable& table, std::string_view path) {
-    const std::string_view step = take_step(path);
+    const std::string step = take_step(path);
     if (is_ignored_key(step)) return {};
     const Key* key = table.find(step);
     if (!key) return unknown_message("key", step, table.names());
@@ -101,12 +101,13 @@ class Editor {
     std::optional<size_t> index = items.take_item(path, !list.written_as_object);
     if (!index) {
       const std::string_view whole_path = path;
-      const std::string_view step = take_step(path);
+      const std::string step = take_step(path);
       if (!list.written_as_object && parse_index(step) != node.items.size()) return items.problem(whole_path);
       index = add_item(node, step);
     }
     list.resize(1);
-    return edit_item(node, *index, list.item(0), path);
+    const std::string problem = edit_item(node, *index, list.item(0), path);
+    return list.has_foreign_names ? problem + quoting_advice(path, problem) : problem;
   }
 
   std::string edit_component(JsonValue& node, const Numbers& numbers, std::string_view path) {
@@ -155,11 +156,27 @@ class Editor {
   TextPlace place_;
 };
 
+// Gives `key` to each mesh that has a `file`, among those in the list `list` of `parent` and their children.
+void set_on_file_meshes(JsonValue& parent, std::string_view list, const std::string& key, JsonValue value) {
+  value.key = key;
+  for (JsonValue& meshes : parent.items) {
+    if (meshes.kind != Kind::list || !equal_ignoring_case(meshes.key, list)) continue;
+    for (JsonValue& mesh : meshes.items) {
+      set_on_file_meshes(mesh, "children", key, value);
+      if (!find_member(mesh, "file")) continue;
+      std::erase_if(mesh.items,
+                    [&](const JsonValue& member) { return equal_ignoring_case(member.key, key); });
+      mesh.items.push_back(value);
+    }
+  }
+}
+
 }  // namespace
 
 void apply_override(JsonValue& root, const Override& change, Diagnostics& errors) {
   const std::string& path = change.path;
-  if (path.empty() || path.front() == '.' || path.back() == '.' || path.find("..") != std::string::npos) {
+  if (change.on_file_meshes) return set_on_file_meshes(root, "meshes", change.path, parse_value(change));
+  if (!is_well_formed_path(path)) {
     throw Error(
         Fault::usage, {change.origin},
         fmt::format("{} is not a path; write keys joined by dots, as in camera.fov=30", json_quoted(path)));
@@ -169,6 +186,17 @@ void apply_override(JsonValue& root, const Override& change, Diagnostics& errors
   const bool too_deep = static_cast<size_t>(std::count(path.begin(), path.end(), '.')) > kMaxDocumentDepth;
   std::string problem = too_deep ? nesting_limit_message() : Editor(root, change).edit(root, scene, path);
   if (!problem.empty()) errors.push_back({Severity::error, {change.origin, 0, 0, path}, std::move(problem)});
+}
+
+bool is_overridden(const JsonValue& value) {
+  return !value.place.origin.empty() || std::ranges::any_of(value.items, is_overridden);
+}
+
+JsonValue model_document(const std::string& model) {
+  const JsonValue file{.kind = Kind::string, .text = model, .key = "file"};
+  const JsonValue mesh{.kind = Kind::object, .items = {file}};
+  const JsonValue meshes{.kind = Kind::list, .items = {mesh}, .key = "meshes"};
+  return {.kind = Kind::object, .items = {meshes}};
 }
 
 }  // namespace diorama

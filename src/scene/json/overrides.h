@@ -11,4 +11,10 @@ namespace diorama {
 // malformed path. A path that leads nowhere in this scene is added to `errors`.
 void apply_override(JsonValue& root, const Override& change, Diagnostics& errors);
 
+// Whether the command line gave `value`, or anything in it.
+bool is_overridden(const JsonValue& value);
+
+// The tree of {"meshes": [{"file": model}]}.
+JsonValue model_document(const std::string& model);
+
 }  // namespace diorama

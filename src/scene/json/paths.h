@@ -12,19 +12,34 @@
 
 namespace diorama {
 
-// Removes the first step from `path` and returns it.
-std::string_view take_step(std::string_view& path);
+// The length of the step in double quotes that `path` begins with, quotes included, or else 0. Within it a
+// backslash makes the next character a plain one.
+size_t quoted_length(std::string_view path);
+
+// Removes the first step from `path` and returns it, without any quotes.
+std::string take_step(std::string_view& path);
+
+// `name` as one step.
+std::string as_step(std::string_view name);
+
+// Whether it has at least one step, and no empty one.
+bool is_well_formed_path(std::string_view path);
 
 // Which of a vector's or colour's numbers a step means: an index, x, y, z, r, g or b.
 std::optional<size_t> component_index(std::string_view step, Form form);
+
+// For a path that fails below an item of a list whose names are a model's: advice, or "".
+std::string quoting_advice(std::string_view rest, std::string_view problem);
 
 // The items of one list, as a path can name them.
 class ItemNames {
  public:
   explicit ItemNames(std::vector<std::string> names);
 
-  // Removes an item's index or name, which may have dots in it, from the front of `path`.
-  // Leaves `path` alone if it names no item, or several.
+  void add(std::string name);
+
+  // Removes an item's index or name, which may have dots in it, from the front of `path`. A quoted step is a
+  // name. Leaves `path` alone if it names no item, or several.
   std::optional<size_t> take_item(std::string_view& path, bool by_index) const;
 
   // Why take_item found nothing.
@@ -32,6 +47,8 @@ class ItemNames {
 
  private:
   static constexpr size_t kSeveral = -1;
+
+  void index_name(size_t index);
 
   std::vector<std::string> names_;
   std::unordered_map<std::string, size_t> indices_;

@@ -12,7 +12,9 @@
 #include "scene/json/document.h"
 #include "scene/json/keys.h"
 #include "scene/json/overrides.h"
+#include "scene/json/paths.h"
 #include "scene/json/rules.h"
+#include "scene/json/track_checks.h"
 #include "scene/json/track_target.h"
 #include "scene/json/values.h"
 
@@ -43,6 +45,8 @@ bool has_shape_of(const JsonValue& value, const Field& field) {
   if (std::holds_alternative<Flag>(field)) return as_flag(value).has_value();
   if (std::holds_alternative<Object>(field)) return value.kind == Kind::object;
   if (std::holds_alternative<Keyframes>(field)) return value.kind == Kind::list && !value.items.empty();
+  if (const auto* text = std::get_if<Text>(&field); text && !text->takes_numbers)
+    return value.kind == Kind::string;
   return is_text(value);
 }
 
@@ -61,7 +65,12 @@ class SceneReader {
                                                "it needs a newer release",
                                                version->text, kSceneVersion));
     }
+    const JsonValue* animation = find_member(root, "animation");
+    has_tracks_ = animation && find_member(*animation, "tracks");
     read(root, Object{"scene", [this] { return scene_keys(scene_); }});
+    if (scene_.environment) choose_source(*scene_.environment);  // a track may have created it
+    if (has_tracks_ && std::ranges::count(problems_, Severity::error, &Diagnostic::severity) == 0)
+      check_tracks(scene_, track_text_, problems_);
   }
 
  private:
@@ -209,9 +218,9 @@ class SceneReader {
   void read_named_items(const JsonValue& value, const List& list) {
     std::map<std::string_view, const JsonValue*> seen;
     for (const JsonValue& member : value.items) {
-      if (member.key.starts_with('_') || (is_ignored_key(member.key) && member.kind != Kind::object))
-        continue;
-      const Step step(*this, member.key);
+      const bool is_comment = member.key.starts_with('_') && !list.has_foreign_names;
+      if (is_comment || (is_ignored_key(member.key) && member.kind != Kind::object)) continue;
+      const Step step(*this, as_step(member.key));
       if (const auto [first, is_new] = seen.emplace(member.key, &member); !is_new) {
         report_repeat(member, *first->second);
         continue;
@@ -233,6 +242,7 @@ class SceneReader {
     const int nesting = object.type == "mesh" ? 1 : 0;
     if (mesh_depth_ + nesting > limits::kNesting + 1) return error(value.place, nesting_limit_message());
     mesh_depth_ += nesting;
+    if (has_tracks_) track_text_.objects.emplace(path_, &value);
     const KeyTable table = object.open();
     const std::vector<const JsonValue*> members = match_members(value, table);
     // A wrong `type` or `projection` would make later rules blame keys that are right.
@@ -284,14 +294,16 @@ class SceneReader {
     const TrackTarget target = track_targets_->find(value.text, false);
     if (!target.numbers)
       error(value.place, fmt::format("cannot animate {}: {}", describe(value), target.problem));
+    if (target.numbers && !target.warning.empty()) warn(problems_, locate(value.place), target.warning);
+    track_text_.places.push_back(locate(value.place));
     track_target_ = target.numbers;
     path.track->path = target.path;
   }
 
   void read_as(const JsonValue& value, const Keyframes& keyframes) {
-    Track& track = *keyframes.track;
     if (!track_target_) return;
     const Numbers target = *std::exchange(track_target_, std::nullopt);
+    std::vector<Keyframe> keys;
     for (size_t index = 0; index < value.items.size(); ++index) {
       const Step step(*this, std::to_string(index));
       const JsonValue& pair = value.items[index];
@@ -301,17 +313,16 @@ class SceneReader {
       }
       const std::vector<double> frame = read_numbers(pair.items[0], {});
       std::vector<double> numbers = read_numbers(pair.items[1], target);
-      if (!frame.empty() && !numbers.empty()) track.keys.push_back({frame[0], std::move(numbers)});
+      if (!frame.empty() && !numbers.empty()) keys.push_back({frame[0], std::move(numbers)});
     }
-    std::stable_sort(track.keys.begin(), track.keys.end(),
+    std::stable_sort(keys.begin(), keys.end(),
                      [](const Keyframe& a, const Keyframe& b) { return a.frame < b.frame; });
-    const auto repeat =
-        std::adjacent_find(track.keys.begin(), track.keys.end(),
-                           [](const Keyframe& a, const Keyframe& b) { return a.frame == b.frame; });
-    if (repeat != track.keys.end())
-      error(value.place, fmt::format("two keys are at frame {}", repeat->frame));
+    const auto repeat = std::adjacent_find(
+        keys.begin(), keys.end(), [](const Keyframe& a, const Keyframe& b) { return a.frame == b.frame; });
+    if (repeat != keys.end()) error(value.place, fmt::format("two keys are at frame {}", repeat->frame));
     // The scene then holds every optional value that a later frame has.
-    if (!track.keys.empty()) target.set(track.keys.front().value);
+    if (!keys.empty()) target.set(keys.front().value);
+    keyframes.track->keys = std::make_shared<const std::vector<Keyframe>>(std::move(keys));
   }
 
   Scene& scene_;
@@ -323,6 +334,8 @@ class SceneReader {
   std::unordered_set<std::string> material_names_;
   std::map<std::string, std::vector<std::string>> folded_material_names_;
   std::map<std::pair<bool, std::string>, std::optional<std::filesystem::path>> found_files_;
+  bool has_tracks_ = false;
+  TrackText track_text_;
   std::optional<TrackTargets> track_targets_;
   std::optional<Numbers> track_target_;  // of the track whose keys come next
 };
@@ -351,8 +364,12 @@ Scene read_tree(JsonValue root, const std::string& source, const std::filesystem
   scene.camera.where = {.file = source, .key = "camera"};
   scene.output.background = default_background(scene.output.color_space);
   SceneReader(scene, folder, files, problems).read_root(root);
-  if (scene.environment) choose_source(*scene.environment);  // a track may have created it
   deliver(std::move(problems), warnings);
+  if (const JsonValue* materials = find_member(root, "materials")) {
+    for (const JsonValue& material : materials->items) {
+      if (is_overridden(material)) scene.overridden_materials.push_back(material.key);
+    }
+  }
   return scene;
 }
 
@@ -366,11 +383,7 @@ Scene read_scene(Bytes text, const std::string& source, const std::filesystem::p
 
 Scene scene_for_model(const std::filesystem::path& model, std::span<const Override> overrides,
                       FileAccess& files, Diagnostics& warnings) {
-  const JsonValue file{.kind = Kind::string, .text = model.string(), .key = "file"};
-  const JsonValue mesh{.kind = Kind::object, .items = {file}};
-  const JsonValue meshes{.kind = Kind::list, .items = {mesh}, .key = "meshes"};
-  Scene scene =
-      read_tree({.kind = Kind::object, .items = {meshes}}, model.string(), {}, overrides, files, warnings);
+  Scene scene = read_tree(model_document(model.string()), model.string(), {}, overrides, files, warnings);
   scene.bare_model = true;
   return scene;
 }

@@ -15,6 +15,7 @@ struct Override {
   std::string path{};            // dotted; a list item is named by index or `name`
   std::string value{};           // JSON, or else a string
   std::string origin = "--set";  // the flag that messages name
+  bool on_file_meshes = false;   // `path` is one key, to be set on each mesh that has a `file`
 };
 
 // Reads a scene file's bytes, in any text encoding. Paths in it are relative to `folder`; paths in

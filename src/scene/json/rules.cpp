@@ -20,6 +20,12 @@ void warn_if_written(Written& written, std::string_view key, std::string_view re
   if (written.has(key)) written.report(Severity::warning, key, fmt::format("has no effect {}", reason));
 }
 
+// For a broken rule that still leaves a picture: a value that is written so is a mistake, but a track may
+// only be passing through it.
+Severity error_unless_tracked(const Written& written) {
+  return written.is_tracked() ? Severity::warning : Severity::error;
+}
+
 }  // namespace
 
 void finish(Output& output, Written& written) {
@@ -36,16 +42,17 @@ void finish(Camera& camera, Written& written) {
   }
   if (camera.projection == Projection::perspective) {
     if (camera.near && *camera.near <= 0) {
-      written.report(Severity::error, "near", "must be above 0 in a perspective view");
+      written.report(error_unless_tracked(written), "near", "must be above 0 in a perspective view");
     }
     if (!camera.from_file) warn_if_written(written, "height", R"(unless projection is "orthographic")");
   }
 }
 
 void finish(Ramp& ramp, Written& written) {
-  if (ramp.from && ramp.from == ramp.to) written.report(Severity::error, "to", "must differ from \"from\"");
+  if (ramp.from && ramp.from == ramp.to)
+    written.report(error_unless_tracked(written), "to", "must differ from \"from\"");
   if (ramp.space == RampSpace::screen && ramp.axis.z != 0) {
-    written.report(Severity::error, "axis", "the screen has only the axes x and y");
+    written.report(error_unless_tracked(written), "axis", "the screen has only the axes x and y");
   }
 }
 
@@ -62,7 +69,8 @@ void finish(SceneMesh& mesh, Written& written) {
                    "numbers 4, 8, 12 and 16 must be 0, 0, 0 and 1; the matrix is written column by column");
   }
   if (!written.has("file") && !written.has("shape")) {
-    warn_if_written(written, "up", "on a group; give it to the mesh that has the file");
+    for (const char* key : {"up", "edit", "variant", "hide", "file_lights"})
+      warn_if_written(written, key, "on a group; give it to the mesh that has the file");
     if (mesh.fit) warn_if_written(written, "fit", "on a group; use scale and position");
   }
 }
@@ -80,11 +88,12 @@ void finish(SceneLight& light, Written& written) {
   if (light.type != LightType::spot) {
     light.target.reset();
   } else if (light.target == light.position) {
-    written.report(Severity::error, "target", "the light is at its target, so it points nowhere; move one");
+    written.report(error_unless_tracked(written), "target",
+                   "the light is at its target, so it points nowhere; move one");
   }
   if (light.inner_angle <= light.outer_angle) return;
   if (written.has("inner_angle")) {
-    written.report(Severity::error, "inner_angle",
+    written.report(error_unless_tracked(written), "inner_angle",
                    fmt::format("must not be more than outer_angle, which is {}", light.outer_angle));
   } else {
     const Light defaults;
@@ -101,7 +110,7 @@ void finish(Animation& animation, Written& written) {
   if (written.has("frames")) return;
   double frames = animation.turntable ? kTurntableFrames : 1;
   for (const Track& track : animation.tracks) {
-    if (!track.keys.empty()) frames = std::max(frames, std::ceil(track.keys.back().frame) + 1);
+    if (!track.keys->empty()) frames = std::max(frames, std::ceil(track.keys->back().frame) + 1);
   }
   if (frames > limits::kFrames) {
     written.report(Severity::error, "tracks",

@@ -36,7 +36,7 @@ Json value_of(const Field& field) {
     for (const double value : values) list.push_back(number_json(value));
     return list;
   }
-  if (const auto* flag = find_option<Flag>(field)) return flag->get() == true;
+  if (const auto* flag = find_option<Flag>(field); flag && flag->get()) return flag->get() == true;
   const auto* choice = find_option<Choice>(field);
   const std::optional<size_t> index = choice ? choice->get() : std::nullopt;
   return index ? Json(split_words(choice->names)[*index]) : Json();

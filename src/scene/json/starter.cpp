@@ -7,6 +7,7 @@
 
 #include "scene/json/document.h"
 #include "scene/json/keys.h"
+#include "scene/json/overrides.h"
 #include "scene/json/rules.h"
 
 namespace diorama {
@@ -36,6 +37,19 @@ std::string value_text(const Field& field) {
 
 std::string member(std::string_view key, std::string_view value) {
   return fmt::format("\"{}\": {}", key, value);
+}
+
+// On one line, with each number as it was written.
+std::string json_text(const JsonValue& value) {
+  using Kind = JsonValue::Kind;
+  if (value.kind == Kind::string) return json_quoted(value.text);
+  if (value.kind != Kind::list && value.kind != Kind::object)
+    return value.text.empty() ? number_text(value.number) : value.text;
+  std::vector<std::string> items;
+  items.reserve(value.items.size());
+  for (const JsonValue& item : value.items)
+    items.push_back((value.kind == Kind::object ? json_quoted(item.key) + ": " : "") + json_text(item));
+  return fmt::format(fmt::runtime(value.kind == Kind::object ? "{{{}}}" : "[{}]"), fmt::join(items, ", "));
 }
 
 // The keys that differ from their defaults, and those in `inviting`, which people often change.
@@ -69,13 +83,21 @@ std::string output_text(Output output) {
   return one_line(written);
 }
 
-std::string camera_text(Camera camera) {
-  if (camera.position) {  // it overrules these, and a scene file may not have both
+std::string camera_text(Camera camera, const JsonValue* given) {
+  // These overrule the others, and a scene file may not have both.
+  const bool is_placed = camera.position || camera.from_file;
+  if (is_placed) {
     camera.azimuth = Camera().azimuth;
     camera.elevation = Camera().elevation;
     camera.distance.reset();
   }
-  const auto written = members(camera, camera_keys, camera.position ? "" : "azimuth elevation");
+  if (camera.from_file) {
+    camera.position.reset();
+    camera.target.reset();
+  }
+  std::vector<std::string> written = members(camera, camera_keys, is_placed ? "" : "azimuth elevation");
+  if (const JsonValue* from_file = given ? find_member(*given, "from_file") : nullptr)
+    written.push_back(member("from_file", json_text(*from_file)));
   return fmt::format("{{\n    {}\n  }}", fmt::join(written, ",\n    "));
 }
 
@@ -91,20 +113,27 @@ std::string lights_text(const std::vector<SceneLight>& lights) {
 
 }  // namespace
 
-std::string starter_scene(const Scene& resolved, const std::string& model_path) {
+std::string starter_scene(const Scene& resolved, const std::string& model_path,
+                          std::span<const Override> overrides) {
+  JsonValue given = model_document(model_path);
+  Diagnostics none;  // reading the scene has reported them
+  for (const Override& change : overrides) apply_override(given, change, none);
+
   Scene scene = resolved;
   std::vector<std::string> written{
       member("version", std::to_string(kSceneVersion)),
       member("output", output_text(scene.output)),
-      member("camera", camera_text(scene.camera)),
-      member("meshes", "[" + one_line({member("file", json_quoted(model_path))}) + "]"),
+      member("camera", camera_text(scene.camera, find_member(given, "camera"))),
   };
-  if (scene.ambient)
-    written.push_back(member("ambient", value_text(scene_keys(scene).find("ambient")->field)));
-  if (scene.environment) {
-    written.push_back(member("environment", one_line(members(*scene.environment, environment_keys, ""))));
+  for (const JsonValue& part : given.items) {
+    if (!has_word("version output camera", part.key)) written.push_back(member(part.key, json_text(part)));
   }
-  if (scene.lights) written.push_back(member("lights", lights_text(*scene.lights)));
+  if (scene.ambient && !find_member(given, "ambient"))
+    written.push_back(member("ambient", value_text(scene_keys(scene).find("ambient")->field)));
+  if (scene.environment && !find_member(given, "environment"))
+    written.push_back(member("environment", one_line(members(*scene.environment, environment_keys, ""))));
+  if (scene.lights && !find_member(given, "lights"))
+    written.push_back(member("lights", lights_text(*scene.lights)));
   return fmt::format("{{\n  {}\n}}\n", fmt::join(written, ",\n  "));
 }
 

@@ -1,0 +1,205 @@
+#include "assets/model_changes.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "assets/scene_assets.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "model/parts.h"
+#include "scene/json/material_edits.h"
+#include "scene/json/paths.h"
+#include "scene/json/values.h"
+
+namespace diorama {
+namespace {
+
+// Suggestions among many names are slow, so only the first errors get them.
+constexpr size_t kErrorsWithSuggestions = 50;
+
+std::string text_of(const std::variant<int, std::string>& choice) {
+  const int* index = std::get_if<int>(&choice);
+  return index ? std::to_string(*index) : std::get<std::string>(choice);
+}
+
+Location below(Location where, std::string_view key) {
+  where.key.append(".").append(key);
+  return where;
+}
+
+// Checks one mesh against its model.
+class ChangeChecker {
+ public:
+  ChangeChecker(const MeshNode& node, const Model& model, Diagnostics& errors, Diagnostics& warnings)
+      : node_(node), mesh_(*node.mesh), model_(model), errors_(errors), warnings_(warnings) {}
+
+  void check_variant() {
+    if (!mesh_.variant || chosen_variant(mesh_, model_)) return;
+    const std::vector<std::string_view> known(model_.variants.begin(), model_.variants.end());
+    refuse(below(mesh_.where, "variant"), "variant", text_of(*mesh_.variant), known);
+  }
+
+  void check_hidden_parts() {
+    if (mesh_.hidden_parts.empty()) return;
+    std::set<std::string_view> names;
+    for (const ModelNode& node : model_.nodes) names.insert(node.name);
+    for (const std::string& name : mesh_.hidden_parts) {
+      if (!name.empty() && names.contains(name)) continue;
+      const std::vector<std::string> known =
+          errors_.size() < kErrorsWithSuggestions ? part_names(model_) : std::vector<std::string>();
+      refuse(below(mesh_.where, "hide"), "part", name, {known.begin(), known.end()});
+    }
+  }
+
+  void check_edits() {
+    if (mesh_.edits.empty() && mesh_.material_tracks.empty()) return;
+    std::deque<Material> edited;
+    MaterialChooser chooser(node_, edited);
+    std::map<std::string_view, std::vector<MaterialType>>
+        types;  // that the materials of each name end up with
+    std::vector<MaterialType> all_types;
+    for (const Material& material : model_.materials) {
+      all_types.push_back(chooser.in_place_of(material).type);
+      types[material.name].push_back(all_types.back());
+    }
+    for (const MaterialEdit& edit : mesh_.edits) {
+      const Location where =
+          edit.where.key.empty() ? below(mesh_.where, "edit." + as_step(edit.name)) : edit.where;
+      if (edit.name == MaterialEdit::kEveryMaterial) {
+        warn_of_idle_keys(edit, all_types, where);
+      } else if (const auto named = types.find(edit.name); named != types.end()) {
+        warn_of_idle_keys(edit, named->second, where);
+      } else {
+        refuse(where, "material", edit.name, material_names());
+      }
+    }
+    for (const MaterialEdit& tracks : mesh_.material_tracks)
+      warn_of_idle_keys(tracks, all_types, below(mesh_.where, "material"));
+  }
+
+ private:
+  std::vector<std::string_view> material_names() const {
+    std::vector<std::string_view> names;
+    if (errors_.size() >= kErrorsWithSuggestions) return names;
+    std::set<std::string_view> seen{""};
+    for (const Material& material : model_.materials) {
+      if (seen.insert(material.name).second) names.emplace_back(material.name);
+    }
+    return names;
+  }
+
+  void refuse(Location where, std::string_view what, std::string_view name,
+              const std::vector<std::string_view>& known) {
+    std::string message = unknown_message(what, name, known);
+    if (known.empty() && errors_.size() < kErrorsWithSuggestions) {
+      message += fmt::format("; {} has no named {}s", mesh_.shape ? "a shape" : mesh_.file.string(), what);
+      if (what == "material") message += R"(, but "*" stands for all)";
+    } else if (!message.ends_with('?') && message.find("; expected") == std::string::npos) {
+      message += "; diorama info lists the names";
+    }
+    errors_.push_back({Severity::error, std::move(where), std::move(message)});
+  }
+
+  // The reader has done this for an edit that gives the type itself.
+  void warn_of_idle_keys(const MaterialEdit& edit, std::span<const MaterialType> types,
+                         const Location& where) {
+    if (edit.given.contains("type")) return;
+    for (const auto& [key, needed] : idle_keys(edit, types))
+      warn(warnings_, below(where, key),
+           "has no effect unless type is " + quoted_alternatives(split_words(needed)));
+  }
+
+  const MeshNode& node_;
+  const SceneMesh& mesh_;
+  const Model& model_;
+  Diagnostics& errors_;
+  Diagnostics& warnings_;
+};
+
+// `--set materials.NAME...` with the name of a file's material defines a new one, which nothing uses.
+void point_to_edit(const Scene& scene, std::span<const MeshNode> nodes, const SceneAssets& assets,
+                   Diagnostics& warnings) {
+  std::set<std::string_view> unused(scene.overridden_materials.begin(), scene.overridden_materials.end());
+  for (const MeshNode& node : nodes) {
+    if (node.material) unused.erase(node.material->name);
+  }
+  if (const Material* ground = ground_material(scene)) unused.erase(ground->name);
+  std::map<std::string, std::string_view> by_folded_name;
+  for (const std::string_view name : unused) by_folded_name.emplace(fold_name(name), name);
+
+  std::set<const Model*> seen;
+  for (const MeshNode& node : nodes) {
+    if (by_folded_name.empty() || !has_model(*node.mesh)) continue;
+    const Model& model = assets.model(*node.mesh);
+    if (!seen.insert(&model).second) continue;
+    for (const Material& material : model.materials) {
+      const auto match = by_folded_name.extract(fold_name(material.name));
+      if (!match) continue;
+      warn(warnings, {.file = "--set", .key = "materials." + as_step(match.mapped())},
+           fmt::format("has no effect, because no mesh uses it; to change the material of that name in {}, "
+                       "set {}.edit.{} instead",
+                       node.mesh->file.string(), node.mesh->where.key, as_step(material.name)));
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<int> chosen_variant(const SceneMesh& mesh, const Model& model) {
+  if (!mesh.variant) return std::nullopt;
+  // A name may be all digits, and a number may be in quotes: each counts first as what it is written as.
+  const std::string text = text_of(*mesh.variant);
+  const std::optional<int> index = parse_whole(text, 0, static_cast<int>(model.variants.size()) - 1);
+  const auto named = std::ranges::find(model.variants, text);
+  if (named == model.variants.end() || (index && std::holds_alternative<int>(*mesh.variant))) return index;
+  return static_cast<int>(named - model.variants.begin());
+}
+
+std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model) {
+  std::vector<Light> lights;
+  if (!mesh.file_lights || model.lights.empty()) return lights;
+  const NamedNodes hidden(model, mesh.hidden_parts);
+  for (const ModelLight& light : model.lights) {
+    if (!hidden.contains(light.node)) lights.push_back(static_cast<const Light&>(light));
+  }
+  return lights;
+}
+
+MaterialChooser::MaterialChooser(const MeshNode& node, std::deque<Material>& edited)
+    : node_(node), edited_(edited) {
+  for (const MaterialEdit& edit : node.mesh->edits) edits_.emplace(edit.name, &edit);
+}
+
+const Material& MaterialChooser::in_place_of(const Material& in_file) {
+  const Material& base = node_.material ? *node_.material : in_file;
+  if (edits_.empty() && node_.material_tracks.empty()) return base;
+  const auto [entry, is_new] = made_.try_emplace(&in_file, &base);
+  if (!is_new) return *entry->second;
+
+  std::vector<const MaterialEdit*> edits;
+  for (const std::string_view name : {MaterialEdit::kEveryMaterial, std::string_view(in_file.name)}) {
+    if (const auto edit = edits_.find(name); edit != edits_.end()) edits.push_back(edit->second);
+  }
+  edits.insert(edits.end(), node_.material_tracks.begin(), node_.material_tracks.end());
+  if (edits.empty()) return base;
+  entry->second = &edited_.emplace_back(with_edits(base, edits));
+  return *entry->second;
+}
+
+void check_model_changes(const Scene& scene, std::span<const MeshNode> nodes, const SceneAssets& assets,
+                         Diagnostics& warnings) {
+  Diagnostics errors;
+  for (const MeshNode& node : nodes) {
+    if (!has_model(*node.mesh)) continue;
+    ChangeChecker checker(node, assets.model(*node.mesh), errors, warnings);
+    checker.check_edits();
+    checker.check_variant();
+    checker.check_hidden_parts();
+  }
+  point_to_edit(scene, nodes, assets, warnings);
+  if (!errors.empty()) throw Error(Fault::input, std::move(errors));
+}
+
+}  // namespace diorama
