@@ -4,8 +4,16 @@ import struct
 from pathlib import Path
 
 TRIANGLE_LIMIT = 100_000_000
-CORNERS = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n"
-FACE = "f 1/1 2/1 3/1\n"
+
+
+def triangles(count: int) -> str:
+    """OBJ triangles side by side, each with a material of its own."""
+    lines = ["vt 0 0"]
+    for index in range(count):
+        y, x = divmod(index, 100)
+        lines += [f"v {x} {y} 0", f"v {x + 0.9} {y} 0", f"v {x} {y + 0.9} 0", f"usemtl m{index}",
+                  "f -3/1 -2/1 -1/1"]
+    return "\n".join(lines) + "\n"
 
 
 def write_json(path: Path, scene: object) -> Path:
@@ -40,22 +48,21 @@ def crowded_folder(path: Path, count: int) -> Path:
 
 def missing_libraries(folder: Path, count: int) -> Path:
     model = crowded_folder(folder / f"no-mtl-{count}", count) / "model.obj"
-    model.write_text("".join(f"mtllib lost-{index}.mtl\n" for index in range(count)) + CORNERS + FACE)
+    model.write_text("".join(f"mtllib lost-{index}.mtl\n" for index in range(count)) + triangles(1))
     return model
 
 
 def missing_textures(folder: Path, count: int) -> Path:
     model = crowded_folder(folder / f"no-texture-{count}", count) / "model.obj"
     model.with_suffix(".mtl").write_text("".join(f"newmtl m{i}\nmap_Kd lost-{i}.png\n" for i in range(count)))
-    model.write_text("mtllib model.mtl\n" + CORNERS + "".join(f"usemtl m{i}\n{FACE}" for i in range(count)))
+    model.write_text("mtllib model.mtl\n" + triangles(count))
     return model
 
 
 def edited_materials(folder: Path, count: int) -> Path:
     model = folder / f"edits-{count}.obj"
     model.with_suffix(".mtl").write_text("".join(f"newmtl m{index}\nKd 1 1 1\n" for index in range(count)))
-    faces = "".join(f"usemtl m{index}\n{FACE}" for index in range(count))
-    model.write_text(f"mtllib {model.stem}.mtl\n{CORNERS}{faces}")
+    model.write_text(f"mtllib {model.stem}.mtl\n{triangles(count)}")
     edit = {f"m{index}": {"color": index / count} for index in range(count)}
     return write_json(model.with_suffix(".json"), {"meshes": [{"file": model.name, "edit": edit}]})
 
