@@ -155,7 +155,7 @@ class Benchmark:
         table("Refusing one triangle too many, in 2 GB of address space", "file", "its size", "whole process")
         for file in growth.past_the_limit(self.work):
             command: Command = ["prlimit", f"--as={MEMORY_CAP}", *self.render, file, "-o", "/dev/null"]
-            cost = in_turn({"refusal": partial(run, command, refusal="limit of")}, self.rounds)
+            cost = in_turn({"refusal": partial(run, command, refusal="the limit is")}, self.rounds)
             row(file.suffix[1:].upper(), f"{file.stat().st_size / 1e9:.1f} GB", show(cost["refusal"]))
             file.unlink()  # a copy of the folder might fill its hole
 
