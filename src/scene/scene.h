@@ -32,6 +32,9 @@ struct Output {
   ColorSpace color_space = ColorSpace::srgb;
 };
 
+// Picks one of a file's cameras, variants or clips.
+using NameOrIndex = std::variant<int, std::string>;
+
 enum class Projection { perspective, orthographic };
 
 struct Camera {
@@ -51,7 +54,7 @@ struct Camera {
   std::optional<double> height{};
   std::optional<double> fov{}, fov_x{};  // with neither, fov is 45
   std::optional<double> near{}, far{};
-  std::optional<std::variant<int, std::string>> from_file{};
+  std::optional<NameOrIndex> from_file{};
 };
 
 // Turning about an axis through `center`, over the whole sequence.
@@ -95,9 +98,11 @@ struct SceneMesh {
   std::optional<MaterialChoice> material{};
   std::vector<MaterialEdit> material_tracks{};  // one, if there are tracks on a `material` that is not given
   std::vector<MaterialEdit> edits{};
-  std::optional<std::variant<int, std::string>> variant{};
+  std::optional<NameOrIndex> variant{};
   std::vector<std::string> hidden_parts{};
   bool file_lights = true;
+  std::optional<NameOrIndex> clip{};
+  double time = 0;  // seconds into the clip at frame 0
   std::optional<UpAxis> up{};
   std::optional<double> fit{};
   glm::dvec3 scale{1};
@@ -170,6 +175,7 @@ struct Track {
 
 struct Animation {
   int frames = 1;
+  bool has_stated_frames = false;  // else the meshes' clips may give them, once their files are read
   double fps = 30;
   std::optional<Turntable> turntable{};
   std::vector<Track> tracks{};
