@@ -12,9 +12,10 @@ namespace {
 
 constexpr size_t kTwinProbes = 512;      // in the whole scene, as are
 constexpr size_t kContactProbes = 8192;  // these
-constexpr size_t kMostProbesOnDraw = 64;
+constexpr size_t kMostProbesOnDraw = 256;
 constexpr size_t kLeastProbesOnSolid = 48;  // enough for every face of a box
 constexpr int kMostLayers = 8;
+constexpr size_t kInnerDecalBudget = 65536;  // triangles in a scene whose meshes are searched
 
 BlendMode mode_of(const Draw& draw) { return draw.material->blend_mode; }
 bool is_two_sided(const Draw& draw) { return draw.culled == Winding::none; }
@@ -158,7 +159,7 @@ class OverlayFinder {
       : draws_(draws), found_(found), probes_(probes_of(draws)) {}
 
   void run() {
-    for (const Contact& contact : find_contacts(draws_, probes_)) sort_out(contact);
+    for (const Contact& contact : find_contacts(draws_, probes_, OwnProbes::if_blended)) sort_out(contact);
     lift_opaque_draws();
     assign_layers();
   }
@@ -219,14 +220,19 @@ class OverlayFinder {
     }
   }
 
-  // Solids that only stand on each other have hidden faces in contact, and need no help.
+  // Solids that only stand on each other, or side by side on a floor, have hidden faces in contact and need
+  // no help.
   void lift_opaque_draws() {
+    constexpr double kDownward = -0.99;
     std::vector<size_t> probe_counts(draws_.size());
     for (const Probe& probe : probes_) ++probe_counts[probe.draw];
+    const auto is_in_sight = [&](uint32_t probe) { return probes_[probe].front.y > kDownward; };
     for (const auto& [draw, support] : supports_) {
       const size_t share = mode_of(draws_[draw]) == BlendMode::opaque ? (probe_counts[draw] + 1) / 2 : 1;
-      if (support.covering.size() >= share || support.touching.size() == probe_counts[draw])
+      if (std::ranges::any_of(support.covering, is_in_sight) || support.covering.size() >= share ||
+          support.touching.size() == probe_counts[draw]) {
         covers_.insert(support.covers.begin(), support.covers.end());
+      }
     }
   }
 
@@ -254,6 +260,37 @@ class OverlayFinder {
   std::set<Cover> covers_;
 };
 
+// Only a map or vertex colours can tell a mesh's islands apart.
+void add_inner_decals(const Draws& draws, CoincidentFaces& found) {
+  std::map<const Mesh*, MeshLayers> known;
+  size_t budget = kInnerDecalBudget;
+  for (uint32_t index = 0; index < draws.size(); ++index) {
+    const Draw& draw = draws[index];
+    const bool is_patterned = draw.material->features.maps || draw.material->features.vertex_colors;
+    if (!is_patterned || draw.mode != DrawMode::solid || mode_of(draw) == BlendMode::blended ||
+        found.twins.contains(index))
+      continue;
+    const auto [entry, is_new] = known.try_emplace(draw.mesh.get());
+    if (is_new && draw.mesh->primitive_count() <= budget) {
+      budget -= draw.mesh->primitive_count();
+      entry->second = find_inner_decals(draw);
+    }
+    if (!entry->second.empty()) found.overlays[index].layers = entry->second;
+  }
+}
+
+// Adds all but the top layer of a draw, and leaves it as that.
+void add_layers(const CoincidentFaces::Overlay& overlay, Draw& draw, Draws& separated) {
+  draw.is_stacked = overlay.is_stacked;
+  for (int layer = 0; layer < std::max<int>(static_cast<int>(overlay.layers.size()), 1); ++layer) {
+    if (layer > 0) separated.push_back(draw);
+    const int front = overlay.front_bias + layer;
+    const int back = overlay.back_bias - layer;
+    draw.depth_bias = draw.back == Winding::clockwise ? DepthBias{back, front} : DepthBias{front, back};
+    if (!overlay.layers.empty()) draw.subset = overlay.layers[layer];
+  }
+}
+
 }  // namespace
 
 CoincidentFaces find_coincident_faces(const Draws& draws) {
@@ -261,6 +298,7 @@ CoincidentFaces find_coincident_faces(const Draws& draws) {
   add_twins(draws, found);
   if (draws.size() > 1 || (draws.size() == 1 && draws[0].material->is_partly_opaque))
     OverlayFinder(draws, found).run();
+  add_inner_decals(draws, found);
   return found;
 }
 
@@ -278,11 +316,8 @@ Draws separate_coincident_faces(const Draws& draws, const CoincidentFaces& found
   separated.reserve(draws.size());
   for (uint32_t index = 0; index < draws.size(); ++index) {
     Draw draw = draws[index];
-    if (const auto overlay = found.overlays.find(index); overlay != found.overlays.end()) {
-      const auto [front, back, is_stacked] = overlay->second;
-      draw.depth_bias = draw.back == Winding::clockwise ? DepthBias{back, front} : DepthBias{front, back};
-      draw.is_stacked = is_stacked;
-    }
+    if (const auto overlay = found.overlays.find(index); overlay != found.overlays.end())
+      add_layers(overlay->second, draw, separated);
     const auto twins = found.twins.find(index);
     if (twins != found.twins.end() && is_two_sided(draw) && is_together(*twins->second.among)) {
       draw.subset = twins->second.split.single;

@@ -1,7 +1,7 @@
 // Deciding between faces that lie in one place, where the depth test would leave it to rounding.
 //
 //   twin    a face held twice, wound both ways     each is culled, so the one that faces the eye shows
-//   decal   a draw in the plane of another         it gets a polygon offset, as if just off the surface
+//   decal   a draw or an island in another's plane it gets a polygon offset, as if just off the surface
 //   stack   blended faces in one plane             they keep the order of blending: see opaque_texels
 //
 // They are looked for once, in a scene's first frame. Draws with none are left exactly as they are.
@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "frame/draw.h"
+#include "prepare/inner_decals.h"
 
 namespace diorama {
 
@@ -29,6 +30,7 @@ struct CoincidentFaces {
     int front_bias = 0;
     int back_bias = 0;
     bool is_stacked = false;
+    MeshLayers layers{};  // empty unless it has decals of its own
   };
 
   std::map<uint32_t, Twins> twins{};
@@ -39,7 +41,7 @@ struct CoincidentFaces {
 
 CoincidentFaces find_coincident_faces(const Draws& draws);
 
-// `draws` is of any frame of the scene. A draw with some twins becomes two.
+// `draws` is of any frame of the scene. A draw with some twins, or with layers, becomes several.
 Draws separate_coincident_faces(const Draws& draws, const CoincidentFaces& found);
 
 }  // namespace diorama

@@ -15,6 +15,10 @@ constexpr size_t kTrianglesInRun = 64;
 constexpr double kSharedTests = 1 << 22;  // dealt out to the draws by their size,
 constexpr int64_t kOwnTests = 256;        // beside these for each
 
+// Of probes: near the centre and near each corner, off the lines that other triangles' edges tend to follow.
+constexpr std::array<glm::dvec3, 4> kWeights{
+    {{0.31, 0.33, 0.36}, {0.91, 0.04, 0.05}, {0.05, 0.91, 0.04}, {0.04, 0.05, 0.91}}};
+
 using Corners = std::array<glm::dvec3, 3>;
 
 Corners world_corners(const Draw& draw, size_t triangle) {
@@ -108,10 +112,10 @@ double tolerance_of(const Draw& draw) {
 
 // Gives up after `tests` pairs of a probe and a triangle.
 std::vector<Contact> contacts_of(const Draw& draw, uint32_t number, std::span<const Probe> probes,
-                                 const ProbeTree& tree, int64_t tests) {
+                                 const ProbeTree& tree, OwnProbes own, int64_t tests) {
   const double tolerance = tolerance_of(draw);
-  const bool is_blended = draw.material->blend_mode == BlendMode::blended;
-  const auto counts = [&](uint32_t probe) { return is_blended || probes[probe].draw != number; };
+  const bool meets_itself = own == OwnProbes::always || draw.material->blend_mode == BlendMode::blended;
+  const auto counts = [&](uint32_t probe) { return meets_itself || probes[probe].draw != number; };
   std::vector<Contact> contacts;
   if (draw.mode != DrawMode::solid || !tree.any_within(widened(draw.bounds, tolerance), counts))
     return contacts;
@@ -130,7 +134,8 @@ std::vector<Contact> contacts_of(const Draw& draw, uint32_t number, std::span<co
         const double cosine = lies_in(corners, probe.point, tolerance)
                                   ? glm::dot(front_of(corners, draw.back), probe.front)
                                   : 0;
-        if (std::abs(cosine) > kCosParallel) contacts.push_back({index, number, cosine > 0});
+        if (std::abs(cosine) > kCosParallel)
+          contacts.push_back({index, number, static_cast<uint32_t>(triangle), cosine > 0});
         return --tests <= 0;
       });
     }
@@ -140,35 +145,35 @@ std::vector<Contact> contacts_of(const Draw& draw, uint32_t number, std::span<co
 
 }  // namespace
 
-void add_probes(const Draws& draws, uint32_t draw, size_t count, std::vector<Probe>& probes) {
-  // Near the centre and near each corner, off the lines that other triangles' edges tend to follow.
-  constexpr std::array<glm::dvec3, 4> kWeights{
-      {{0.31, 0.33, 0.36}, {0.91, 0.04, 0.05}, {0.05, 0.91, 0.04}, {0.04, 0.05, 0.91}}};
-  const size_t triangles = draws[draw].mesh->primitive_count();
-  const size_t probed = std::clamp<size_t>(count / kWeights.size(), 1, triangles);
-  for (size_t step = 0; step < probed; ++step) {
-    const auto triangle = static_cast<uint32_t>(step * triangles / probed);
-    const Corners corners = world_corners(draws[draw], triangle);
-    const glm::dvec3 front = front_of(corners, draws[draw].back);
-    if (front == glm::dvec3(0)) continue;
-    for (const glm::dvec3& weights : std::span(kWeights).first(std::min(count, kWeights.size())))
-      probes.push_back({glm::dmat3(corners[0], corners[1], corners[2]) * weights, front, draw, triangle});
-  }
+void add_triangle_probes(const Draws& draws, uint32_t draw, uint32_t triangle, size_t count,
+                         std::vector<Probe>& probes) {
+  const Corners corners = world_corners(draws[draw], triangle);
+  const glm::dvec3 front = front_of(corners, draws[draw].back);
+  if (front == glm::dvec3(0)) return;
+  for (const glm::dvec3& weights : std::span(kWeights).first(std::min(count, kWeights.size())))
+    probes.push_back({glm::dmat3(corners[0], corners[1], corners[2]) * weights, front, draw, triangle});
 }
 
-std::vector<Contact> find_contacts(const Draws& draws, std::span<const Probe> probes) {
+void add_probes(const Draws& draws, uint32_t draw, size_t count, std::vector<Probe>& probes) {
+  const size_t triangles = draws[draw].mesh->primitive_count();
+  const size_t probed = std::clamp<size_t>(count / kWeights.size(), 1, triangles);
+  for (size_t step = 0; step < probed; ++step)
+    add_triangle_probes(draws, draw, static_cast<uint32_t>(step * triangles / probed), count, probes);
+}
+
+std::vector<Contact> find_contacts(const Draws& draws, std::span<const Probe> probes, OwnProbes own) {
   constexpr size_t kTasks = 256;
   if (probes.empty()) return {};
   const ProbeTree tree(probes);
   const auto area = [](const Draw& draw) { return glm::dot(draw.bounds.size(), draw.bounds.size()); };
-  double total_area = 0;
+  double total_area = std::numeric_limits<double>::min();
   for (const Draw& draw : draws) total_area += area(draw);
 
   std::vector<std::vector<Contact>> found(draws.size());
   for_blocks(draws.size(), draws.size() / kTasks + 1, [&](const Block& block) {
     for (uint32_t draw = block.begin; draw < block.end; ++draw) {
       const auto tests = kOwnTests + static_cast<int64_t>(kSharedTests * (area(draws[draw]) / total_area));
-      found[draw] = contacts_of(draws[draw], draw, probes, tree, tests);
+      found[draw] = contacts_of(draws[draw], draw, probes, tree, own, tests);
     }
   });
   std::vector<Contact> contacts;

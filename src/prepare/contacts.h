@@ -19,15 +19,23 @@ struct Probe {
 // Adds at most `count` probes, spread over the triangles of a solid draw.
 void add_probes(const Draws& draws, uint32_t draw, size_t count, std::vector<Probe>& probes);
 
+// The same on one of its triangles, which takes four at most.
+void add_triangle_probes(const Draws& draws, uint32_t draw, uint32_t triangle, size_t count,
+                         std::vector<Probe>& probes);
+
 // A probe that lies on a triangle of `draw` too, as nearly as floats can tell.
 struct Contact {
   uint32_t probe = 0;
   uint32_t draw = 0;
+  uint32_t triangle = 0;
   bool faces_same_way = true;
 };
 
-// The contacts with solid draws, in their order. Only a blended draw is searched for its own probes. The
-// work for each draw is bounded, so a heap of thousands in one place may have some missing.
-std::vector<Contact> find_contacts(const Draws& draws, std::span<const Probe> probes);
+// Which draws are searched for their own probes.
+enum class OwnProbes { if_blended, always };
+
+// The contacts with solid draws, in their order. The work for each draw is bounded, so a heap of thousands
+// in one place may have some missing.
+std::vector<Contact> find_contacts(const Draws& draws, std::span<const Probe> probes, OwnProbes own);
 
 }  // namespace diorama

@@ -106,6 +106,34 @@ TEST_F(Coincident, DecalsStackAndStayPutOnATurntable) {
   }
 }
 
+TEST_F(Coincident, DecalsInsideOneMeshLieOnTopInAnyOrder) {
+  const auto island = [](double size, const char* color) {
+    std::string text;
+    for (const Vec2& corner : {Vec2(-1, -1), {1, -1}, {1, 1}, {-1, 1}})
+      text += with("v $ $ 0 $\n", corner.x * size, corner.y * size, color);
+    return text + "f -4 -3 -2 -1\n";
+  };
+  folder.write("m.obj", island(0.6, "0 1 0") + island(1, "1 0 0") + island(0.3, "0 0 1"));
+  for (const View& view : views_around()) {
+    const Image image = draw({camera(view), material(R"("type": "unlit", "color": 1)"),
+                              R"("meshes": [{"file": "m.obj", "material": "m"}])"});
+    EXPECT_TRUE(shows(image, view, [&](const Ray& ray) {
+      const auto within = [&](double size) { return hit_quad(ray, kOrigin, size * kX, size * kY); };
+      if (!within(1)) return kBackground;
+      return view.eye.z < 0 || !within(0.6) ? kX : within(0.3) ? kZ : kY;
+    }));
+  }
+}
+
+TEST_F(Coincident, AFlushInsertShowsThoughMostOfItsFacesTouchNothing) {
+  const View view = views_around().front();
+  const Image image = draw({camera(view), kPaints, R"("meshes": [{"shape": "cube", "material": "red"},
+      {"shape": "cube", "material": "green", "scale": 0.25, "position": [0, 0, 0.75]}])"});
+  EXPECT_TRUE(shows(image, view, [](const Ray& ray) {
+    return hit_quad(ray, kZ, 0.25 * kX, 0.25 * kY) ? kY : hit_box(ray, kOrigin) ? kX : kBackground;
+  }));
+}
+
 TEST_F(Coincident, WhatIsJustBeforeADecalStillHidesIt) {
   const View view = views_around().front();
   const Vec3 cover(0.5, 0, 0.003);
