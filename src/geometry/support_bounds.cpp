@@ -3,7 +3,6 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
-#include <span>
 
 namespace diorama {
 namespace {
@@ -11,28 +10,30 @@ namespace {
 constexpr size_t kVerticesInBlock = 128;
 constexpr size_t kBlocksInTask = 256;
 
-std::span<const Vertex> block_of(const Mesh& mesh, size_t block) {
-  const size_t first = block * kVerticesInBlock;
-  return {&mesh.vertices[first], std::min(kVerticesInBlock, mesh.vertices.size() - first)};
-}
-
-Bounds bounds_of(std::span<const Vertex> vertices) {
-  glm::vec3 min = vertices.front().position;
-  glm::vec3 max = min;
-  for (const Vertex& vertex : vertices) {
-    min = glm::min(min, vertex.position);
-    max = glm::max(max, vertex.position);
-  }
-  return {min, max};
-}
-
 }  // namespace
 
-SupportBounds::SupportBounds(std::shared_ptr<const Mesh> mesh)
-    : mesh_(std::move(mesh)), blocks_((mesh_->vertices.size() + kVerticesInBlock - 1) / kVerticesInBlock) {
+template <class Visit>
+void SupportBounds::for_positions(size_t block, const Visit& visit) const {
+  const size_t end = std::min((block + 1) * kVerticesInBlock, mesh_->vertices.size());
+  const bool all_count = counted_.empty();
+  for (size_t vertex = block * kVerticesInBlock; vertex < end; ++vertex) {
+    if (all_count || counted_[vertex]) visit(mesh_->vertices[vertex].position);
+  }
+}
+
+SupportBounds::SupportBounds(std::shared_ptr<const Mesh> mesh, std::vector<bool> counted)
+    : mesh_(std::move(mesh)),
+      counted_(std::move(counted)),
+      blocks_((mesh_->vertices.size() + kVerticesInBlock - 1) / kVerticesInBlock) {
   tbb::parallel_for(tbb::blocked_range<size_t>(0, blocks_.size(), kBlocksInTask), [&](const auto& range) {
     for (size_t block = range.begin(); block < range.end(); ++block) {
-      blocks_[block] = bounds_of(block_of(*mesh_, block));
+      glm::vec3 min(std::numeric_limits<float>::infinity());
+      glm::vec3 max = -min;
+      for_positions(block, [&](const glm::vec3& position) {
+        min = glm::min(min, position);
+        max = glm::max(max, position);
+      });
+      blocks_[block] = {min, max};
     }
   });
   for (const Bounds& block : blocks_) bounds_.add(block);
@@ -43,13 +44,16 @@ double SupportBounds::support(const glm::dvec3& direction) const {
   if (axes_used <= 1) return bounds_.support(direction);
   const auto exact = [&](size_t block) {
     double best = -std::numeric_limits<double>::infinity();
-    for (const Vertex& vertex : block_of(*mesh_, block)) {
-      best = std::max(best, glm::dot(direction, glm::dvec3(vertex.position)));
-    }
+    for_positions(block, [&](const glm::vec3& position) {
+      best = std::max(best, glm::dot(direction, glm::dvec3(position)));
+    });
     return best;
   };
-  return pruned_maximum(
-      blocks_.size(), [&](size_t block) { return blocks_[block].support(direction); }, exact);
+  const auto bound = [&](size_t block) {
+    return blocks_[block].empty() ? -std::numeric_limits<double>::infinity()
+                                  : blocks_[block].support(direction);
+  };
+  return pruned_maximum(blocks_.size(), bound, exact);
 }
 
 }  // namespace diorama

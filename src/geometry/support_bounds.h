@@ -12,7 +12,8 @@ namespace diorama {
 // Says exactly how far a mesh reaches in any direction, without visiting most of its vertices.
 class SupportBounds {
  public:
-  explicit SupportBounds(std::shared_ptr<const Mesh> mesh);
+  // `counted` says for each vertex whether it counts. Empty means that all do.
+  explicit SupportBounds(std::shared_ptr<const Mesh> mesh, std::vector<bool> counted = {});
 
   const Bounds& bounds() const { return bounds_; }
 
@@ -20,7 +21,11 @@ class SupportBounds {
   double support(const glm::dvec3& direction) const;
 
  private:
+  template <class Visit>
+  void for_positions(size_t block, const Visit& visit) const;
+
   std::shared_ptr<const Mesh> mesh_;
+  std::vector<bool> counted_;
   std::vector<Bounds> blocks_;  // around each run of vertices
   Bounds bounds_;
 };

@@ -167,6 +167,7 @@ Texture make_mipmapped(const Image& image, Encoding encoding, bool weigh_by_alph
                &texture.texels[texture.level_starts[level + 1]]);
   }
   texture.has_opaque = std::ranges::any_of(image.pixels, [](Rgba8 pixel) { return pixel.a == 255; });
+  texture.is_clear = std::ranges::all_of(image.pixels, [](Rgba8 pixel) { return pixel.a == 0; });
   if (weigh_by_alpha && texture.has_alpha) texture.cut_out_levels = find_cut_out_levels(texture);
   return texture;
 }

@@ -23,6 +23,7 @@ struct Texture {
   Buffer<uint32_t> texels{};            // three spare ones follow the last, so that four can be read from any
   bool has_alpha = false;               // whether any is below 1
   bool has_opaque = true;               // whether any alpha is 1
+  bool is_clear = false;                // whether every alpha is 0
   std::vector<uint8_t> cut_out_levels{};  // see image/coverage.h; empty unless its alpha is used
 
   int levels() const { return static_cast<int>(level_starts.size()); }

@@ -49,6 +49,7 @@ struct ModelCamera {
   bool orthographic = false;
   double fov = 45;    // vertical, in degrees
   double height = 2;  // of an orthographic view
+  double aspect = 0;  // its width over its height, or 0 if it takes the image's
   std::optional<double> near{}, far{};
   int node = kNoNode;
 };

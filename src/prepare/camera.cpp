@@ -12,7 +12,8 @@ namespace diorama {
 namespace {
 
 constexpr double kDefaultFov = 45;
-constexpr double kNearestShare = 1e-6;  // the automatic near plane, of the distance to the farthest mesh
+constexpr double kNearestShare = 1e-6;    // the automatic near plane, of the distance to the farthest mesh
+constexpr double kRoundedAspect = 1.002;  // files write 16:9 as 1.78
 
 glm::dvec3 target_of(const Camera& camera) { return camera.target.value_or(glm::dvec3(0)); }
 
@@ -58,18 +59,23 @@ const ModelCamera& file_camera(const std::variant<int, std::string>& choice, Loc
                                                 fmt::join(known, ", ")));
 }
 
-// Takes the file's pose, and its lens where the scene says nothing.
-void adopt(const ModelCamera& source, Camera& camera, View& view) {
+// Takes the file's pose, and its lens where the scene says nothing. Returns the least aspect ratio that holds
+// all that the lens sees, or 0.
+double adopt(const ModelCamera& source, Camera& camera, View& view) {
   const glm::dmat3 axes(source.transform);
   if (glm::determinant(axes) == 0)
     fail_input(camera.where, "the glTF camera's transform has a scale of zero");
   view.eye = source.transform[3];
   view.axes = look_along(-axes[2], axes[1]);
   if (source.orthographic) camera.projection = Projection::orthographic;
+  const bool keeps_lens = source.orthographic
+                              ? !camera.height
+                              : camera.projection == Projection::perspective && !camera.fov && !camera.fov_x;
   if (!camera.fov && !camera.fov_x) camera.fov = source.fov;
   if (!camera.height) camera.height = source.height;
   if (!camera.near) camera.near = source.near;
   if (!camera.far) camera.far = source.far;
+  return keeps_lens ? source.aspect : 0;
 }
 
 void move_and_turn(const Camera& camera, double turn, View& view) {
@@ -158,8 +164,9 @@ View camera_view(const Camera& given, const glm::ivec2& size, const Moment& mome
   const Layout& layout = *moment.layout;
   Camera camera = given;
   View view{.size = size};
+  double least_aspect = 0;
   if (given.from_file) {
-    adopt(file_camera(*given.from_file, camera.where, layout), camera, view);
+    least_aspect = adopt(file_camera(*given.from_file, camera.where, layout), camera, view);
   } else {
     view.axes = aimed_axes(camera);
     view.eye = camera.position.value_or(target_of(camera) - view.axes[2] * camera.distance.value_or(1));
@@ -170,8 +177,9 @@ View camera_view(const Camera& given, const glm::ivec2& size, const Moment& mome
   view.perspective = camera.projection == Projection::perspective;
   view.high = view.perspective ? half_tangents(camera, aspect)
                                : glm::dvec2(aspect, 1) * (camera.height.value_or(1) / 2);
+  if (least_aspect > aspect * kRoundedAspect) view.high *= least_aspect / aspect;
   view.low = -view.high;
-  set_depth_range(camera, layout.draws, moment.ground.get(), view);
+  set_depth_range(camera, layout.subject(), moment.ground.get(), view);
   return view;
 }
 

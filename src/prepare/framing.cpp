@@ -6,11 +6,18 @@
 #include "prepare/camera.h"
 
 namespace diorama {
+namespace {
+
+// Both are shares of the target's distance from the origin.
+constexpr double kRoundingShare = 1e-13;
+constexpr double kLeastDefault = 1e-6;
+
+}  // namespace
 
 Bounds swept_bounds(const Timeline& timeline, const std::vector<int>& frames) {
-  if (timeline.still) return Extent(timeline.still->draws).bounds();
+  if (timeline.still) return Extent(timeline.still->subject()).bounds();
   Bounds swept;
-  const auto measure = [](const Moment& moment) { return Extent(moment.layout->draws).bounds(); };
+  const auto measure = [](const Moment& moment) { return Extent(moment.layout->subject()).bounds(); };
   for (const Bounds& bounds : timeline.survey(frames, measure)) swept.add(bounds);
   return swept;
 }
@@ -24,14 +31,19 @@ Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames) {
 
   const double aspect = static_cast<double>(timeline.scene.output.width) / timeline.scene.output.height;
   const auto measure = [&](const Moment& moment) {
-    return fit_camera(moment.scene->camera, aspect, moment.camera_turn, Extent(moment.layout->draws));
+    return fit_camera(moment.scene->camera, aspect, moment.camera_turn, Extent(moment.layout->subject()));
   };
   Framing widest;
   for (const Framing& framing : timeline.survey(frames, measure)) {
     widest = {std::max(widest.distance, framing.distance), std::max(widest.height, framing.height)};
   }
-  if (needs_distance) camera.distance = widest.distance > 0 ? widest.distance : 1;
-  if (needs_height) camera.height = widest.height > 0 ? widest.height : 1;
+  // A single point has no size to fit, only the rounding of its coordinates.
+  const double remoteness = glm::length(*camera.target);
+  const auto or_default = [&](double fitted) {
+    return fitted > remoteness * kRoundingShare ? fitted : std::max(1.0, remoteness * kLeastDefault);
+  };
+  if (needs_distance) camera.distance = or_default(widest.distance);
+  if (needs_height) camera.height = or_default(widest.height);
   return camera;
 }
 

@@ -16,6 +16,10 @@ struct Layout {
   std::vector<Light> lights{};
   std::optional<std::vector<ModelCamera>> cameras{};  // of the first glTF file
   uint32_t mesh_count = 0;                            // entries of `meshes`, nested and hidden ones too
+  std::optional<Draws> counted{};                     // the subject, if it is not all of them
+
+  // The draws that framing holds: see subject.h.
+  const Draws& subject() const { return counted ? *counted : draws; }
 };
 
 // `scene` has its tracks applied; `root` moves everything. Throws an input error past a limit.

@@ -6,6 +6,7 @@
 #include "prepare/camera.h"
 #include "prepare/coincident_faces.h"
 #include "prepare/framing.h"
+#include "prepare/subject.h"
 #include "scene/animation.h"
 #include "scene/studio.h"
 
@@ -71,36 +72,39 @@ std::shared_ptr<const EnvironmentMap> load_environment(const Scene& scene, const
 
 }  // namespace
 
-Timeline PreparedScene::timeline() const { return {scene, *assets, still, ground.get()}; }
+Timeline PreparedScene::timeline() const { return {scene, *assets, omissions.get(), still, ground.get()}; }
 
 PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warnings) {
   const auto assets = std::make_shared<const SceneAssets>(load_scene_assets(given, cache, warnings));
-  const std::shared_ptr<const Layout> first_layout = Timeline{given, *assets}.at(0).layout;
+  std::shared_ptr<const Layout> first_layout = Timeline{given, *assets}.at(0).layout;
   Summary summary = summarize(given, *assets, *first_layout);
+  const auto omissions = std::make_shared<const Omissions>(given, first_layout->draws, warnings);
+  if (omissions->any()) first_layout = Timeline{given, *assets, omissions.get()}.at(0).layout;
   const ShadingCensus census = count_shading(first_layout->draws);
   const std::shared_ptr<const Layout> still = meshes_change(given) ? nullptr : first_layout;
   const std::vector<int> frames = surveyed_frames(given);
 
   Scene scene = with_default_lighting(std::move(given), *first_layout, census);
-  const Bounds swept = swept_bounds({scene, *assets, still}, frames);
+  const Bounds swept = swept_bounds({scene, *assets, omissions.get(), still}, frames);
   if (!scene.camera.target) scene.camera.target = swept.empty() ? glm::dvec3(0) : swept.center();
-  scene.camera = framed_camera({scene, *assets, still}, frames);
+  scene.camera = framed_camera({scene, *assets, omissions.get(), still}, frames);
 
   std::shared_ptr<const GroundPlane> ground;
   if (scene.ground)
     ground = std::make_shared<const GroundPlane>(
-        fit_ground(Timeline{scene, *assets, first_layout}.at(0), swept, census));
-  const Moment first = Timeline{scene, *assets, first_layout, ground.get()}.at(0);
+        fit_ground(Timeline{scene, *assets, omissions.get(), first_layout}.at(0), swept, census));
+  const Moment first = Timeline{scene, *assets, omissions.get(), first_layout, ground.get()}.at(0);
   const bool has_pbr =
       any_material(first, [](const shader::MaterialFeatures& features) { return features.pbr; });
   const std::shared_ptr<const EnvironmentMap> environment = load_environment(scene, first, has_pbr, cache);
 
-  warn_of_empty_view({scene, *assets, still, ground.get()}, frames, !summary.bounds.empty(), warnings);
+  warn_of_empty_view({scene, *assets, omissions.get(), still, ground.get()}, frames, !summary.bounds.empty(),
+                     warnings);
   warn_of_darkness(scene, first, warnings);
   cache.forget_unused();
   const auto coincident_faces =
       std::make_shared<const CoincidentFaces>(find_coincident_faces(first_layout->draws));
-  return {std::move(scene), std::move(summary), assets,           still,
+  return {std::move(scene), std::move(summary), assets,           omissions, still,
           ground,           environment,        coincident_faces, has_pbr};
 }
 

@@ -10,6 +10,7 @@ namespace diorama {
 
 class AssetCache;
 class GroundPlane;
+class Omissions;
 struct CoincidentFaces;
 struct EnvironmentMap;
 struct Timeline;
@@ -18,6 +19,7 @@ struct PreparedScene {
   Scene scene{};  // with the studio, the tone map and the camera's target and distance written in
   Summary summary{};
   std::shared_ptr<const SceneAssets> assets{};
+  std::shared_ptr<const Omissions> omissions{};
   std::shared_ptr<const Layout> still{};                // null if the meshes change
   std::shared_ptr<const GroundPlane> ground{};          // null if there is none
   std::shared_ptr<const EnvironmentMap> environment{};  // null if nothing shows or reflects one

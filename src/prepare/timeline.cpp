@@ -4,6 +4,7 @@
 #include <set>
 
 #include "base/contract.h"
+#include "prepare/subject.h"
 #include "scene/animation.h"
 
 namespace diorama {
@@ -38,8 +39,9 @@ Moment Timeline::at(int frame) const {
                                          : std::shared_ptr<const Scene>(std::shared_ptr<void>(), &scene);
   moment.camera_turn = turntable_degrees(scene, TurntableMode::camera, moment.progress);
   if (!still) {
-    moment.layout = std::make_shared<const Layout>(
-        lay_out(*moment.scene, assets, moment.progress, object_turntable(scene, moment.progress)));
+    Layout layout = lay_out(*moment.scene, assets, moment.progress, object_turntable(scene, moment.progress));
+    if (omissions) layout.counted = omissions->apply(0, layout.draws);
+    moment.layout = std::make_shared<const Layout>(std::move(layout));
   }
   if (ground)
     moment.ground =

@@ -10,6 +10,8 @@
 
 namespace diorama {
 
+class Omissions;
+
 struct Moment {
   std::shared_ptr<const Scene> scene{};  // with its tracks applied
   std::shared_ptr<const Layout> layout{};
@@ -22,6 +24,7 @@ struct Moment {
 struct Timeline {
   const Scene& scene;
   const SceneAssets& assets;
+  const Omissions* omissions = nullptr;
   std::shared_ptr<const Layout> still{};  // serves every frame, if the meshes never change
   const GroundPlane* ground = nullptr;
 
