@@ -88,6 +88,30 @@ class TwinFinder {
     return twins;
   }
 
+  // The faces of the meshes in which a sample finds twins, and their neighbours. A scan's odd doubled face is
+  // not worth a search of all its others.
+  Buffer<Face> suspects(size_t stride) const {
+    constexpr size_t kFacesForATwin = 50;
+    constexpr size_t kSmallMesh = 65536;
+    const Buffer<Face> sampled = neighbours(sample(stride));
+    std::vector<size_t> face_counts(meshes_.size());
+    std::vector<size_t> twin_counts(meshes_.size());
+    for (const Face& face : sampled) ++face_counts[face.mesh];
+    for (const Face& twin : twins_among(sampled)) ++twin_counts[twin.mesh];
+    Buffer<Face> faces;
+    size_t total = 0;
+    for (uint32_t mesh = 0; mesh < meshes_.size(); ++mesh) {
+      const size_t count = meshes_[mesh].mesh->primitive_count();
+      total += count;
+      if (twin_counts[mesh] == 0 ||
+          (count > kSmallMesh && kFacesForATwin * twin_counts[mesh] < face_counts[mesh]))
+        continue;
+      for (uint32_t triangle = 0; triangle < count; ++triangle) faces.push_back({mesh, triangle});
+    }
+    if (faces.empty()) return faces;
+    return total <= kSmallMesh || 8 * faces.size() > total ? sample(1) : neighbours(faces);
+  }
+
  private:
   // Of a corner. A triangle takes the last that any of its corners has.
   enum class Verdict : uint8_t { unknown, backed, bare };
@@ -151,10 +175,8 @@ class TwinFinder {
 std::vector<std::vector<bool>> find_twin_faces(std::span<const TwinCandidate> meshes, size_t stride) {
   constexpr size_t kLeastStride = 16;  // below this, the probes' neighbours are all the faces
   const TwinFinder finder(meshes);
-  if (stride >= kLeastStride && finder.twins_among(finder.neighbours(finder.sample(stride))).empty())
-    return {};
-
-  const Buffer<Face> twins = finder.twins_among(finder.sample(1));
+  const Buffer<Face> twins =
+      finder.twins_among(stride < kLeastStride ? finder.sample(1) : finder.suspects(stride));
   if (twins.empty()) return {};
   std::vector<std::vector<bool>> has_twin;
   for (const TwinCandidate& candidate : meshes) has_twin.emplace_back(candidate.mesh->primitive_count());

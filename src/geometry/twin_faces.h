@@ -18,8 +18,8 @@ struct TwinCandidate {
 
 // For each mesh, whether each triangle has a twin; or nothing if none has. A triangle has one if reversed
 // triangles lie against it at all three corners, so the two sides of a polygon may be cut up differently.
-// An opaque triangle's twin is opaque. The search ends early if no twin is found around every `stride`th
-// triangle, and a few of each mesh.
+// An opaque triangle's twin is opaque. A mesh is passed over if hardly any twin is found around every
+// `stride`th of its triangles.
 std::vector<std::vector<bool>> find_twin_faces(std::span<const TwinCandidate> meshes, size_t stride);
 
 }  // namespace diorama

@@ -57,6 +57,20 @@ TEST_F(Coincident, OfTwinFacesTheOneThatFacesTheEyeShows) {
   }
 }
 
+TEST_F(Coincident, ASmallPartsTwinsAreFoundBesideALargePart) {
+  constexpr int kTriangles = 70000;
+  std::string text = "usemtl red\nf 1 2 3 4\nusemtl green\nf 1 4 2\nf 2 4 3\nusemtl far\n";
+  for (int at = 0; at < kTriangles + 2; ++at)
+    text +=
+        "v " + std::to_string(at) + (at % 2 == 0 ? " 90 0\n" : " 91 0\n") + (at < 2 ? "" : "f -3 -2 -1\n");
+  const std::string meshes = model(text);
+  const auto scene = prepare({meshes, R"("camera": {"position": [0, 0, 1], "target": [0, 0, 0]})"});
+  const Frame frame = build_frame(*scene, 0);
+  for (const Draw& draw : *frame.draws)
+    EXPECT_EQ(draw.culled, draw.indices().size() == 6 ? Winding::clockwise : Winding::none);
+  EXPECT_EQ(frame.draws->size(), 3);
+}
+
 TEST_F(Coincident, BlendedTwinsAreOneLayer) {
   const View view = views_around().front();
   const Image image =
