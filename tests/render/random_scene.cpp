@@ -22,6 +22,7 @@ class Generator {
     scene_["environment"] = {{"preset", "studio"}, {"visible", false}};
     animate("environment.rotation", [&] { return between(0, 360); });
     if (one_in(4)) scene_["ground"] = {{"shadow_only", one_in(2)}};
+    if (scene_.contains("ground")) set("lights.0.shadows", true);
     scene_["animation"] = {{"frames", kRandomFrames}};
     if (one_in(3)) scene_["animation"]["turntable"] = {{"mode", one_of({"camera", "object"})}};
 
