@@ -25,6 +25,18 @@ struct MaterialFeatures {
   bool sided_by_winding;   // see seen_from_behind
   bool grazing_normals;    // likewise
   bool resamples_cut_out;  // see is_kept
+  bool tangents;           // the mesh has them, and a normal map or anisotropy reads them
+
+  bool layered;  // with pbr: any of the following, or a specular reflection of its own
+  bool transmission;
+  bool blended_transmission;  // its opacity counts too
+  bool diffuse_transmission;
+  bool volume;  // with either kind of transmission
+  bool dispersion;
+  bool iridescence;
+  bool anisotropy;
+  bool sheen;
+  bool clearcoat;
 };
 
 struct FrameFeatures {
@@ -49,6 +61,7 @@ const int kShadowMap = 1 << 6;
 const int kShadowCube = 1 << 7;
 const int kSpecularColor = 1 << 8;  // other than its colour
 const int kAttenuation = 1 << 9;    // other than the inverse square
+const int kSquaredRange = 1 << 10;
 
 // Tables, each filtered within one level.
 const int kSkyTable = 0;
@@ -65,7 +78,20 @@ const int kPrefilteredUnclamped = 1024;  // level k is this wide, halved k times
 const int kIrradianceWidth = 128;        // keeps a sun's terminator sharp
 const int kPrefilteredPitch = kPrefilteredWidest / 2 + 2;
 
-const int kBrdfSide = 32;  // sqrt(n.v) across, roughness down, both from 0 to 1 at texel centres
+// The BRDF table stacks square blocks: sqrt(n.v) across, roughness down, both from 0 to 1 at texel centres.
+// GGX's lobe is a part that the reflectance multiplies, and a grazing part. Each has an albedo and a lean
+// towards the normal, stored as 0.5 + lean / (kLeanRange roughness). They share a width, which is stored over
+// kWidthRange roughness. See Lobe.
+const int kBrdfSide = 32;
+const int kAlbedoBlock = 0;  // the two albedos, and the first part's tail over the roughness
+const int kLobeBlock = 1;    // the two leans, and the width
+const int kSheenBlock =
+    2;  // its albedo, 0.5 + 0.5 times its mean towards the eye, and its mean along the normal
+const float kLeanRange = 4.0f;
+const float kWidthRange = 2.0f;
+
+const float kLeastSheenRoughness = 0.07f;    // below it the lobe is narrower than a float resolves
+const float kLeastClearTransmission = 0.5f;  // from which a surface casts no shadow
 const int kRampColors = 16;
 const int kLightsInPass = 64;  // fits the 16 KB that OpenGL promises a uniform block
 
@@ -74,6 +100,30 @@ struct MapBlock {
   float width;
   vec3 v_row;
   float height;
+};
+
+struct LayerBlock {
+  vec3 reflectance;  // of the dielectric, head on; may pass 1 before its map
+  float specular_weight;
+  vec3 absorption;  // stops in one unit of the world
+  float thickness;
+  vec3 eta;  // the inverse index of refraction of each channel
+  float transmission;
+  vec3 diffuse_transmission_color;
+  float diffuse_transmission;
+  vec3 sheen_color;
+  float sheen_roughness;
+  float iridescence;
+  float iridescence_ior;
+  float thinnest_film;  // in nanometres
+  float thickest_film;
+  vec2 anisotropy_turn;  // cosine and sine
+  float anisotropy;
+  float transmission_spread;  // the transmitted lobe's alpha over the reflected one's
+  float clearcoat;
+  float clearcoat_roughness;
+  float clearcoat_normal_scale;
+  float unused;
 };
 
 struct MaterialBlock {
@@ -94,6 +144,7 @@ struct MaterialBlock {
   vec2 unused;
   float cut_out_level;    // the last mipmap that keeps a cut-out's coverage
   float least_alignment;  // below which a highlight is too faint to be worked out
+  LayerBlock layers;
   MapBlock maps[kMapCount];
   vec4 ramp[kRampColors];
 };
@@ -137,6 +188,14 @@ struct SceneBlock {
   float sky_texels_per_radian;
   float pixel_angle;  // in radians; 0 in an orthographic view
   float emission;     // 1, or 0 in a pass that only adds lights
+
+  // Of (position, 1). The first two over the third run from 0 to 1 across the whole image.
+  vec4 image_u_row;
+  vec4 image_v_row;
+  vec4 image_w_row;
+  vec2 backdrop_size;
+  float backdrop_last_level;
+  float world_per_render;  // the inverse of View::scale
 };
 
 // The ray of pixel position (x, y) starts at origin + x origin_dx + y origin_dy, and likewise runs

@@ -6,8 +6,12 @@ SHADER_FN Vec3 environment_direction(Vec3 d) {
   return Vec3(d.x * turn.x - d.z * turn.y, d.y, d.z * turn.x + d.x * turn.y);
 }
 
+// GLSL leaves atan(0, 0) undefined, so a pole takes longitude 0.
 SHADER_FN Vec2 latitude_longitude(Vec3 d) {
-  return Vec2(atan(d.z, d.x) * (0.5f / kPi) + 0.5f, atan(sqrt(d.x * d.x + d.z * d.z), d.y) * (1.0f / kPi));
+  Real level_squared = d.x * d.x + d.z * d.z;
+  Mask is_pole = max(abs(d.x), abs(d.z)) <= 0.0f;
+  return Vec2(atan(d.z, select(is_pole, 1.0f, d.x)) * (0.5f / kPi) + 0.5f,
+              atan(sqrt(level_squared), select(is_pole && abs(d.y) <= 0.0f, 1.0f, d.y)) * (1.0f / kPi));
 }
 
 // The sky table is a mipmap atlas. Level 0 fills its top, and the smaller levels stand in a row below:

@@ -1,53 +1,5 @@
 // From a triangle's interpolated attributes to a colour.
 
-// Texture coordinates, and their change to the next pixel across and down.
-struct Uv {
-  Vec2 at;
-  Vec2 dx;
-  Vec2 dy;
-};
-
-// A backend fills in only what the features ask for.
-struct Fragment {
-  Vec2 pixel;
-  Vec3 position;
-  Vec3 view;               // unit
-  Vec3 facing;             // the face's normal on the side that is seen, of any length
-  Mask back_face;          // by its winding, with a mirroring transform undone
-  Vec3 normal;             // unit
-  Real normal_derivative;  // radians that the normal turns across one pixel
-  Vec4 tangent;
-  Vec4 color;
-  Uv uv;
-  Uv second_uv;
-  vec4 ramp_plane;  // takes a position, or a place on the screen, to 0..1 along the ramp
-};
-
-SHADER_FN Real texels_squared(In(MapBlock) map, Vec2 step) {
-  return square((map.u_row.x * step.x + map.u_row.y * step.y) * map.width) +
-         square((map.v_row.x * step.x + map.v_row.y * step.y) * map.height);
-}
-
-// The level of detail is that of the OpenGL 3.3 specification's equation 3.21, worked out here
-// because drivers may approximate it.
-SHADER_FN Real level_of_detail(In(MapBlock) map, In(Uv) uv) {
-  return 0.5f * log2(max(max(texels_squared(map, uv.dx), texels_squared(map, uv.dy)), 1.0f));
-}
-
-SHADER_FN Vec2 place_on_map(In(MapBlock) map, Vec2 uv) {
-  return Vec2(map.u_row.x * uv.x + map.u_row.y * uv.y + map.u_row.z,
-              map.v_row.x * uv.x + map.v_row.y * uv.y + map.v_row.z);
-}
-
-SHADER_FN Vec4 read_map_at(int slot, In(MapBlock) map, In(Uv) uv) {
-  return sample_map(slot, place_on_map(map, uv.at), level_of_detail(map, uv));
-}
-
-SHADER_FN Vec4 read_map(int slot, In(Fragment) fragment) {
-  if (on_second_uvs(slot)) return read_map_at(slot, material.maps[slot], fragment.second_uv);
-  return read_map_at(slot, material.maps[slot], fragment.uv);
-}
-
 SHADER_FN Vec3 ramp_color(In(Fragment) fragment) {
   Vec3 place = fragment.position;
   if (features.screen_ramp) {
@@ -77,24 +29,8 @@ SHADER_FN Real opacity(In(Fragment) fragment, Vec4 texel) {
   return saturate(alpha);
 }
 
-// Whether the normal is flipped for lighting. glTF says so by the winding. Elsewhere windings cannot be
-// trusted, and the normal says it, unless that lies in its face's plane and only rounding would.
-SHADER_FN Mask seen_from_behind(In(Fragment) fragment) {
-  if (features.sided_by_winding) return fragment.back_face;
-  if (features.grazing_normals) return dot(unit(fragment.facing), fragment.normal) < -0.02f;
-  return dot(fragment.facing, fragment.normal) < 0.0f;
-}
-
 SHADER_FN Vec3 lit_normal(In(Fragment) fragment) {
-  Vec3 normal = fragment.normal;
-  if (has_map(kNormalMap)) {
-    Vec3 bump = xyz(read_map(kNormalMap, fragment)) * 2.0f - Vec3(1.0f);
-    Vec3 along_v = unit(cross(normal, xyz(fragment.tangent)));
-    Vec3 along_u = cross(along_v, normal);
-    Vec3 tilt = along_u * bump.x + along_v * select(fragment.tangent.w < 0.0f, -bump.y, bump.y);
-    normal = unit(tilt * material.normal_scale + normal * bump.z);
-  }
-  return select(seen_from_behind(fragment), -normal, normal);
+  return mapped_normal(kNormalMap, material.normal_scale, fragment);
 }
 
 // The material without its maps. `tint` is what multiplies its colour.
@@ -155,6 +91,11 @@ SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
   }
   if (has_map(kOcclusionMap)) {
     point.occlusion = mix(Real(1.0f), read_map(kOcclusionMap, fragment).x, material.occlusion_strength);
+  }
+  if (features.layered) {
+    Vec4 color = shade_layered(fragment, point);
+    if (features.transmission && !features.blended_transmission) return color;
+    return Vec4(xyz(color), color.w * opacity(fragment, texel));
   }
   if (features.pbr) point.specular = pbr_reflectance(point);
   return Vec4(shade_point(point), opacity(fragment, texel));

@@ -50,25 +50,41 @@ SHADER_FN Real phong_highlight(In(ShadingPoint) point, Vec3 to_light, Real n_dot
   return select(shows, pow(max(alignment, 1e-20f), material.shininess), 0.0f);
 }
 
+// How a light meets a point, before shadows.
+struct Incidence {
+  Vec3 to_light;
+  Real falloff;  // with distance
+  Real window;   // of its range and its cone
+};
+
+SHADER_FN Incidence incidence(In(LightBlock) light, int kind, Vec3 position) {
+  Incidence result;
+  result.to_light = Vec3(light.backward);
+  result.falloff = 1.0f;
+  result.window = 1.0f;
+  if ((kind & kPosition) == 0) return result;
+
+  Vec3 offset = light.position - position;
+  Real squared = max(dot(offset, offset), 1e-20f);
+  Real nearness = inversesqrt(squared);
+  result.to_light = offset * nearness;
+  result.falloff = square(nearness);
+  if ((kind & kAttenuation) != 0) {
+    result.falloff =
+        1.0f / (light.attenuation.x + (light.attenuation.y * nearness + light.attenuation.z) * squared);
+  }
+  if ((kind & kRange) != 0) result.window = max(1.0f - square(squared * light.inverse_range_squared), 0.0f);
+  if ((kind & kSquaredRange) != 0) result.window = square(result.window);
+  if ((kind & kCone) != 0) result.window = result.window * cone(light, kind, result.to_light);
+  return result;
+}
+
 SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(ShadingPoint) point) {
   if (features.shadow_catcher && (kind & kShadowMap) == 0) return sum;
-  Vec3 to_light = Vec3(light.backward);
-  Real falloff = 1.0f;
-  Real window = 1.0f;
-  if ((kind & kPosition) != 0) {
-    Vec3 offset = light.position - point.position;
-    Real squared = max(dot(offset, offset), 1e-20f);
-    Real nearness = inversesqrt(squared);
-    to_light = offset * nearness;
-    falloff = square(nearness);
-    if ((kind & kAttenuation) != 0) {
-      falloff =
-          1.0f / (light.attenuation.x + (light.attenuation.y * nearness + light.attenuation.z) * squared);
-    }
-    if ((kind & kRange) != 0)
-      window = square(max(1.0f - square(squared * light.inverse_range_squared), 0.0f));
-    if ((kind & kCone) != 0) window = window * cone(light, kind, to_light);
-  }
+  Incidence incident = incidence(light, kind, point.position);
+  Vec3 to_light = incident.to_light;
+  Real falloff = incident.falloff;
+  Real window = incident.window;
   Real n_dot_l = max(dot(point.normal, to_light), 0.0f);
   Mask reached = n_dot_l * window > 0.0f;
   if (!features.shadow_catcher && !worth_shading(reached)) return sum;

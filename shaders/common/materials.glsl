@@ -27,30 +27,26 @@ SHADER_FN Vec3 shade_glass(In(ShadingPoint) point) {
   return mix(through, shade_mirror(point), select(inside_squared < 0.0f, 1.0f, fresnel));
 }
 
-// The prefiltered table holds lobes seen along the normal. Seen at a slant, a lobe is narrower across the
-// plane of incidence, and the horizon pushes it towards the normal, as Lagarde and de Rousiers (2014)
-// note. Both corrections are fits to path-traced spheres.
-SHADER_FN Vec3 reflected_environment(In(ShadingPoint) point, Real n_dot_v) {
-  Real alpha = square(point.roughness);
-  Real mirror_share = (1.0f - alpha) / (1.0f + alpha * (2.5f - 3.0f * n_dot_v));
-  Vec3 direction = mix(point.normal, mirrored(point.view, point.normal), mirror_share);
-  return prefiltered_specular(direction, point.roughness * mix(sqrt(n_dot_v), Real(1.0f), alpha),
-                              point.cone_angle);
+SHADER_FN Vec3 reflected_environment(In(ShadingPoint) point, Vec3 normal, In(Lobe) lobe, Vec3 irradiance) {
+  Vec3 axis = mix(mirrored(point.view, normal), normal, lobe.lean);
+  return mix(prefiltered_specular(axis, lobe.roughness, point.cone_angle), irradiance, lobe.tail);
 }
 
 // Ambient light counts as a uniform environment.
 SHADER_FN Vec3 shade_pbr(In(ShadingPoint) point) {
   Real n_dot_v = saturate(abs(dot(point.normal, point.view)));
+  Vec3 albedo = brdf_entry(kAlbedoBlock, n_dot_v, point.roughness);
   Vec3 specular = Vec3(scene.ambient);
   Vec3 diffuse = Vec3(scene.ambient);
   if (frame_features.environment) {
-    specular = specular + reflected_environment(point, n_dot_v);
-    diffuse = diffuse + diffuse_environment(point.normal);
+    Vec3 irradiance = diffuse_environment(point.normal);
+    Lobe lobe = reflection_lobe(albedo, n_dot_v, point.roughness, largest(point.specular));
+    specular = specular + reflected_environment(point, point.normal, lobe, irradiance);
+    diffuse = diffuse + irradiance;
   }
-  Vec2 terms = split_sum(n_dot_v, point.roughness);
+  Vec2 terms = Vec2(albedo.x, albedo.y);
   Real coat = specular_albedo(kDielectricReflectance, terms);
-  Vec3 metal = Vec3(specular_albedo(point.base.x, terms), specular_albedo(point.base.y, terms),
-                    specular_albedo(point.base.z, terms));
+  Vec3 metal = specular_albedos(point.base, terms);
   Lighting lighting = gather_lights(point);
   Vec3 body = diffuse * ((1.0f - coat) * point.occlusion) + lighting.diffuse;
   return point.base * body * (1.0f - point.metallic) +

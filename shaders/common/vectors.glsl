@@ -2,10 +2,13 @@
 // to pixel; float, vec2, vec3 and bool do not. docs/architecture.md has the rules.
 
 SHADER_CONST float kPi = 3.14159265f;
+SHADER_CONST float kLog2E = 1.44269504f;
 
 SHADER_FN Real saturate(Real x) { return min(max(x, 0.0f), 1.0f); }
 
 SHADER_FN Real square(Real x) { return x * x; }
+
+SHADER_FN Real largest(Vec3 v) { return max(v.x, max(v.y, v.z)); }
 
 SHADER_FN Vec3 xyz(Vec4 v) { return Vec3(v.x, v.y, v.z); }
 

@@ -19,6 +19,7 @@ Fragment this_fragment() {
   fragment.normal = unit(v_normal);
   fragment.normal_derivative =
       max(length(dFdx(v_normal)), length(dFdy(v_normal))) * inversesqrt(dot(v_normal, v_normal));
+  fragment.stretch = v_stretch;
   fragment.tangent = v_tangent;
   fragment.color = v_color;
   fragment.uv = with_derivatives(v_uv);
@@ -42,6 +43,7 @@ bool is_cut_away(Fragment fragment) {
 void main() {
   Fragment fragment = this_fragment();
   if (cuts_out && is_cut_away(fragment)) discard;
+  if (skips_glass && is_mostly_glass(fragment)) discard;
   if (purpose == kAov) {
     result = vec4(lit_normal(fragment), dot(v_position, depth_axis));
     result_id = v_mesh_id;
@@ -52,6 +54,6 @@ void main() {
     } else {
       color = shade_fragment(fragment);
     }
-    result = vec4(output_color(color.rgb), 1.0) * (blends ? color.a : 1.0);
+    result = vec4(output_color(color.rgb), 1.0) * (blends || features.transmission ? color.a : 1.0);
   }
 }

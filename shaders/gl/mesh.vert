@@ -20,6 +20,7 @@ invariant gl_Position;  // a blended draw meets the depths that its opaque texel
 void main() {
   v_position = to_render * vec4(position, 1.0);
   v_normal = to_normal * normal;
+  v_stretch = dot(mat3(to_render) * unit(normal), unit(v_normal));
   v_uv = uv;
   v_second_uv = second_uv;
   v_color = color;

@@ -7,6 +7,7 @@
 #define Vec4 vec4
 #define Mask bool
 #define In(Type) Type
+#define InOut(Type) inout Type
 #define SHADER_CONST const
 #define SHADER_FN
 #define SHADER_CALL
@@ -32,6 +33,7 @@ layout(std140) uniform ViewUniforms {
 
 uniform sampler2D tables[kTableCount];
 uniform sampler2D shadow_atlas;
+uniform sampler2D backdrop;
 
 float select(bool mask, float yes, float no) { return mask ? yes : no; }
 vec3 select(bool mask, vec3 yes, vec3 no) { return mask ? yes : no; }
@@ -41,7 +43,9 @@ float power_of_two(float exponent) { return intBitsToFloat((int(exponent) + 127)
 
 // GLSL 3.30 indexes samplers with constants only. The chain of sample_table folds away where it is called.
 
-vec3 sample_texels(sampler2D table, vec2 at) { return textureLod(table, at / vec2(textureSize(table, 0)), 0.0).rgb; }
+vec3 sample_texels(sampler2D table, vec2 at) {
+  return textureLod(table, at / vec2(textureSize(table, 0)), 0.0).rgb;
+}
 
 vec3 sample_table(int table, vec2 at) {
   if (table == 0) return sample_texels(tables[0], at);
@@ -49,10 +53,13 @@ vec3 sample_table(int table, vec2 at) {
   return sample_texels(tables[2], at);
 }
 
+vec4 sample_backdrop(vec2 at, float level) { return textureLod(backdrop, at, level); }
+
 vec4 shadow_texels(float x, float y) {
   ivec2 at = ivec2(x, y);
   return vec4(texelFetch(shadow_atlas, at, 0).r, texelFetch(shadow_atlas, at + ivec2(1, 0), 0).r,
-              texelFetch(shadow_atlas, at + ivec2(2, 0), 0).r, texelFetch(shadow_atlas, at + ivec2(3, 0), 0).r);
+              texelFetch(shadow_atlas, at + ivec2(2, 0), 0).r,
+              texelFetch(shadow_atlas, at + ivec2(3, 0), 0).r);
 }
 
 #include "shaders/common/all.glsl"
@@ -63,4 +70,6 @@ const int kRadiance = 1;
 const int kDepth = 2;
 const int kAov = 3;
 
-vec3 output_color(vec3 radiance) { return purpose == kDisplayColor ? tone_map(expose(radiance)) : expose(radiance); }
+vec3 output_color(vec3 radiance) {
+  return purpose == kDisplayColor ? tone_map(expose(radiance)) : expose(radiance);
+}

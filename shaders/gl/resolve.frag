@@ -2,13 +2,16 @@
 
 out vec4 result;
 
+// To a pixel of the image, or to one of a backdrop, which stays radiance.
 void main() {
   ivec2 first = ivec2(gl_FragCoord.xy) * grid;
   vec4 sum = vec4(0.0);
   for (int cell = 0; cell < grid * grid; ++cell) {
     for (int index = 0; index < samples; ++index) {
-      sum += over_background(radiance_at(first + ivec2(cell % grid, cell / grid), index));
+      vec4 layers = radiance_at(first + ivec2(cell % grid, cell / grid), index);
+      sum += purpose == kRadiance ? layers : over_background(layers);
     }
   }
-  result = stored_pixel(sum / float(grid * grid * samples));
+  vec4 mean = sum / float(grid * grid * samples);
+  result = purpose == kRadiance ? mean : stored_pixel(mean);
 }

@@ -2,6 +2,7 @@
 // a program's features leave unread.
 VARYING vec3 v_position;
 VARYING vec3 v_normal;
+VARYING float v_stretch;
 VARYING vec2 v_uv;
 VARYING vec2 v_second_uv;
 VARYING vec4 v_color;

@@ -10,6 +10,7 @@
 
 #include "assets/asset_cache.h"
 #include "prepare/build_frame.h"
+#include "prepare/dropped_maps.h"
 
 namespace diorama {
 namespace {
@@ -141,6 +142,8 @@ class JobPipeline {
     const Stopwatch watch;
     try {
       source.prepared = prepare_input(job_, source.input, assets_, source.warnings);
+      warn_of_dropped_maps(*source.prepared, renderer_.most_maps(), source.warnings);
+      job_.judge(source.warnings);
       const std::lock_guard lock(latest_prepared_mutex_);
       latest_prepared_ = source.prepared;
     } catch (...) {

@@ -1,3 +1,4 @@
+// The constants that both backends' shaders read, and the features that choose their variant.
 #pragma once
 
 #include <array>
@@ -6,7 +7,6 @@
 #include <concepts>
 #include <glm/glm.hpp>
 
-// The constants that both backends' shaders read, and the features that choose their variant.
 #include "model/map_slots.h"
 
 namespace diorama::shader {

@@ -99,6 +99,8 @@ struct DrawCall {
   float cutoff = 0;
   Winding culled = Winding::none;
   DepthBias depth_bias{};
+  int backdrop = 0;          // the one that its glass shows
+  bool skips_glass = false;  // masking also cuts away what is mostly glass
 };
 
 // A draw in a view's render space.

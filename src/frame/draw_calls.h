@@ -18,6 +18,7 @@ DrawCall opaque_texels(const Draw& draw);
 std::vector<DrawCall> aov_draw_calls(const Frame& frame);
 
 // For a shadow map: both sides cast, and a blended surface does where it is at least half opaque.
+// Glass casts nothing.
 std::vector<DrawCall> shadow_draw_calls(const Draws& draws, const View& view);
 
 // Whether shadow_draw_calls takes the draw.

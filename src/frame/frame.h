@@ -28,6 +28,8 @@ struct Frame {
 
   // Triangles only: lines and points have become quads. The blended draw calls come last, back to front.
   std::vector<DrawCall> calls{};
+  // Those of the calls that each backdrop holds, the farthest first. See backdrop.h.
+  std::vector<std::vector<DrawCall>> backdrop_calls{};
 
   // What the draw calls point into.
   std::shared_ptr<const Draws> draws{};

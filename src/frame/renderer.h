@@ -28,6 +28,9 @@ class Renderer {
   // The instruction set, or the OpenGL renderer's name.
   virtual std::string device() const = 0;
 
+  // In one material. Any more are left out, from the end of kMapSlots. It may be asked at any time.
+  virtual size_t most_maps() const { return kMapCount; }
+
   // Resizes and fills `image`. Passing the same image again saves its page faults.
   virtual void render(const Frame& frame, Image& image) = 0;
 

@@ -25,7 +25,8 @@ struct Light {
   glm::dvec3 direction{0, -1, 0};  // the way the light travels; any non-zero length
   glm::dvec3 attenuation{0, 0, 1};
   std::optional<double> range{};
-  double inner_angle = 20;  // half-angles in degrees; inner <= outer <= 180
+  bool squares_range_window = true;  // a glTF file's lights do not
+  double inner_angle = 20;           // half-angles in degrees; inner <= outer <= 180
   double outer_angle = 30;
   SpotEdge edge = SpotEdge::smooth;
 };

@@ -10,7 +10,8 @@ namespace diorama {
 // The types of material that have a map.
 enum class MapOwner { any, phong, pbr };
 
-// Colours are stored in sRGB, and data as it is.
+// Colours are stored in sRGB, and data as it is. Alpha is linear in both, so a map that is read for its
+// alpha counts as colour, and shares its texture with the colours that are usually packed beside it.
 enum class MapContent { color, data };
 
 // The most visible maps come first: a driver with too few texture units drops the last.
@@ -22,7 +23,22 @@ enum class MapContent { color, data };
   SLOT(kNormalMap, "normal_map", any, data, "normalTexture", "Normals in tangent space, green up.") \
   SLOT(kSpecularMap, "specular_map", phong, color, "", "Multiplies specular.") \
   SLOT(kMetallicRoughnessMap, "metallic_roughness_map", pbr, data, "pbrMetallicRoughness.metallicRoughnessTexture", "Green multiplies roughness, and blue metallic.") \
-  SLOT(kOcclusionMap, "occlusion_map", pbr, data, "occlusionTexture", "Red multiplies ambient and environment light.")
+  SLOT(kOcclusionMap, "occlusion_map", pbr, data, "occlusionTexture", "Red multiplies ambient and environment light.") \
+  SLOT(kTransmissionMap, "transmission_map", pbr, data, "extensions.KHR_materials_transmission.transmissionTexture", "Red multiplies transmission.") \
+  SLOT(kSpecularTintMap, "specular_tint_map", pbr, color, "extensions.KHR_materials_specular.specularColorTexture", "Multiplies specular_tint.") \
+  SLOT(kGlossinessMap, "glossiness_map", pbr, color, "extensions.KHR_materials_pbrSpecularGlossiness.specularGlossinessTexture", "Alpha multiplies 1 - roughness.") \
+  SLOT(kSheenColorMap, "sheen_color_map", pbr, color, "extensions.KHR_materials_sheen.sheenColorTexture", "Multiplies sheen_color.") \
+  SLOT(kDiffuseTransmissionColorMap, "diffuse_transmission_color_map", pbr, color, "extensions.KHR_materials_diffuse_transmission.diffuseTransmissionColorTexture", "Multiplies diffuse_transmission_color.") \
+  SLOT(kDiffuseTransmissionMap, "diffuse_transmission_map", pbr, color, "extensions.KHR_materials_diffuse_transmission.diffuseTransmissionTexture", "Alpha multiplies diffuse_transmission.") \
+  SLOT(kClearcoatMap, "clearcoat_map", pbr, data, "extensions.KHR_materials_clearcoat.clearcoatTexture", "Red multiplies clearcoat.") \
+  SLOT(kIridescenceMap, "iridescence_map", pbr, data, "extensions.KHR_materials_iridescence.iridescenceTexture", "Red multiplies iridescence.") \
+  SLOT(kIridescenceThicknessMap, "iridescence_thickness_map", pbr, data, "extensions.KHR_materials_iridescence.iridescenceThicknessTexture", "Green runs from iridescence_thickness_min to iridescence_thickness.") \
+  SLOT(kAnisotropyMap, "anisotropy_map", pbr, data, "extensions.KHR_materials_anisotropy.anisotropyTexture", "Red and green are a direction in tangent space, and blue multiplies anisotropy.") \
+  SLOT(kThicknessMap, "thickness_map", pbr, data, "extensions.KHR_materials_volume.thicknessTexture", "Green multiplies thickness.") \
+  SLOT(kSpecularWeightMap, "specular_weight_map", pbr, color, "extensions.KHR_materials_specular.specularTexture", "Alpha multiplies specular_weight.") \
+  SLOT(kClearcoatNormalMap, "clearcoat_normal_map", pbr, data, "extensions.KHR_materials_clearcoat.clearcoatNormalTexture", "The clearcoat's normals in tangent space, green up.") \
+  SLOT(kClearcoatRoughnessMap, "clearcoat_roughness_map", pbr, data, "extensions.KHR_materials_clearcoat.clearcoatRoughnessTexture", "Green multiplies clearcoat_roughness.") \
+  SLOT(kSheenRoughnessMap, "sheen_roughness_map", pbr, color, "extensions.KHR_materials_sheen.sheenRoughnessTexture", "Alpha multiplies sheen_roughness.")
 // clang-format on
 
 // Shaders know the slots by these names too.

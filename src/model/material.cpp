@@ -10,4 +10,14 @@ const TextureMap& Material::map(MapSlot slot) const {
   return applies && found != maps.end() ? found->second : kNone;
 }
 
+bool Material::needs_tangents() const {
+  return tangent_map().image || (type == MaterialType::pbr && layers.anisotropy > 0);
+}
+
+const TextureMap& Material::tangent_map() const {
+  return map(has_map(kNormalMap)            ? kNormalMap
+             : has_map(kClearcoatNormalMap) ? kClearcoatNormalMap
+                                            : kAnisotropyMap);
+}
+
 }  // namespace diorama

@@ -60,6 +60,36 @@ enum class MaterialType { unlit, phong, blinn_phong, mirror, glass, pbr };
 // have alpha below 1, else `opaque`.
 enum class AlphaMode { automatic, opaque, mask, blend };
 
+// What glTF's KHR_materials extensions add to pbr, with their defaults.
+struct MaterialLayers {
+  double specular_weight = 1;
+  Color specular_tint{1};
+
+  double transmission = 0;
+  double thickness = 0;  // in the mesh's own units; 0 is thin-walled
+  Color attenuation_color{1};
+  std::optional<double> attenuation_distance{};  // in the units of the file or scene that states it
+  double dispersion = 0;                         // 20 over the Abbe number
+
+  double diffuse_transmission = 0;
+  Color diffuse_transmission_color{1};
+
+  double iridescence = 0;
+  double iridescence_ior = 1.3;
+  double iridescence_thickness = 400;  // nanometres
+  double iridescence_thickness_min = 100;
+
+  double anisotropy = 0;
+  double anisotropy_rotation = 0;  // degrees, from the tangent towards the bitangent
+
+  Color sheen_color{0};
+  double sheen_roughness = 0;
+
+  double clearcoat = 0;
+  double clearcoat_roughness = 0;
+  double clearcoat_normal_scale = 1;
+};
+
 struct Material {
   std::string name{};
   MaterialType type = MaterialType::phong;
@@ -82,19 +112,24 @@ struct Material {
   bool tint_specular = false;
   double reflectivity = 0;
 
-  // glass
+  // glass and pbr. As in glTF, 0 stands for infinity, which leaves the reflectance to specular_tint.
   double ior = 1.5;
 
   // pbr
   double metallic = 0;
   double roughness = 0.5;
   double occlusion_strength = 1;
+  MaterialLayers layers{};
 
   std::map<MapSlot, TextureMap> maps{};  // most materials have few or none
 
   // A map with no image if the slot is empty, or is not for this type of material.
   const TextureMap& map(MapSlot slot) const;
   bool has_map(MapSlot slot) const { return map(slot).image != nullptr; }
+
+  bool needs_tangents() const;
+  // The map whose coordinates made tangents follow. It has no image if the material has no such map.
+  const TextureMap& tangent_map() const;
 };
 
 }  // namespace diorama

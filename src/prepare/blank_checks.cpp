@@ -61,7 +61,7 @@ void warn_of_darkness(const Scene& scene, const Moment& moment, Diagnostics& war
   bool has_mirror_or_glass = false;
   const auto note = [&](const Draw& draw) {
     const shader::MaterialFeatures& features = draw.material->features;
-    if (features.emissive || (features.phong && features.mirror)) return;
+    if (features.emissive || features.transmission || (features.phong && features.mirror)) return;
     has_phong |= features.phong;
     has_pbr |= features.pbr;
     has_mirror_or_glass |= features.mirror || features.glass;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "assets/environment/brdf_table.h"
+#include "prepare/backdrops.h"
 #include "prepare/camera.h"
 #include "prepare/coincident_faces.h"
 #include "prepare/draw_order.h"
@@ -53,7 +54,6 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
               .ground = moment.ground};
   frame.view = camera_view(camera, size * frame.grid, moment);
   add_frame_constants(*moment.scene, prepared.environment.get(), frame);
-  if (prepared.has_pbr) frame.tables[shader::kBrdfTable] = brdf_table();
 
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
@@ -63,6 +63,10 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
                          : std::make_shared<const Draws>(separate_coincident_faces(*draws, coincident)),
       frame);
   add_draw_calls(frame);
+  add_backdrops(frame);
+  const auto has_sheen = [](const DrawCall& call) { return call.draw->material->features.sheen; };
+  if (prepared.has_pbr)
+    frame.tables[shader::kBrdfTable] = brdf_table(std::ranges::any_of(frame.calls, has_sheen));
   return frame;
 }
 

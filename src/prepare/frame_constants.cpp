@@ -49,6 +49,7 @@ void add_frame_constants(const Scene& scene, const EnvironmentMap* sky, Frame& f
   frame.scene.ambient = scene.ambient.value_or(Color(0));
   frame.scene.pixel_angle = frame.view.perspective ? frame.view.pixel_size().y : 0;
   frame.scene.emission = 1;
+  frame.scene.world_per_render = 1 / frame.view.scale;
   if (output.background) add_background(*output.background, output.color_space, frame);
   if (sky && scene.environment) {
     frame.shows_sky = scene.environment->visible && output.background.has_value();

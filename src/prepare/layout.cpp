@@ -8,6 +8,7 @@
 #include "assets/model_changes.h"
 #include "base/limits.h"
 #include "prepare/lights.h"
+#include "prepare/shader_layers.h"
 #include "prepare/shader_materials.h"
 #include "scene/animation.h"
 
@@ -129,6 +130,7 @@ class LayoutBuilder {
     for (size_t part = 0; part < draws.size(); ++part) {
       Draw& draw = draws[part];
       move(draw, placing * uses[part].part.transform);
+      if (!node.material) draw.material = with_volume_scaled(draw.material, mean_stretch(placing));
       set_sides(mesh, uses[part].in_file.single_sided, draw);
       if (!(glm::length(draw.bounds.min) + glm::length(draw.bounds.max) < kFarthestCoordinate)) {
         fail_input(mesh.where, fmt::format("the mesh reaches past the limit of {} units from the origin",

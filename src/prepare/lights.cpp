@@ -44,6 +44,7 @@ shader::LightBlock light_block(const Light& light, const View& view) {
     const double largest = std::max(largest_component(attenuation), 1e-300);
     intensity /= largest;
     block.kind = shader::kPosition | (light.range ? shader::kRange : 0);
+    if (light.range && light.squares_range_window) block.kind |= shader::kSquaredRange;
     if (attenuation != glm::dvec3(0, 0, largest)) block.kind |= shader::kAttenuation;
     block.position = view.to_render(light.position);
     block.attenuation = attenuation / largest;
@@ -60,9 +61,14 @@ shader::LightBlock light_block(const Light& light, const View& view) {
 
 }  // namespace
 
+double mean_stretch(const glm::dmat4& transform) {
+  const glm::dmat3 linear(transform);
+  return (glm::length(linear[0]) + glm::length(linear[1]) + glm::length(linear[2])) / 3;
+}
+
 Light transformed(Light light, const glm::dmat4& transform) {
   const glm::dmat3 linear(transform);
-  const double stretch = (glm::length(linear[0]) + glm::length(linear[1]) + glm::length(linear[2])) / 3;
+  const double stretch = mean_stretch(transform);
   light.position = transform_point(transform, light.position);
   if (linear * light.direction != glm::dvec3(0)) light.direction = linear * light.direction;
   if (stretch > 0) {

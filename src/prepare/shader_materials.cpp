@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/math.h"
+#include "prepare/shader_layers.h"
 
 namespace diorama {
 namespace {
@@ -50,13 +51,13 @@ shader::MapBlock map_block(const Material& material, const TextureMap& map, cons
   return {rows[0], static_cast<float>(texture.width), rows[1], static_cast<float>(texture.height)};
 }
 
-bool uses_map(MapSlot slot, const shader::MaterialFeatures& features, const Mesh& mesh, DrawMode mode) {
+bool uses_map(MapSlot slot, const shader::MaterialFeatures& features, const Mesh& mesh) {
   if (!mesh.has_uvs) return false;
   if (slot == kBaseColorMap) return true;
   if (features.gouraud) return false;
   if (slot == kEmissiveMap) return true;
-  if (slot == kNormalMap && (mode != DrawMode::solid || mesh.tangents.empty())) return false;
-  return is_shaded(features);
+  if ((slot == kNormalMap || slot == kClearcoatNormalMap) && !features.tangents) return false;
+  return is_shaded(features) && layers_read(slot, features);
 }
 
 BlendMode blend_mode_of(const Material& material, bool may_be_clear) {
@@ -77,13 +78,15 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
       .block = constants(material),
       .cutoff = static_cast<float>(material.alpha_cutoff.value_or(kDefaultCutoff))};
   shader::MaterialFeatures& features = result.features;
-  features.gouraud = shading == Shading::gouraud && is_shaded(features);
+  add_layers(material, result);
+  features.gouraud = shading == Shading::gouraud && is_shaded(features) && !features.layered;
+  features.tangents = material.needs_tangents() && mode == DrawMode::solid && !mesh.mesh->tangents.empty();
   features.vertex_colors = !mesh.mesh->colors.empty();
   features.grazing_normals = mesh.normal_fit.is_grazing && mode == DrawMode::solid;
 
   for (const auto& [slot, map] : material.maps) {
     const std::shared_ptr<const Texture> texture = assets.texture(material, slot);
-    if (!texture || !uses_map(slot, features, *mesh.mesh, mode)) continue;
+    if (!texture || !uses_map(slot, features, *mesh.mesh)) continue;
     result.maps[slot] = {{texture, map.wrap_u, map.wrap_v, map.filter, map.mag_filter},
                          map.second_uvs && !mesh.mesh->second_uvs.empty()};
     result.block.maps[slot] = map_block(material, map, *texture);
@@ -104,6 +107,7 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   const Texture* base = result.maps[kBaseColorMap].sampler.texture.get();
   result.blend_mode =
       blend_mode_of(material, material.opacity < 1 || mesh.has_alpha || (base && base->has_alpha));
+  features.blended_transmission = features.transmission && result.blend_mode == BlendMode::blended;
   result.is_partly_opaque = result.blend_mode == BlendMode::blended && mode == DrawMode::solid &&
                             material.opacity >= 1 && mesh.has_opaque && (!base || base->has_opaque);
   return result;

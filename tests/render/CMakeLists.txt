@@ -8,4 +8,4 @@ add_test(NAME render.software COMMAND render_tests software --gtest_brief=1)
 add_test(NAME render.gl COMMAND render_tests gl --gtest_brief=1)
 # Only what depends on a pixel's place in the image can tell tiles apart.
 add_test(NAME render.gl-tiled COMMAND render_tests gl-tiled --gtest_brief=1
-  --gtest_filter=Cameras.*:Meshes.*:Strokes.*:Samples.*:Colors.ARamp*:*.EveryKindOfSky*:*.ACutOut*:*.AnyImageSize*)
+  --gtest_filter=Cameras.*:Meshes.*:Strokes.*:Samples.*:Colors.ARamp*:*.EveryKindOfSky*:*.ACutOut*:*.AnyImageSize*:Glass.*)

@@ -63,7 +63,7 @@ Vec3 Lamp::seen_from(const Vec3& point) const {
 double Lamp::strength_at(const Vec3& point) const {
   if (!position) return intensity;
   const double d = glm::distance(*position, point);
-  const double window = range ? std::pow(std::max(1 - std::pow(d / *range, 4), 0.0), 2) : 1;
+  const double window = range ? std::pow(std::max(1 - std::pow(d / *range, 4), 0.0), window_power) : 1;
   const double spot =
       direction ? cone(*this, glm::dot(glm::normalize(*direction), (point - *position) / d)) : 1;
   return intensity * window * spot / (attenuation.x + attenuation.y * d + attenuation.z * d * d);

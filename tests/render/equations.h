@@ -24,6 +24,7 @@ struct Lamp {
   double intensity = 1;
   Vec3 attenuation{0, 0, 1};
   std::optional<double> range{};
+  double window_power = 2;  // 1 for the lights of a glTF file
   double inner_angle = 20;
   double outer_angle = 30;
   std::string_view edge = "smooth";

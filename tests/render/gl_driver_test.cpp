@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "backends/gl/gl_renderer.h"
+#include "prepare/dropped_maps.h"
 #include "render/fixture.h"
 
 namespace diorama::test {
@@ -73,6 +74,33 @@ TEST_F(GlDriver, WithoutMultisamplingAFinerGridGivesTheSamples) {
     EXPECT_NEAR(image.at(31, 32).a, 127.5, 1);
     EXPECT_NEAR(covered_area(image), 33 * 32, 0.5);
   }
+}
+
+TEST_F(GlDriver, WithFewTextureUnitsTheLeastVisibleMapsAreLeftOutWithAWarning) {
+  own = make_gl_renderer({.max_texture_units = 16});
+  write_png("t.png", Image(1, 1, {200, 150, 220, 100}));
+  const auto scene_with = [&](size_t count) {
+    std::string keys = R"("type": "pbr", "emissive": 0.1, "transmission": 0.2, "diffuse_transmission": 0.2,
+        "clearcoat": 1, "clearcoat_roughness": 0.3, "sheen_color": 1, "sheen_roughness": 1, "iridescence": 1)";
+    for (const MapSlotInfo& info : kMapSlots) {
+      if (info.owner == MapOwner::phong || count == 0) continue;
+      keys += with(R"(, "$": "t.png")", info.key);
+      --count;
+    }
+    return prepare({floor_scene(), R"("ambient": 0.7)", material(keys)});
+  };
+  const auto fitting = scene_with(11), crowded = scene_with(13);
+  Image wanted, image;
+  own->render(build_frame(*fitting, 0), wanted);
+  own->render(build_frame(*crowded, 0), image);
+  EXPECT_TRUE(image == wanted);
+  EXPECT_FALSE(draw(*crowded, 0) == wanted);
+
+  warn_of_dropped_maps(*fitting, own->most_maps(), warnings);
+  EXPECT_TRUE(warnings.empty());
+  warn_of_dropped_maps(*crowded, own->most_maps(), warnings);
+  ASSERT_EQ(warnings.size(), 1);
+  EXPECT_THAT(warnings[0].message, testing::HasSubstr("without clearcoat_map, iridescence_map."));
 }
 
 TEST_F(GlDriver, AResetDuringAFrameFailsThatFrameAndAllLaterOnes) {

@@ -1,6 +1,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <regex>
 
 #include "render/fixture.h"
 
@@ -75,11 +76,81 @@ TEST_F(Gltf, ACameraFromTheFileFollowsItsNodeAndTheMeshsTransform) {
   }
 }
 
+TEST_F(Gltf, MaterialExtensionsMeanWhatTheSceneKeysDo) {
+  const std::string base = R"("pbrMetallicRoughness": {"metallicFactor": 0.2, "roughnessFactor": 0.4})";
+  const std::vector<std::pair<const char*, const char*>> cases{
+      {R"("KHR_materials_ior": {"ior": 2}, "KHR_materials_specular": {"specularFactor": 0.9, "specularTexture": @,
+          "specularColorFactor": [3, 2, 1], "specularColorTexture": @})",
+       R"("ior": 2, "specular_weight": 0.9, "specular_weight_map": @, "specular_tint": [3, 2, 1], "specular_tint_map": @)"},
+      {R"("KHR_materials_transmission": {"transmissionFactor": 0.9, "transmissionTexture": @},
+          "KHR_materials_dispersion": {"dispersion": 9}, "KHR_materials_volume": {"thicknessFactor": 2,
+          "thicknessTexture": @, "attenuationColor": [1, 0.5, 0.2], "attenuationDistance": 3})",
+       R"("transmission": 0.9, "transmission_map": @, "dispersion": 9, "thickness": 2, "thickness_map": @,
+          "attenuation_color": [1, 0.5, 0.2], "attenuation_distance": 3)"},
+      {R"("KHR_materials_diffuse_transmission": {"diffuseTransmissionFactor": 0.9, "diffuseTransmissionTexture": @,
+          "diffuseTransmissionColorFactor": [1, 0.5, 0.2], "diffuseTransmissionColorTexture": @})",
+       R"("diffuse_transmission": 0.9, "diffuse_transmission_map": @, "diffuse_transmission_color": [1, 0.5, 0.2],
+          "diffuse_transmission_color_map": @)"},
+      {R"("KHR_materials_iridescence": {"iridescenceFactor": 0.9, "iridescenceTexture": @, "iridescenceIor": 1.8,
+          "iridescenceThicknessMinimum": 200, "iridescenceThicknessMaximum": 600, "iridescenceThicknessTexture": @})",
+       R"("iridescence": 0.9, "iridescence_map": @, "iridescence_ior": 1.8, "iridescence_thickness_min": 200,
+          "iridescence_thickness": 600, "iridescence_thickness_map": @)"},
+      {R"("KHR_materials_anisotropy": {"anisotropyStrength": 0.9, "anisotropyRotation": 0.5235987756,
+          "anisotropyTexture": @})",
+       R"("anisotropy": 0.9, "anisotropy_rotation": 30, "anisotropy_map": @)"},
+      {R"("KHR_materials_sheen": {"sheenColorFactor": [1, 0.5, 0.2], "sheenColorTexture": @,
+          "sheenRoughnessFactor": 0.9, "sheenRoughnessTexture": @})",
+       R"("sheen_color": [1, 0.5, 0.2], "sheen_color_map": @, "sheen_roughness": 0.9, "sheen_roughness_map": @)"},
+      {R"("KHR_materials_clearcoat": {"clearcoatFactor": 0.9, "clearcoatTexture": @, "clearcoatRoughnessFactor": 0.5,
+          "clearcoatRoughnessTexture": @, "clearcoatNormalTexture": {"index": 0, "scale": 0.3}})",
+       R"("clearcoat": 0.9, "clearcoat_map": @, "clearcoat_roughness": 0.5, "clearcoat_roughness_map": @,
+          "clearcoat_normal_map": @, "clearcoat_normal_scale": 0.3)"},
+      {R"("KHR_materials_pbrSpecularGlossiness": {"diffuseFactor": [1, 0.5, 0.2, 1], "specularFactor": [0.3, 0.5, 0.7],
+          "glossinessFactor": 0.75, "specularGlossinessTexture": @})",
+       R"("color": [1, 0.5, 0.2], "metallic": 0, "roughness": 0.25, "ior": 0, "specular_tint": [0.3, 0.5, 0.7],
+          "specular_tint_map": @, "glossiness_map": @)"},
+  };
+  Image quarters(2, 2);
+  quarters.pixels = {{250, 90, 200, 255}, {120, 240, 250, 150}, {200, 140, 180, 100}, {60, 40, 220, 200}};
+  write_png("t.png", quarters);
+  const auto filled = [](const char* text, const char* map) {
+    return std::regex_replace(text, std::regex("@"), map);
+  };
+  const std::string setting = camera(perspective({1, 1, 3}, kOrigin)) + R"(, "output": {"background": 0.4},
+      "lights": [{"type": "point", "position": [-0.4, -0.4, 1.5]}, {"type": "point", "position": [0, 0, -1]}])";
+  const Image plain = draw_file(base, "", {setting});
+  for (const auto& [extensions, keys] : cases) {
+    const Image image = draw_file(
+        with(R"($, "extensions": {$})", base, filled(extensions, R"({"index": 0})")), "", {setting});
+    EXPECT_TRUE(warnings.empty()) << extensions;
+    const Image wanted =
+        draw_file(base, "",
+                  {setting, material(R"("type": "pbr", "color": 1, "metallic": 0.2, "roughness": 0.4)"),
+                   material(filled(keys, R"({"file": "t.png", "filter": "nearest"})")),
+                   R"("meshes": [{"file": "m.gltf", "material": "m"}])"});
+    EXPECT_TRUE(image == wanted) << extensions;
+    EXPECT_FALSE(image == plain) << extensions;
+  }
+}
+
+TEST_F(Gltf, AVolumeKeepsItsTintWhenTheSceneScalesTheModel) {
+  const std::string glass = R"("pbrMetallicRoughness": {"metallicFactor": 0}, "extensions": {
+      "KHR_materials_specular": {"specularFactor": 0}, "KHR_materials_transmission": {"transmissionFactor": 1},
+      "KHR_materials_volume": {"thicknessFactor": 2, "attenuationColor": [1, 0.5, 0.2], "attenuationDistance": 1}})";
+  for (const char* size : {R"("scale": 1)", R"("scale": 7)", R"("fit": 0.5)"}) {
+    const Image image = draw_file(glass, "",
+                                  {camera(wall_view()), R"("output": {"background": 1})",
+                                   with(R"("meshes": [{"file": "m.gltf", $}])", size)});
+    const Rgba8 pixel = image.at(kWidth / 2, kHeight / 2);
+    EXPECT_LT(glm::distance(from_srgb(pixel.r, pixel.g, pixel.b), Vec3(1, 0.25, 0.04)), 0.01) << size;
+  }
+}
+
 TEST_F(Gltf, TheFilesLightsReplaceTheStudio) {
   const double unit = 1 / std::numbers::pi;  // a lux
   const Vec3 place(0.3, 0, 2);
   const std::array<Lamp, 3> lamps{{{.direction = -kZ, .color = {1, 0.5, 0.2}, .intensity = 2 * unit},
-                                   {.position = place, .intensity = 8 * unit, .range = 3},
+                                   {.position = place, .intensity = 8 * unit, .range = 3, .window_power = 1},
                                    {.position = place,
                                     .direction = -kZ,
                                     .intensity = 8 * unit,

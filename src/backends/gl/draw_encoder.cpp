@@ -87,7 +87,7 @@ void point_at_instances(const BufferObject& buffer, size_t first) {
 void set_enabled(GLenum capability, bool enabled) { (enabled ? glEnable : glDisable)(capability); }
 
 bool same_material(const DrawCall& a, const DrawCall& b) {
-  return a.draw->material == b.draw->material && a.blend_mode == b.blend_mode;
+  return a.draw->material == b.draw->material && a.blend_mode == b.blend_mode && a.backdrop == b.backdrop;
 }
 
 bool same_triangles(const DrawCall& a, const DrawCall& b) {
@@ -109,9 +109,8 @@ size_t aligned_for_uniforms(size_t bytes) {
 
 }  // namespace
 
-DrawEncoder::DrawEncoder()
-    : material_stride_(aligned_for_uniforms(sizeof(shader::MaterialBlock))),
-      most_maps_(integer_limit(GL_MAX_TEXTURE_IMAGE_UNITS) - kSharedSamplers) {
+DrawEncoder::DrawEncoder(size_t most_maps)
+    : material_stride_(aligned_for_uniforms(sizeof(shader::MaterialBlock))), most_maps_(most_maps) {
   // With depth from 0 to 1 a float keeps its precision at any distance. See set_view for the other case.
   if (GLAD_GL_ARB_clip_control) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glClearDepth(0);
@@ -140,6 +139,10 @@ void DrawEncoder::set_frame(const Frame& frame) {
   }
   if (frame.blended_indices) upload(blended_indices_, *frame.blended_indices);
   set_lights({}, true);
+}
+
+void DrawEncoder::set_backdrop(size_t index, const Backdrop& backdrop) {
+  uploads_.set_backdrop(kBackdropUnit, index, backdrop);
 }
 
 void DrawEncoder::set_view(const View& view, const shader::RayBlock& rays, const glm::ivec2& corner) {
@@ -172,6 +175,7 @@ Variant DrawEncoder::variant_for(const DrawCall& call, Purpose purpose) const {
   const ShaderMaterial& material = *call.draw->material;
   Variant variant{.purpose = purpose,
                   .cuts_out = call.blend_mode == BlendMode::masked,
+                  .skips_glass = call.skips_glass,
                   .blends = call.blend_mode == BlendMode::blended};
   const bool shades = purpose != Purpose::depth && purpose != Purpose::aov;
   if (shades) {
@@ -191,8 +195,10 @@ Variant DrawEncoder::variant_for(const DrawCall& call, Purpose purpose) const {
   }
   for (const MapSlotInfo& info : kMapSlots) {
     const BoundMap& map = material.maps[info.slot];
-    const bool is_read = shades || (info.slot == kBaseColorMap && variant.cuts_out) ||
-                         (info.slot == kNormalMap && purpose == Purpose::aov);
+    const bool is_read =
+        shades || (info.slot == kBaseColorMap && variant.cuts_out) ||
+        (info.slot == kNormalMap && purpose == Purpose::aov) ||
+        (call.skips_glass && (info.slot == kTransmissionMap || info.slot == kMetallicRoughnessMap));
     if (map.sampler.texture && is_read && variant.maps.size() < most_maps_)
       variant.maps.push_back({info.slot, map.second_uvs});
   }
@@ -207,6 +213,7 @@ void DrawEncoder::bind_material(const DrawCall& call, Purpose purpose, size_t ma
   int unit = kFirstMapUnit;
   for (const VariantMap& map : variant.maps)
     uploads_.bind(unit++, call.draw->material->maps[map.slot].sampler);
+  if (variant.features.transmission) uploads_.bind_backdrop(kBackdropUnit, call.backdrop);
   set_enabled(GL_BLEND, call.blend_mode == BlendMode::blended);
   glDepthMask(call.blend_mode != BlendMode::blended);
 }

@@ -16,9 +16,10 @@ constexpr int kViewportMargin = 8;
 // Draws into the framebuffer that is bound. Set the frame, the view and the lights first.
 class DrawEncoder {
  public:
-  DrawEncoder();
+  explicit DrawEncoder(size_t most_maps);
 
   void set_frame(const Frame& frame);
+  void set_backdrop(size_t index, const Backdrop& backdrop);
   // Sets the viewport too, so it comes after binding the target. The view starts at `corner` of that.
   void set_view(const View& view, const shader::RayBlock& rays, const glm::ivec2& corner = {0, 0});
 

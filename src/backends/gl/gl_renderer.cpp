@@ -41,29 +41,29 @@ Frame supersampled(Frame frame) {
   return frame;
 }
 
+bool has_many_lights(const Frame& frame) { return frame.lights.size() > shader::kLightsInPass; }
+
 // The passes of a frame. Its context is in use whenever it is called.
 class FramePasses {
  public:
-  explicit FramePasses(int longest_side)
+  FramePasses(int longest_side, size_t most_maps)
       : longest_side_(
-            std::min({longest_side, kRegionSide, integer_limit(GL_MAX_TEXTURE_SIZE) - 2 * kViewportMargin})) {
-  }
+            std::min({longest_side, kRegionSide, integer_limit(GL_MAX_TEXTURE_SIZE) - 2 * kViewportMargin})),
+        encoder_(most_maps) {}
 
   void render(const Frame& frame, Image& image) {
     encoder_.set_frame(frame);
     update_shadows(frame.shadows);
+    for (size_t index = 0; index < frame.backdrop_calls.size(); ++index) draw_backdrop(frame, index);
     image.resize(frame.width, frame.height);
-    const bool has_many_lights = frame.lights.size() > shader::kLightsInPass;
     const bool blends = !frame.calls.empty() && frame.calls.back().blend_mode == BlendMode::blended;
-    const bool is_simple = !has_many_lights && !blends && frame.grid == 1 && frame.background.a == 255;
-    const int side = has_many_lights
-                         ? std::min({longest_side_, kManyLightsSide, integer_limit(GL_MAX_TEXTURE_SIZE) / 4})
-                         : longest_side_;
-    for (const Region& region : split_into_regions(frame, frame.grid, side)) {
+    const bool is_simple = !has_many_lights(frame) && !blends && frame.backdrop_calls.empty() &&
+                           frame.grid == 1 && frame.background.a == 255;
+    for (const Region& region : regions_of(frame)) {
       if (is_simple) {
         draw_display_colors(frame, region);
       } else {
-        draw_and_resolve_radiance(frame, region);
+        draw_and_resolve_radiance(frame, region, Purpose::display_color);
       }
       read_pixels(region, GL_RGBA, GL_UNSIGNED_BYTE, image);
     }
@@ -93,6 +93,25 @@ class FramePasses {
   }
 
  private:
+  std::vector<Region> regions_of(const Frame& frame) const {
+    const int side = has_many_lights(frame)
+                         ? std::min({longest_side_, kManyLightsSide, integer_limit(GL_MAX_TEXTURE_SIZE) / 4})
+                         : longest_side_;
+    return split_into_regions(frame, frame.grid, side);
+  }
+
+  // The pyramid is made on the CPU, as a driver's own mipmaps are box filters, and differ between drivers.
+  void draw_backdrop(const Frame& frame, size_t index) {
+    const Frame behind = backdrop_frame(frame, index);
+    backdrop_.levels[0].resize(behind.width, behind.height);
+    for (const Region& region : regions_of(behind)) {
+      draw_and_resolve_radiance(behind, region, Purpose::radiance);
+      read_pixels(region, GL_RGBA, GL_FLOAT, backdrop_.levels[0]);
+    }
+    blur_levels(frame, backdrop_);
+    encoder_.set_backdrop(index, backdrop_);
+  }
+
   void update_shadows(const Shadows& shadows) {
     const std::vector<ShadowMap> stale = stale_maps(shadows, shadows_);
     shadows_ = {};  // in case drawing throws
@@ -137,7 +156,7 @@ class FramePasses {
 
   // Radiance is linear in the lights, through blending too, so each pass draws the whole scene under
   // some of them and the results add up.
-  void draw_and_resolve_radiance(const Frame& frame, const Region& region) {
+  void draw_and_resolve_radiance(const Frame& frame, const Region& region, Purpose resolved) {
     constexpr size_t kLights = shader::kLightsInPass;
     const size_t passes = std::max<size_t>((frame.lights.size() + kLights - 1) / kLights, 1);
     const glm::ivec2 size = region.view.size;
@@ -164,24 +183,31 @@ class FramePasses {
       reader.multisampled = false;
     }
     reader.shaders = Shaders::resolve;
+    reader.purpose = resolved;
     reader.frame_features.neutral_tone_map = frame.features.neutral_tone_map;
     reader.frame_features.aces_tone_map = frame.features.aces_tone_map;
     reader.frame_features.srgb_output = frame.features.srgb_output;
     reader.grid = frame.grid;
-    pixels_.bind({region.size, 1, {GL_RGBA8}});
+    const GLenum format = resolved == Purpose::radiance ? GL_RGBA32F : GL_RGBA8;
+    pixels_.bind({region.size, 1, {format}});
     encoder_.draw_screen(reader);
   }
 
   int longest_side_;
   DrawEncoder encoder_;
   RenderTarget samples_, sums_, pixels_, aovs_, atlas_;
+  Backdrop backdrop_;
   Shadows shadows_;  // what the atlas holds
 };
 
 class GlRenderer final : public Renderer {
  public:
   explicit GlRenderer(const GlOptions& options) : context_(options.device) {
-    in_context([&] { passes_ = std::make_unique<FramePasses>(options.max_tile_side); });
+    in_context([&] {
+      most_maps_ =
+          std::min(integer_limit(GL_MAX_TEXTURE_IMAGE_UNITS), options.max_texture_units) - kSharedSamplers;
+      passes_ = std::make_unique<FramePasses>(options.max_tile_side, most_maps_);
+    });
   }
 
   ~GlRenderer() override {
@@ -194,6 +220,8 @@ class GlRenderer final : public Renderer {
   }
 
   std::string device() const override { return context_.description(); }
+
+  size_t most_maps() const override { return most_maps_; }
 
   void render(const Frame& frame, Image& image) override {
     in_context([&] {
@@ -222,6 +250,7 @@ class GlRenderer final : public Renderer {
   }
 
   Context context_;
+  size_t most_maps_ = 0;
   std::unique_ptr<FramePasses> passes_;
 };
 

@@ -15,8 +15,9 @@ namespace diorama {
 std::vector<std::string> gl_devices();
 
 struct GlOptions {
-  std::optional<int> device{};  // default: the first that gives an OpenGL 3.3 context
-  int max_tile_side = 4096;     // in pixels; the driver's own limit may lower it
+  std::optional<int> device{};      // default: the first that gives an OpenGL 3.3 context
+  int max_tile_side = 4096;         // in pixels; the driver's own limit may lower it
+  int max_texture_units = 1 << 10;  // likewise; at least 16
 };
 
 // Throws a backend error, with the cause and the remedy, where no context can be made.

@@ -83,6 +83,7 @@ std::string constants(const Variant& variant) {
   };
   declare("int purpose", static_cast<int>(variant.purpose));
   declare("bool cuts_out", variant.cuts_out);
+  declare("bool skips_glass", variant.skips_glass);
   declare("bool blends", variant.blends);
   declare("int samples", variant.samples);
   declare("int grid", variant.grid);
@@ -130,6 +131,7 @@ void assign_bindings(GLuint program, const Variant& variant) {
   for (int table = 0; table < shader::kTableCount; ++table)
     assign(fmt::format("tables[{}]", table), kFirstTableUnit + table);
   assign("shadow_atlas", kShadowUnit);
+  assign("backdrop", kBackdropUnit);
   assign("radiance", kRadianceUnit);
 }
 

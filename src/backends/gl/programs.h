@@ -18,8 +18,9 @@ enum class Purpose { display_color, radiance, depth, aov };
 enum BlockBinding : GLuint { scene_binding, material_binding, light_binding, view_binding };
 constexpr int kFirstTableUnit = 0;
 constexpr int kShadowUnit = kFirstTableUnit + shader::kTableCount;
-constexpr int kSharedSamplers = kShadowUnit + 1;  // those that any mesh shader may read
-constexpr int kRadianceUnit = kShadowUnit + 1;
+constexpr int kBackdropUnit = kShadowUnit + 1;
+constexpr int kSharedSamplers = kBackdropUnit + 1;  // those that any mesh shader may read
+constexpr int kRadianceUnit = kSharedSamplers;
 constexpr int kSpareUnit = kRadianceUnit + 1;  // for making textures
 constexpr int kFirstMapUnit = kSpareUnit + 1;  // a variant's maps follow, in its order
 
@@ -38,6 +39,7 @@ struct Variant {
   shader::FrameFeatures frame_features{};
   std::vector<VariantMap> maps{};
   bool cuts_out = false;
+  bool skips_glass = false;
   bool blends = false;
   std::vector<int> light_kinds{};
   int samples = 1;

@@ -79,6 +79,26 @@ void Uploads::bind(int unit, const Sampler& sampler) {
   glBindSampler(unit, object->second);
 }
 
+void Uploads::set_backdrop(int unit, size_t index, const Backdrop& backdrop) {
+  check_texture_size({backdrop.levels[0].width, backdrop.levels[0].height}, "the view through glass");
+  bind_backdrop(unit, index);
+  const auto levels = static_cast<int>(backdrop.levels.size());
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, levels - 1);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_NEAREST);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+  for (int level = 0; level < levels; ++level) {
+    const RadianceImage& image = backdrop.levels[level];
+    glTexImage2D(GL_TEXTURE_2D, level, GL_RGBA32F, image.width, image.height, 0, GL_RGBA, GL_FLOAT,
+                 image.pixels.data());
+  }
+}
+
+void Uploads::bind_backdrop(int unit, size_t index) {
+  glActiveTexture(GL_TEXTURE0 + unit);
+  glBindTexture(GL_TEXTURE_2D, backdrops_[index]);
+}
+
 void Uploads::forget_expired() {
   const auto is_expired = [](const auto& entry) { return entry.first.expired(); };
   std::erase_if(meshes_, is_expired);

@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "backends/gl/objects.h"
-#include "frame/draw.h"
+#include "frame/backdrop.h"
 
 namespace diorama::gl {
 
@@ -23,6 +23,10 @@ class Uploads {
   // Throws a backend error if the texture is larger than the driver allows.
   void bind(int unit, const Sampler& sampler);
 
+  // A backdrop's copy lasts until another takes its index.
+  void set_backdrop(int unit, size_t index, const Backdrop& backdrop);
+  void bind_backdrop(int unit, size_t index);
+
   // Call before each frame.
   void forget_expired();
 
@@ -33,6 +37,7 @@ class Uploads {
   Copies<Mesh, MeshBuffers> meshes_;
   Copies<Buffer<uint32_t>, BufferObject> subsets_;
   Copies<Texture, TextureObject> textures_;
+  std::map<size_t, TextureObject> backdrops_;
   std::map<std::tuple<Wrap, Wrap, Filter, bool>, SamplerObject> samplers_;
 };
 

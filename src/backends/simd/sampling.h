@@ -74,6 +74,28 @@ inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
   return {color.x, color.y, color.z};
 }
 
+// Bilinear and clamped, each lane in its own whole level. `uv` has its origin at the top left.
+inline HWY_NOINLINE Vec4 sample_pyramid(std::span<const Raster<glm::vec4>> levels, const Vec2& uv,
+                                        Real level) {
+  const Real whole = min(max(level, 0.0f), static_cast<float>(levels.size() - 1));
+  const Real shrink = power_of_two(-whole);
+  const Real width = max(floor(shrink * static_cast<float>(levels[0].width)), 1.0f);
+  const Real height = max(floor(shrink * static_cast<float>(levels[0].height)), 1.0f);
+  const Real x = min(max(uv.x * width - 0.5f, 0.0f), width - 1.0f);
+  const Real y = min(max(uv.y * height - 0.5f, 0.0f), height - 1.0f);
+  const Real left = floor(x);
+  const Real top = floor(y);
+  const auto numbers = each_lane(nearest_int(whole));
+  const auto texel = [&](Real column, Real row) HWY_ATTR {
+    const auto places = each_lane(nearest_int(row) * nearest_int(width) + nearest_int(column));
+    return gather4([&](int lane) { return levels[numbers[lane]].pixels.data() + places[lane]; });
+  };
+  const Real right = min(left + 1.0f, width - 1.0f);
+  const Real bottom = min(top + 1.0f, height - 1.0f);
+  return mix(mix(texel(left, top), texel(right, top), x - left),
+             mix(texel(left, bottom), texel(right, bottom), x - left), y - top);
+}
+
 // Into 0..1.
 HWY_INLINE Real wrapped(Real t, Wrap wrap) {
   if (wrap == Wrap::repeat) t = t - floor(t);

@@ -19,8 +19,9 @@ struct Shader {
   const SceneBlock& scene;
   const RayBlock& rays;
   const std::span<const LightBlock> lights;
+  const int backdrop;
 
-  Shader(const ShadingContext& shared, const ShaderMaterial& used)
+  Shader(const ShadingContext& shared, const ShaderMaterial& used, int shown_backdrop = 0)
       : context(shared),
         maps(used.maps),
         features(used.features),
@@ -28,7 +29,8 @@ struct Shader {
         material(used.block),
         scene(shared.frame->scene),
         rays(shared.rays),
-        lights(shared.frame->lights) {}
+        lights(shared.frame->lights),
+        backdrop(shown_backdrop) {}
 
   HWY_INLINE bool has_map(int slot) const { return maps[slot].sampler.texture != nullptr; }
   HWY_INLINE bool on_second_uvs(int slot) const { return maps[slot].second_uvs; }
@@ -39,6 +41,10 @@ struct Shader {
 
   HWY_INLINE Vec3 sample_table(int table, const Vec2& at) const {
     return sample_texels(*context.frame->tables[table], at);
+  }
+
+  HWY_INLINE Vec4 sample_backdrop(const Vec2& at, Real level) const {
+    return sample_pyramid(context.backdrops[backdrop].levels, at, level);
   }
 
   // Four texels of the shadow atlas, from (x, y) to the right.
@@ -53,6 +59,7 @@ struct Shader {
 #define SHADER_FN HWY_INLINE
 #define SHADER_CALL HWY_NOINLINE
 #define In(Type) const Type&
+#define InOut(Type) Type&
 #define FOR_EACH_LIGHT(statement)                          \
   for (size_t index = 0; index < lights.size(); ++index) { \
     const int kind = lights[index].kind;                   \
@@ -63,6 +70,7 @@ struct Shader {
 #undef SHADER_FN
 #undef SHADER_CALL
 #undef In
+#undef InOut
 #undef FOR_EACH_LIGHT
 };
 

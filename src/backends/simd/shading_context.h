@@ -1,7 +1,9 @@
 // What the shared shading code reads on a CPU, beside its material.
 #pragma once
 
-#include "frame/frame.h"
+#include <span>
+
+#include "frame/backdrop.h"
 
 namespace diorama::simd {
 
@@ -10,6 +12,7 @@ struct ShadingContext {
   const Raster<float>* shadow_atlas = nullptr;
   shader::RayBlock rays{};
   bool perspective = true;  // of `rays`, which may be those of a shadow map
+  std::span<const Backdrop> backdrops{};
 };
 
 }  // namespace diorama::simd

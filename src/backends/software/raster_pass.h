@@ -60,6 +60,7 @@ struct TileRun {
 struct Kernels {
   void (*bin)(const RasterPass& pass, uint32_t first_id, uint32_t end_id, Bins& bins);
   void (*draw_colors)(const RasterPass& pass, TileRun run, const Target<Rgba8>& target);
+  void (*draw_radiance)(const RasterPass& pass, TileRun run, const Target<glm::vec4>& target);
   void (*draw_depths)(const RasterPass& pass, TileRun run, const Target<float>& target);
   void (*draw_aovs)(const RasterPass& pass, TileRun run, const Target<AovSample>& target);
 };

@@ -28,11 +28,12 @@ class SoftwareRenderer final : public Renderer {
 
   void render(const Frame& frame, Image& image) override {
     update_shadows(frame);
-    image.resize(frame.width, frame.height);
-    for (const Region& region : split_into_regions(frame, frame.grid)) {
-      const RasterPass pass = bin(frame, frame.calls, region.view, region.rays, frame.multisamples);
-      draw_tiles(pass, kernels_.draw_colors, {image, region.corner});
+    backdrops_.resize(frame.backdrop_calls.size());
+    for (size_t index = 0; index < backdrops_.size(); ++index) {
+      draw_calls(backdrop_frame(frame, index), kernels_.draw_radiance, backdrops_[index].levels[0]);
+      blur_levels(frame, backdrops_[index]);
     }
+    draw_calls(frame, kernels_.draw_colors, image);
   }
 
   void render_aovs(const Frame& frame, AovImage& aovs) override {
@@ -44,6 +45,16 @@ class SoftwareRenderer final : public Renderer {
   }
 
  private:
+  template <class Pixel>
+  void draw_calls(const Frame& frame, void (*draw)(const RasterPass&, TileRun, const Target<Pixel>&),
+                  Raster<Pixel>& raster) {
+    raster.resize(frame.width, frame.height);
+    for (const Region& region : split_into_regions(frame, frame.grid)) {
+      draw_tiles(bin(frame, frame.calls, region.view, region.rays, frame.multisamples), draw,
+                 {raster, region.corner});
+    }
+  }
+
   void update_shadows(const Frame& frame) {
     const Shadows& shadows = frame.shadows;
     const std::vector<ShadowMap> stale = stale_maps(shadows, shadows_);
@@ -89,9 +100,8 @@ class SoftwareRenderer final : public Renderer {
     const size_t count =
         std::min<size_t>((triangles + kLeastTrianglesInBins - 1) / kLeastTrianglesInBins, most);
     if (bins_.size() < count) bins_.resize(count);
-    const RasterPass pass{.shading = {&frame, &atlas_, rays, view.perspective},
+    const RasterPass pass{.shading = {&frame, &atlas_, rays, view.perspective, backdrops_},
                           .view = view,
-
                           .samples = samples,
                           .tiles = (view.size + kTileSide - 1) / kTileSide,
                           .guard = 2.0f * kGuardBand / glm::vec2(view.size),
@@ -122,6 +132,7 @@ class SoftwareRenderer final : public Renderer {
   const Kernels& kernels_;
   std::vector<PlacedCall> placed_;
   std::vector<Bins> bins_;
+  std::vector<Backdrop> backdrops_;
   Raster<float> atlas_;
   Shadows shadows_;  // what the atlas holds
 };

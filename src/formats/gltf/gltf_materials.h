@@ -2,7 +2,7 @@
 #pragma once
 
 #include "formats/common/model_images.h"
-#include "formats/gltf/gltf_document.h"
+#include "formats/gltf/gltf_material_values.h"
 
 namespace diorama {
 
@@ -21,14 +21,8 @@ class GltfMaterials {
   GltfMaterial convert(int index, const std::string& referrer);
 
  private:
-  // What tinygltf's three kinds of texture reference have in common.
-  struct Reference {
-    int texture, uv_set;
-    const tinygltf::ExtensionMap& extensions;
-  };
-
   SharedImage image(int index, const std::string& referrer);
-  TextureMap map(const Reference& reference, int& second_uv_set, const std::string& key);
+  TextureMap map(const TextureReference& reference, int& second_uv_set, const std::string& key);
 
   const GltfDocument& document_;
   Diagnostics& warnings_;

@@ -96,6 +96,7 @@ Light convert_light(const GltfDocument& document, const tinygltf::Light& stated,
   light.intensity =
       std::clamp(stated.intensity, 0.0, kBrightest) / math::kPi;  // our 1 is an irradiance of pi
   if (stated.range > 0) light.range = stated.range;
+  light.squares_range_window = false;
   light.outer_angle = std::clamp(stated.spot.outerConeAngle * kDegreesARadian, 0.0, 180.0);
   light.inner_angle = std::clamp(stated.spot.innerConeAngle * kDegreesARadian, 0.0, light.outer_angle);
   return light;

@@ -1,5 +1,9 @@
 #include "formats/gltf/gltf_schema.h"
 
+#include <algorithm>
+
+#include "model/map_slots.h"
+
 namespace diorama {
 namespace {
 
@@ -51,48 +55,53 @@ Property texture(Key key, Key factor = {}) {
 
 Property material_extensions() {
   return extensions({
-      object("KHR_materials_anisotropy",
-             {number("anisotropyStrength"), number("anisotropyRotation"), texture("anisotropyTexture")}),
-      object("KHR_materials_clearcoat",
-             {number("clearcoatFactor"), texture("clearcoatTexture"), number("clearcoatRoughnessFactor"),
-              texture("clearcoatRoughnessTexture"), texture("clearcoatNormalTexture", "scale")}),
+      object("KHR_materials_anisotropy", {number("anisotropyStrength"), number("anisotropyRotation")}),
+      object("KHR_materials_clearcoat", {number("clearcoatFactor"), number("clearcoatRoughnessFactor"),
+                                         texture("clearcoatNormalTexture", "scale")}),
       object("KHR_materials_diffuse_transmission",
-             {number("diffuseTransmissionFactor"), texture("diffuseTransmissionTexture"),
-              numbers("diffuseTransmissionColorFactor", 3), texture("diffuseTransmissionColorTexture")}),
+             {number("diffuseTransmissionFactor"), numbers("diffuseTransmissionColorFactor", 3)}),
       object("KHR_materials_dispersion", {number("dispersion")}),
       object("KHR_materials_emissive_strength", {number("emissiveStrength")}),
       object("KHR_materials_ior", {number("ior")}),
       object("KHR_materials_iridescence",
-             {number("iridescenceFactor"), texture("iridescenceTexture"), number("iridescenceIor"),
-              number("iridescenceThicknessMinimum"), number("iridescenceThicknessMaximum"),
-              texture("iridescenceThicknessTexture")}),
+             {number("iridescenceFactor"), number("iridescenceIor"), number("iridescenceThicknessMinimum"),
+              number("iridescenceThicknessMaximum")}),
       object("KHR_materials_pbrSpecularGlossiness",
              {numbers("diffuseFactor", 4), texture("diffuseTexture"), numbers("specularFactor", 3),
-              number("glossinessFactor"), texture("specularGlossinessTexture")}),
-      object("KHR_materials_sheen", {numbers("sheenColorFactor", 3), texture("sheenColorTexture"),
-                                     number("sheenRoughnessFactor"), texture("sheenRoughnessTexture")}),
-      object("KHR_materials_specular", {number("specularFactor"), texture("specularTexture"),
-                                        numbers("specularColorFactor", 3), texture("specularColorTexture")}),
-      object("KHR_materials_transmission", {number("transmissionFactor"), texture("transmissionTexture")}),
+              number("glossinessFactor")}),
+      object("KHR_materials_sheen", {numbers("sheenColorFactor", 3), number("sheenRoughnessFactor")}),
+      object("KHR_materials_specular", {number("specularFactor"), numbers("specularColorFactor", 3)}),
+      object("KHR_materials_transmission", {number("transmissionFactor")}),
       object("KHR_materials_unlit"),
-      object("KHR_materials_volume", {number("thicknessFactor"), texture("thicknessTexture"),
-                                      number("attenuationDistance"), numbers("attenuationColor", 3)}),
+      object("KHR_materials_volume",
+             {number("thicknessFactor"), number("attenuationDistance"), numbers("attenuationColor", 3)}),
   });
 }
 
+// Adds a texture at a dotted path, unless it is there.
+void add_texture(Members& members, Key path) {
+  const size_t dot = path.find('.');
+  const Key key = path.substr(0, dot);
+  auto found = std::ranges::find(members, key, &Property::key);
+  if (found == members.end()) found = members.insert(found, dot == Key::npos ? texture(key) : object(key));
+  if (dot != Key::npos) add_texture(found->children, path.substr(dot + 1));
+}
+
 Members material() {
-  return {name(),
-          object("pbrMetallicRoughness",
-                 {numbers("baseColorFactor", 4), texture("baseColorTexture"), number("metallicFactor"),
-                  number("roughnessFactor"), texture("metallicRoughnessTexture")}),
-          texture("normalTexture", "scale"),
-          texture("occlusionTexture", "strength"),
-          texture("emissiveTexture"),
-          exactly("emissiveFactor", 3),
-          string("alphaMode", "OPAQUE MASK BLEND"),
-          number("alphaCutoff"),
-          boolean("doubleSided"),
-          material_extensions()};
+  Members members{name(),
+                  object("pbrMetallicRoughness", {numbers("baseColorFactor", 4), number("metallicFactor"),
+                                                  number("roughnessFactor")}),
+                  texture("normalTexture", "scale"),
+                  texture("occlusionTexture", "strength"),
+                  exactly("emissiveFactor", 3),
+                  string("alphaMode", "OPAQUE MASK BLEND"),
+                  number("alphaCutoff"),
+                  boolean("doubleSided"),
+                  material_extensions()};
+  for (const MapSlotInfo& info : kMapSlots) {
+    if (!info.gltf_path.empty()) add_texture(members, info.gltf_path);
+  }
+  return members;
 }
 
 Members sampler() {

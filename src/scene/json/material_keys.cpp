@@ -59,6 +59,46 @@ KeyTable ramp_keys(Ramp& ramp) {
       rules_of(ramp)};
 }
 
+std::vector<Key> layer_keys(MaterialLayers& layers) {
+  const auto tint = [](Color& member) { return numbers(member, Form::color, kShare); };
+  std::vector<Key> keys{
+      {"specular_weight", number(layers.specular_weight, kShare), "Multiplies a dielectric's reflection."},
+      {"specular_tint", color(layers.specular_tint),
+       "Multiplies a dielectric's reflection where it is seen head on."},
+      {"transmission", number(layers.transmission, kShare), "The share of the base that is glass."},
+      {"thickness", number(layers.thickness, kNotNegative),
+       "How far light goes inside, in the mesh's own units. 0 is thin-walled, and does not refract."},
+      {"attenuation_color", tint(layers.attenuation_color),
+       "What white light has become after attenuation_distance."},
+      {"attenuation_distance", number(layers.attenuation_distance, kPositive),
+       "In scene units. Default: infinite."},
+      {"dispersion", number(layers.dispersion, kNotNegative),
+       "20 over the Abbe number: how far colours part."},
+      {"diffuse_transmission", number(layers.diffuse_transmission, kShare),
+       "The share of diffuse light that leaves on the other side, as through a leaf."},
+      {"diffuse_transmission_color", tint(layers.diffuse_transmission_color), "The colour of that light."},
+      {"iridescence", number(layers.iridescence, kShare), "The share that lies under a thin film."},
+      {"iridescence_ior", number(layers.iridescence_ior, {.min = 1, .max = 100}),
+       "The film's index of refraction."},
+      {"iridescence_thickness", number(layers.iridescence_thickness, kNotNegative),
+       "The film's, in nanometres."},
+      {"iridescence_thickness_min", number(layers.iridescence_thickness_min, kNotNegative),
+       "The film's thickness where iridescence_thickness_map is 0."},
+      {"anisotropy", number(layers.anisotropy, kShare), "How far highlights stretch along the tangent."},
+      {"anisotropy_rotation", number(layers.anisotropy_rotation),
+       "Turns that direction anticlockwise, in degrees."},
+      {"sheen_color", tint(layers.sheen_color), "The colour of a cloth's fibres. Black is none."},
+      {"sheen_roughness", number(layers.sheen_roughness, kShare),
+       "How far the sheen spreads from the outline."},
+      {"clearcoat", number(layers.clearcoat, kShare), "The share that lies under a clear varnish."},
+      {"clearcoat_roughness", number(layers.clearcoat_roughness, kShare), "The varnish's roughness."},
+      {"clearcoat_normal_scale", number(layers.clearcoat_normal_scale),
+       "Multiplies the slopes of clearcoat_normal_map."},
+  };
+  for (Key& key : keys) key.rules = kPbrOnly;
+  return keys;
+}
+
 KeyTable material_keys(Material& material) {
   KeyTable table{
       {
@@ -81,13 +121,14 @@ KeyTable material_keys(Material& material) {
            kPhongOnly},
           {"reflectivity", number(material.reflectivity, kShare), "The share that is a mirror.", kPhongOnly},
           {"ior",
-           number(material.ior, {.min = 0, .max = 100, .open_min = true}),
-           "The index of refraction.",
-           {.types = "glass"}},
+           number(material.ior, {.min = 0, .max = 100}),
+           "The index of refraction. For pbr, 0 stands for infinity.",
+           {.types = "glass pbr"}},
           {"metallic", number(material.metallic, kShare), "0 is a dielectric and 1 a metal.", kPbrOnly},
           {"roughness", number(material.roughness, kShare), "0 is polished and 1 matte.", kPbrOnly},
       },
       rules_of(material)};
+  std::ranges::move(layer_keys(material.layers), std::back_inserter(table.keys));
   for (const MapSlotInfo& info : kMapSlots) table.keys.push_back(map_key(material, info));
   return table;
 }

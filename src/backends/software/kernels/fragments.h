@@ -111,7 +111,7 @@ inline HWY_NOINLINE Int kept_samples(Shader& shader, const PlacedCall& call, con
   Int kept = 0;
   for (int index = 0; index < tests; ++index)
     kept = kept | pick(shader.is_kept(at.fragment, call.call.cutoff, index), tests == 1 ? 15 : 1 << index, 0);
-  return kept;
+  return call.call.skips_glass ? pick(shader.is_mostly_glass(at.fragment), 0, kept) : kept;
 }
 
 }  // namespace diorama::software::HWY_NAMESPACE

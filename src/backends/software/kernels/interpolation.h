@@ -156,7 +156,10 @@ class Interpolator {
     if (shader_.features.maps) fragment.uv = uv_of(uvs_);
     if (shader_.features.second_uvs) fragment.second_uv = uv_of(read(mesh().second_uvs));
     if (shader_.features.vertex_colors) fragment.color = blended(read(mesh().colors), weights_);
-    if (shader_.has_map(kNormalMap)) {
+    if (shader_.features.volume)
+      fragment.stretch =
+          dot(transform(instance.position, shader_.unit(blended(normals_, weights_))), fragment.normal);
+    if (shader_.features.tangents) {
       const Vec4 tangent = blended(read(mesh().tangents), weights_);
       fragment.tangent = {transform(instance.position, shader_.xyz(tangent)),
                           tangent.w * instance.handedness};

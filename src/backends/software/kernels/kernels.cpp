@@ -62,11 +62,13 @@ HWY_INLINE void for_each_tile(const RasterPass& pass, TileRun run, bool draws_al
 template <class Canvas>
 HWY_NOINLINE void paint(const RasterPass& pass, const PlacedCall* call, const FragmentList& list,
                         const glm::ivec2& corner, Canvas& canvas) {
-  Shader shader(pass.shading, call ? *call->call.draw->material : kNoMaterial);
-  const bool is_blended = call && call->call.blend_mode == BlendMode::blended;
+  Shader shader(pass.shading, call ? *call->call.draw->material : kNoMaterial,
+                call ? call->call.backdrop : 0);
+  const bool has_alpha =
+      call && (call->call.blend_mode == BlendMode::blended || shader.features.transmission);
   for (int first = 0; first < list.count; first += kLanes) {
     Vec4 radiance = shade(shader, call, &list.ids[first], list.centres(first, corner));
-    if (!is_blended) radiance.w = 1.0f;
+    if (!has_alpha) radiance.w = 1.0f;
     canvas.add(shader, radiance, list, first);
   }
 }
@@ -89,9 +91,10 @@ HWY_NOINLINE void color_tile(const RasterPass& pass, int column, int row, const 
                              TilePixels& pixels) {
   Tile<Samples> tile(pass, column, row);
   Shader shader(pass.shading, kNoMaterial);
-  if (contents.has_blended) {
+  const bool has_glass = !pass.shading.frame->backdrop_calls.empty();
+  if (contents.has_blended || has_glass) {
     SampleLayers<Samples> layers;
-    bool is_layered = tile.has_opaque_texels();
+    bool is_layered = has_glass || tile.has_opaque_texels();
     if (is_layered) paint_opaque(pass, tile, contents, layers);
     tile.draw_blended([&](const PlacedCall& call) HWY_ATTR {
       if (!std::exchange(is_layered, true)) paint_opaque(pass, tile, contents, layers);
@@ -115,6 +118,30 @@ void draw_colors(const RasterPass& pass, TileRun run, const Target<Rgba8>& targe
   for_each_tile(pass, run, frame.shows_sky, draw, [&](const TileRun& empty) HWY_ATTR {
     Window(pass, target, empty, frame.grid).fill(frame.background);
   });
+}
+
+template <int Samples>
+HWY_NOINLINE void radiance_tile(const RasterPass& pass, int column, int row, const TileContents& contents,
+                                const Window<glm::vec4>& window) {
+  Tile<Samples> tile(pass, column, row);
+  SampleLayers<Samples> layers;
+  paint_opaque(pass, tile, contents, layers);
+  if (contents.has_blended)
+    tile.draw_blended([&](const PlacedCall& call)
+                          HWY_ATTR { paint(pass, &call, tile.fragments, tile.corner(), layers); });
+  for (int y = 0; y < window.size.y; ++y) {
+    for (int x = 0; x < window.size.x; ++x)
+      window.first[y * window.stride + x] = layers.radiance(y * kTileSide + x);
+  }
+}
+
+void draw_radiance(const RasterPass& pass, TileRun run, const Target<glm::vec4>& target) {
+  const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
+    (pass.samples == 1 ? radiance_tile<1> : radiance_tile<4>)(pass, column, run.row, contents,
+                                                              {pass, target, {run.row, column, column + 1}});
+  };
+  for_each_tile(pass, run, pass.shading.frame->shows_sky, draw,
+                [&](const TileRun& empty) HWY_ATTR { Window(pass, target, empty).fill(glm::vec4(0)); });
 }
 
 void draw_depths(const RasterPass& pass, TileRun run, const Target<float>& target) {
@@ -157,7 +184,7 @@ void draw_aovs(const RasterPass& pass, TileRun run, const Target<AovSample>& tar
 
 }  // namespace
 
-extern const Kernels kKernels{bin_triangles, draw_colors, draw_depths, draw_aovs};
+extern const Kernels kKernels{bin_triangles, draw_colors, draw_radiance, draw_depths, draw_aovs};
 
 }  // namespace diorama::software::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

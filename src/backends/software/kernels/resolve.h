@@ -1,6 +1,8 @@
 // Stage 4: from a tile's shaded fragments to pixels, while they are still in the cache.
 #pragma once
 
+#include <glm/gtc/type_ptr.hpp>
+
 #include "backends/software/kernels/fragments.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -70,6 +72,13 @@ class SampleLayers {
       sum = sum + shader.over_background(gather4([layers](int lane) { return layers + 4 * Samples * lane; }));
     }
     return sum * (1.0f / Samples);
+  }
+
+  // The mean of a pixel's samples, before the tone map.
+  glm::vec4 radiance(int pixel) const {
+    const auto sample = [&](int index) { return glm::make_vec4(&layers_[4 * (pixel * Samples + index)]); };
+    if constexpr (Samples == 1) return sample(0);
+    return ((sample(0) + sample(1)) + (sample(2) + sample(3))) * 0.25f;
   }
 
  private:
