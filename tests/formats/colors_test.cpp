@@ -144,6 +144,20 @@ TEST_F(Colors, GltfBytesThatAreNotNormalized) {
   EXPECT_EQ(color(4), glm::vec4(1, 0.25, 0, 1));  // baked light
 }
 
+TEST_F(Colors, GltfBaseColorInBytes) {
+  const auto material = [&](const std::string& factor) {
+    return first_material(
+        load(json(R"(}, "material": 0)",
+                  R"("nodes": [{"mesh": 0}], "materials": [{"pbrMetallicRoughness": {"baseColorFactor": )" +
+                      factor + "}}]")));
+  };
+  const Material bytes = material("[204, 51, 0, 102]");
+  EXPECT_TRUE(near(bytes.color, {0.8, 0.2, 0}));
+  EXPECT_DOUBLE_EQ(bytes.opacity, 0.4);
+  EXPECT_EQ(material("[204, 51, 0, 1]").opacity, 1);
+  EXPECT_EQ(material("[3, 0.5, 0, 1]").color, Color(1, 0.5, 0));
+}
+
 TEST_F(Colors, AnStlOfOneColor) {
   const std::string rust = "COLOR=\xC8\x32\x14\xFF";
   for (const uint16_t spare : {0x8000, 0xFFFF, 0})

@@ -5,6 +5,7 @@
 #include "base/contract.h"
 #include "base/math.h"
 #include "base/text.h"
+#include "formats/common/colors.h"
 
 namespace diorama {
 namespace {
@@ -12,6 +13,13 @@ namespace {
 constexpr double kLargestMaterialFactor = 1e9;
 constexpr double kLargestIor = 100;
 constexpr const char* kSpecularGlossiness = "KHR_materials_pbrSpecularGlossiness";
+
+// Scripts write bytes here too.
+glm::dvec4 unit_base_color(const glm::dvec4& stated) {
+  MaterialColorRange range;
+  range.add(stated);
+  return glm::clamp(glm::dvec4(range.normalized(stated), range.normalized(Color(stated.a)).r), 0.0, 1.0);
+}
 
 // One of a material's extensions. Each getter takes the specification's default.
 class MaterialExtension {
@@ -90,7 +98,7 @@ void read_layers(const GltfDocument& document, const tinygltf::Material& stated,
 
 // The conversion that KHR_materials_specular gives: with an infinite index, the tint is the reflectance.
 void read_specular_glossiness(const MaterialExtension& stated, Material& material) {
-  const glm::dvec4 diffuse = stated.color<4>("diffuseFactor", 1);
+  const glm::dvec4 diffuse = unit_base_color(stated.color<4>("diffuseFactor", 1, kLargestMaterialFactor));
   material.color = diffuse;
   material.opacity = diffuse.a;
   material.metallic = 0;
@@ -123,7 +131,7 @@ Material material_factors(const GltfDocument& document, const tinygltf::Material
                           const std::string& key) {
   const tinygltf::PbrMetallicRoughness& pbr = stated.pbrMetallicRoughness;
   Material material{.name = stated.name};
-  const glm::dvec4 base = glm::clamp(document.numbers<4>(pbr.baseColorFactor, glm::dvec4(1), key), 0.0, 1.0);
+  const glm::dvec4 base = unit_base_color(document.numbers<4>(pbr.baseColorFactor, glm::dvec4(1), key));
   material.color = base;
   material.opacity = base.a;
   material.alpha_mode = stated.alphaMode == "MASK"    ? AlphaMode::mask

@@ -194,7 +194,7 @@ class EditedKeys : public Written {
 
 // glTF says outright how alpha is used, which would overrule these two keys.
 void follow_alpha_keys(const EditedKeys& keys, Material& material) {
-  if (material.alpha_mode == AlphaMode::automatic) return;
+  if (material.alpha_mode == AlphaMode::automatic || keys.is_given("alpha_mode")) return;
   if (keys.is_given("alpha_cutoff")) {
     material.alpha_mode = AlphaMode::mask;
   } else if (keys.is_given("opacity")) {

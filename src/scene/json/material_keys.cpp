@@ -106,6 +106,9 @@ KeyTable material_keys(Material& material) {
           {"color", color(material.color), "The base colour. For mirror and glass the default is 1."},
           {"ramp", object("ramp", material.ramp, ramp_keys), "A gradient that multiplies the base colour."},
           {"opacity", number(material.opacity, kShare), "Below 1, what lies behind shows through."},
+          {"alpha_mode", choice(material.alpha_mode, "auto opaque mask blend"),
+           "How opacity and the alpha of texture and vertices are used: not at all, to cut out, or to "
+           "blend."},
           {"alpha_cutoff", number(material.alpha_cutoff, kShare),
            "Cuts away what is less opaque than this, in shadows too, and draws the rest solid."},
           {"emissive", color(material.emissive), "Light that the surface gives off. It lights nothing else."},
