@@ -128,7 +128,7 @@ def octopus_glb() -> bytes:
         skin = gltf.add("skins", {"joints": chain, "inverseBindMatrices": binds})
         skinned.append(gltf.add("nodes", {"name": f"arm {index + 1}", "mesh": arm, "skin": skin}))
         for number, joint in enumerate(chain):
-            rest = 132 if number == 0 else -12 - 5.5 * number
+            rest = 128 if number == 0 else -9 - 3 * number
             gltf.lists["nodes"][joint]["rotation"] = turn((1, 0, 0), rest)
             ripple = (3 + 5 * number) * np.sin(phase - 0.9 * number + index * 3 * np.pi / 4)
             wave.move(joint, "rotation", seconds, turns((1, 0, 0), rest + ripple))
@@ -139,7 +139,7 @@ def octopus_glb() -> bytes:
     gltf.add("scenes", {"nodes": [body, *skinned]})
 
     beats = array([0, 1, 2])
-    wave.move(mantle, "weights", beats, eased(array([[0], [0.35], [0]])), "CUBICSPLINE")
+    wave.move(mantle, "weights", beats, eased(array([[0.0], [0.35], [0.0]])), "CUBICSPLINE")
     for eye in eyes:
         wave.move(eye, "scale", array([0, 1.5, 1.65]), 0.16 * stack(1, array([1, 0.15, 1]), 1), "STEP")
     swim.move(mantle, "weights", beats, eased(array([[0], [1], [0]])), "CUBICSPLINE")
@@ -157,8 +157,8 @@ def channels_glb() -> bytes:
                          NORMAL=normals)
     add_weights(gltf, tube, np.exp(-(points[..., 1:2] / 0.4 - np.arange(6)) ** 2 / 3))
     chain = add_chain(gltf, 6, 0.4)
-    skin = gltf.add("skins", {"joints": chain,
-                              "inverseBindMatrices": add_inverse_binds(gltf, stack(0, 0.4 * np.arange(6), 0))})
+    binds = add_inverse_binds(gltf, stack(0, 0.4 * np.arange(6), 0))
+    skin = gltf.add("skins", {"joints": chain, "inverseBindMatrices": binds})
     for joint in chain[1:]:
         clip.move(joint, "rotation", ends, turns((0, 0.5, 1), array([-15, 30])))
 
@@ -181,9 +181,9 @@ def channels_glb() -> bytes:
     spot = gltf.add("nodes", {"translation": [0, 4, 3], "rotation": turn((1, 0, 0), -48),
                               "extensions": {"KHR_lights_punctual": {"light": 0}}})
     clip.move(spot, "translation", ends, array([[-1, 4, 3], [1, 4, 3]]))
-    clip.move("/extensions/KHR_lights_punctual/lights/0/", "color", ends, array([[1, 1, 1], [0.6, 0.7, 1]]))
-    gltf.add("scenes", {"nodes": [chain[0], gltf.add("nodes", {"mesh": tube, "skin": skin}), morphing, jumping,
-                                  boom, spot]})
+    clip.move("/extensions/KHR_lights_punctual/lights/0/", "color", ends, array([[1.0] * 3, [0.6, 0.7, 1]]))
+    skinned = gltf.add("nodes", {"mesh": tube, "skin": skin})
+    gltf.add("scenes", {"nodes": [chain[0], skinned, morphing, jumping, boom, spot]})
     gltf.lists["extensionsUsed"] = ["KHR_animation_pointer", "KHR_lights_punctual"]
     light = {"type": "spot", "intensity": 70, "spot": {"innerConeAngle": 0.4, "outerConeAngle": 0.6}}
     return gltf.encode(extensions={"KHR_lights_punctual": {"lights": [light]}})

@@ -60,12 +60,13 @@ std::shared_ptr<const Value> AssetCache::cached(Cache<Key, Value>& cache, const 
 }
 
 std::shared_ptr<const LoadedModel> AssetCache::model(const SceneMesh& mesh, ColorSpace space,
-                                                     bool with_parts) {
-  with_parts |= parts_ == Parts::always;
-  return cached(models_, {mesh.file.lexically_normal(), mesh.shape, space, with_parts}, [&] {
+                                                     ModelNeeds needs) {
+  needs.parts |= parts_ == Parts::always;
+  return cached(models_, {mesh.file.lexically_normal(), mesh.shape, space, needs}, [&] {
     LoadedModel loaded;
     LoadContext context{files_, loaded.warnings, space == ColorSpace::raw};
-    context.with_parts = with_parts;
+    context.with_parts = needs.parts;
+    context.with_rig = needs.rig;
     loaded.model = mesh.shape ? shape_model(*mesh.shape) : load_model(mesh.file, mesh.where, context);
     return loaded;
   });

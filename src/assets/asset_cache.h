@@ -20,6 +20,14 @@ struct LoadedModel {
   Diagnostics warnings{};
 };
 
+// What a scene needs of a model that costs more to load: see LoadContext.
+struct ModelNeeds {
+  bool parts = false;
+  bool rig = false;
+
+  auto operator<=>(const ModelNeeds&) const = default;
+};
+
 // What a scene asks of one of a model's meshes.
 struct MeshRequest {
   std::shared_ptr<const Mesh> source{};
@@ -60,7 +68,7 @@ class AssetCache {
   explicit AssetCache(FileAccess& files, Parts parts = Parts::on_request) : files_(files), parts_(parts) {}
 
   // The model of a mesh that has a `file` or a `shape`.
-  std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space, bool with_parts);
+  std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space, ModelNeeds needs);
   std::shared_ptr<const PreparedMesh> mesh(const MeshRequest& request);
   std::shared_ptr<const LoadedTexture> texture(const TextureRequest& request);
   std::shared_ptr<const EnvironmentMap> environment(const Environment& environment, ColorSpace space,
@@ -79,7 +87,7 @@ class AssetCache {
   FileAccess& files_;
   Parts parts_;
   std::mutex mutex_;
-  Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace, bool>, LoadedModel> models_;
+  Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace, ModelNeeds>, LoadedModel> models_;
   Cache<MeshRequest, PreparedMesh> meshes_;
   Cache<std::pair<std::filesystem::path, TextureRequest>, LoadedTexture> textures_;
   Cache<std::tuple<Paths, bool, ColorSpace, bool>, EnvironmentMap> environments_;

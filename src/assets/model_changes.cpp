@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <set>
 
+#include "assets/name_or_index.h"
 #include "assets/scene_assets.h"
-#include "base/numbers.h"
 #include "base/text.h"
 #include "model/parts.h"
 #include "scene/json/material_edits.h"
@@ -18,11 +18,6 @@ namespace {
 
 // Suggestions among many names are slow, so only the first errors get them.
 constexpr size_t kErrorsWithSuggestions = 50;
-
-std::string text_of(const std::variant<int, std::string>& choice) {
-  const int* index = std::get_if<int>(&choice);
-  return index ? std::to_string(*index) : std::get<std::string>(choice);
-}
 
 Location below(Location where, std::string_view key) {
   where.key.append(".").append(key);
@@ -148,20 +143,14 @@ void point_to_edit(const Scene& scene, std::span<const MeshNode> nodes, const Sc
 }  // namespace
 
 std::optional<int> chosen_variant(const SceneMesh& mesh, const Model& model) {
-  if (!mesh.variant) return std::nullopt;
-  // A name may be all digits, and a number may be in quotes: each counts first as what it is written as.
-  const std::string text = text_of(*mesh.variant);
-  const std::optional<int> index = parse_whole(text, 0, static_cast<int>(model.variants.size()) - 1);
-  const auto named = std::ranges::find(model.variants, text);
-  if (named == model.variants.end() || (index && std::holds_alternative<int>(*mesh.variant))) return index;
-  return static_cast<int>(named - model.variants.begin());
+  return mesh.variant ? find_item(*mesh.variant, model.variants) : std::nullopt;
 }
 
-std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model) {
+std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model, std::span<const ModelLight> all) {
   std::vector<Light> lights;
-  if (!mesh.file_lights || model.lights.empty()) return lights;
+  if (!mesh.file_lights || all.empty()) return lights;
   const NamedNodes hidden(model, mesh.hidden_parts);
-  for (const ModelLight& light : model.lights) {
+  for (const ModelLight& light : all) {
     if (!hidden.contains(light.node)) lights.push_back(static_cast<const Light&>(light));
   }
   return lights;

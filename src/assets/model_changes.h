@@ -14,8 +14,8 @@ struct SceneAssets;
 // An index into Model::variants. None if the mesh names none, or one that the model lacks.
 std::optional<int> chosen_variant(const SceneMesh& mesh, const Model& model);
 
-// The model's lights that the mesh keeps.
-std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model);
+// Of the model's lights, posed or not, those that the mesh keeps.
+std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model, std::span<const ModelLight> all);
 
 // Finds what one node draws in place of each of its model's materials: the scene's `material` if there is
 // one, then the edit "*", then the edit of that name, then tracks on `material`.

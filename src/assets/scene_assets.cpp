@@ -6,6 +6,7 @@
 #include <set>
 
 #include "assets/model_changes.h"
+#include "assets/playback.h"
 #include "model/parts.h"
 
 namespace diorama {
@@ -69,17 +70,19 @@ void want_mirrored_tangents(const PartUse& use, SceneAssets& assets) {
 void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAssets& assets,
                  Diagnostics& warnings) {
   std::vector<std::pair<const SceneMesh*, std::shared_ptr<const LoadedModel>*>> firsts;
-  std::set<std::filesystem::path> with_parts;
+  std::map<std::filesystem::path, ModelNeeds> needs;
   for (const MeshNode& node : nodes) {
     const SceneMesh* mesh = node.mesh;
     if (!has_model(*mesh)) continue;
-    if (!mesh->hidden_parts.empty()) with_parts.insert(mesh->file);
+    ModelNeeds& of_file = needs[mesh->file];
+    of_file.parts |= !mesh->hidden_parts.empty();
+    of_file.rig |= mesh->clip.has_value();
     const auto [entry, is_new] = assets.models.try_emplace({mesh->file, mesh->shape});
     if (is_new) firsts.emplace_back(mesh, &entry->second);
   }
   const auto problems = load_all(firsts.size(), [&](size_t index) {
     const SceneMesh& mesh = *firsts[index].first;
-    *firsts[index].second = cache.model(mesh, assets.space, with_parts.contains(mesh.file));
+    *firsts[index].second = cache.model(mesh, assets.space, needs.at(mesh.file));
   });
   Diagnostics errors;
   for (size_t index = 0; index < firsts.size(); ++index) {
@@ -176,12 +179,26 @@ std::vector<PartUse> parts_of(const MeshNode& node, const Model& model, std::deq
   MaterialChooser materials(node, edited);
   std::vector<PartUse> parts;
   parts.reserve(model.parts.size());
-  for (const ModelPart& part : model.parts) {
-    if (hidden.contains(part.node)) continue;
+  const auto add = [&](const ModelPart& part, const RigPart* rigged) {
+    if (hidden.contains(part.node)) return;
     const Material& in_file = model.materials[material_under(part, variant)];
-    parts.push_back({*node.mesh, part, materials.in_place_of(in_file), in_file});
+    parts.push_back({*node.mesh, part, materials.in_place_of(in_file), in_file, rigged});
+  };
+  if (node.mesh->clip && model.rig) {
+    for (const RigPart& part : model.rig->parts) add(part, &part);
+  } else {
+    for (const ModelPart& part : model.parts) add(part, nullptr);
   }
   return parts;
+}
+
+const Playback* SceneAssets::playback(size_t place) const {
+  const auto found = playbacks.find(place);
+  return found == playbacks.end() ? nullptr : &found->second;
+}
+
+const MeshDeformer* SceneAssets::deformer(const PartUse& use) const {
+  return use.rigged && use.rigged->deformable ? deformers.at(use.mesh_request()).get() : nullptr;
 }
 
 std::shared_ptr<const Texture> SceneAssets::texture(const Material& material, MapSlot slot) const {
@@ -195,6 +212,7 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   const std::vector<MeshNode> nodes = flatten_meshes(scene);
   load_models(nodes, cache, assets, warnings);
   check_model_changes(scene, nodes, assets, warnings);
+  choose_playbacks(nodes, assets, warnings);
 
   std::vector<TextureRequest> wanted;
   const bool uvs_may_mirror = has_track_on_uv_scale(scene);
@@ -204,6 +222,7 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   if (const Material* ground = ground_material(scene)) want_textures(*ground, assets, wanted);
 
   tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });
+  prepare_playbacks(nodes, assets);
   load_textures(wanted, cache, assets, warnings);
   return assets;
 }

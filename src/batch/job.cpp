@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "assets/clips.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "formats/registry.h"
@@ -55,6 +56,8 @@ Input plan_input(const InputName& name, const JobOptions& options, FileAccess& f
     input.name = name.argument == "-" ? "stdin" : fs::path(name.argument).stem().string();
   try {
     input.scene = read_input(name.argument, options.overrides, files, input.warnings);
+    if (options.clip) keep_clip_where_found(input.scene, files, input.warnings);
+    take_frames_from_clips(input.scene, files);
   } catch (...) {
     Error error = current_error(name.argument);
     if (error.fault() == Fault::usage) throw;

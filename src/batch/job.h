@@ -48,6 +48,7 @@ struct JobOptions {
   std::vector<InputName> inputs{};
   std::vector<Override> overrides{};
   bool turntable = false;  // give one to each sequence that has none
+  bool clip = false;       // an override gives a clip to every mesh with a file, and not all need have it
   FrameChoice frames{};
   Shard shard{};
   bool strict = false;  // warnings are errors
@@ -79,7 +80,8 @@ struct Job {
   void judge(Diagnostics& warnings) const;
 };
 
-// Reads every scene, but no model or texture. A bad input gets its `error` and stops nothing.
+// Reads every scene, but no texture, and of models only the clips where those decide the length. A bad input
+// gets its `error` and stops nothing.
 // Throws a usage error if no input has the frames that are asked for.
 Job plan_job(const JobOptions& options, FileAccess& files);
 

@@ -80,6 +80,11 @@ void add_reading_flags(Command& command, Options& options) {
                  [&](int index) {
                    options.job.overrides.push_back({"up", std::string(1, "xyz"[index]), "--up", true});
                  });
+  command.value("--clip", "NAME", "Play the model files' animation of this name or index, or all",
+                [&](const std::string& text) {
+                  std::ranges::move(parse_clip(text), std::back_inserter(options.job.overrides));
+                  options.job.clip = true;
+                });
   command.flag("--strict", "Turn warnings into errors", options.job.strict);
   command.value("--root", "DIR", "Refuse to read any file outside DIR",
                 [&](const std::string& text) { options.root = text; });

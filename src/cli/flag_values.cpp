@@ -7,6 +7,7 @@
 
 #include "base/numbers.h"
 #include "base/text.h"
+#include "scene/json/document.h"
 #include "scene/json/paths.h"
 
 namespace diorama::cli {
@@ -43,6 +44,16 @@ std::vector<Override> parse_size(std::string_view text) {
 Override parse_turntable(std::string_view text) {
   if (!is_positive_whole(text)) refuse_value("--turntable", text, "a number of frames from 1 up");
   return {"animation.frames", std::string(text), "--turntable"};
+}
+
+std::vector<Override> parse_clip(std::string_view text) {
+  // Any other text is a name, even "null" or "001".
+  const bool is_index = text.size() <= 9 && std::to_string(parse_index(text).value_or(0)) == text;
+  return {{.path = "clip",
+           .value = is_index ? std::string(text) : json_quoted(text),
+           .origin = "--clip",
+           .on_file_meshes = true},
+          {.path = "animation", .value = "{}", .origin = "--clip", .only_if_absent = true}};
 }
 
 Override parse_assignment(std::string_view text) {

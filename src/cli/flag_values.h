@@ -13,6 +13,7 @@ namespace diorama::cli {
 int parse_count(std::string_view flag, std::string_view text, int least, int most);
 std::vector<Override> parse_size(std::string_view text);
 Override parse_turntable(std::string_view text);
+std::vector<Override> parse_clip(std::string_view text);
 Override parse_assignment(std::string_view text);
 FrameChoice parse_frames(std::string_view text);
 Shard parse_shard(std::string_view text);

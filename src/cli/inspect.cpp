@@ -78,6 +78,10 @@ std::string info_text(const PreparedScene& prepared) {
       row("", with_indices ? fmt::format("{}: {}", index, name) : name);
     }
   };
+  row("clips", summary.clips.size());
+  for (const ClipSummary& clip : summary.clips)
+    row("", fmt::format("{}: {} ({:.6g} s)", clip.index, clip.name.empty() ? "(no name)" : clip.name,
+                        clip.duration));
   list("variants", summary.variants, false);
   list("parts", summary.parts, false);
   list("cameras", summary.cameras, true);

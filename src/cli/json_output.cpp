@@ -5,6 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "base/numbers.h"
 #include "base/utf8.h"
 
 namespace diorama::cli {
@@ -131,6 +132,12 @@ std::string info_json(const Input& input, const PreparedScene& prepared, const D
   for (const TextureSummary& texture : summary.textures) {
     value["textures"].push_back(
         {{"name", texture.name}, {"width", texture.width}, {"height", texture.height}});
+  }
+  value["clips"] = Json::array();
+  for (const ClipSummary& clip : summary.clips) {
+    // Files keep times as floats, whose shortest digits are what the author meant.
+    const double duration = parse_number(fmt::format("{}", static_cast<float>(clip.duration))).value_or(0);
+    value["clips"].push_back({{"name", clip.name}, {"duration", duration}});
   }
   value["variants"] = summary.variants;
   value["parts"] = summary.parts;

@@ -14,7 +14,8 @@ constexpr double kLeastDefault = 1e-6;
 
 }  // namespace
 
-Bounds swept_bounds(const Timeline& timeline, const std::vector<int>& frames) {
+Bounds swept_bounds(const Timeline& posed, const std::vector<int>& frames) {
+  const Timeline timeline = posed.over_whole_clips();
   if (timeline.still) return Extent(timeline.still->subject()).bounds();
   Bounds swept;
   const auto measure = [](const Moment& moment) { return Extent(moment.layout->subject()).bounds(); };
@@ -34,7 +35,7 @@ Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames) {
     return fit_camera(moment.scene->camera, aspect, moment.camera_turn, Extent(moment.layout->subject()));
   };
   Framing widest;
-  for (const Framing& framing : timeline.survey(frames, measure)) {
+  for (const Framing& framing : timeline.over_whole_clips().survey(frames, measure)) {
     widest = {std::max(widest.distance, framing.distance), std::max(widest.height, framing.height)};
   }
   // A single point has no size to fit, only the rounding of its coordinates.

@@ -8,6 +8,7 @@
 #include "assets/model_changes.h"
 #include "base/limits.h"
 #include "prepare/lights.h"
+#include "prepare/posing.h"
 #include "prepare/shader_layers.h"
 #include "prepare/shader_materials.h"
 #include "scene/animation.h"
@@ -46,8 +47,23 @@ bool is_sided_by_winding(const PartUse& use, const PreparedMesh& mesh, const Mod
          use.owner.front_face == FrontFace::ccw && use.owner.normals == Normals::automatic;
 }
 
-// A ramp spans the whole model by default, whichever of its parts have it.
-void place_ramps(std::span<const PartUse> uses, std::span<Draw> draws) {
+// It moves the draws there.
+Bounds bounds_at_rest(std::span<const PartUse> uses, const glm::dmat4& placing, std::span<Draw> draws) {
+  for (size_t part = 0; part < draws.size(); ++part) move(draws[part], placing * uses[part].part.transform);
+  return Extent(draws).bounds();
+}
+
+// Empty, or one draw that is good for measuring only.
+Draws envelope_of(const Playback& playback, const glm::dmat4& placing) {
+  const auto& [mesh, support_bounds, transform] = playback.envelope;
+  if (!mesh) return {};
+  Draws envelope{{.mesh = mesh, .support_bounds = support_bounds}};
+  move(envelope[0], placing * transform);
+  return envelope;
+}
+
+// A ramp spans the `whole` model by default, whichever of its parts have it.
+void place_ramps(std::span<const PartUse> uses, std::span<const Draw> whole, std::span<Draw> draws) {
   std::map<std::tuple<double, double, double, RampSpace, std::optional<double>, std::optional<double>>,
            glm::dvec4>
       planes;
@@ -56,14 +72,15 @@ void place_ramps(std::span<const PartUse> uses, std::span<Draw> draws) {
     if (!ramp) continue;
     const auto [plane, is_new] =
         planes.try_emplace({ramp->axis.x, ramp->axis.y, ramp->axis.z, ramp->space, ramp->from, ramp->to});
-    if (is_new) plane->second = ramp_plane(*ramp, Extent(draws));
+    if (is_new) plane->second = ramp_plane(*ramp, Extent(whole));
     draws[part].ramp_plane = plane->second;
   }
 }
 
 class LayoutBuilder {
  public:
-  LayoutBuilder(const Scene& scene, const SceneAssets& assets) : scene_(scene), assets_(assets) {}
+  LayoutBuilder(const Scene& scene, const SceneAssets& assets, std::optional<double> seconds)
+      : scene_(scene), assets_(assets), seconds_(seconds) {}
 
   void add(const MeshNode& node, const glm::dmat4& transform) {
     ++layout_.mesh_count;
@@ -120,16 +137,23 @@ class LayoutBuilder {
     for (const PartUse& use : uses) add_part(use, model);
     const std::span<Draw> draws = std::span(layout_.draws).subspan(first);
 
+    const Playback* playback = assets_.playback(layout_.mesh_count - 1);
+    std::optional<Pose> pose;
+    if (playback && seconds_) {
+      pose.emplace(model, looped_times(model, playback->clips, mesh.time + *seconds_));
+      deform_draws(*pose, uses, assets_, draws);
+    }
+
     glm::dmat4 placing = upright(mesh.up.value_or(model.up));
-    if (mesh.fit && !draws.empty()) {
-      for (size_t part = 0; part < draws.size(); ++part)
-        move(draws[part], placing * uses[part].part.transform);
-      placing = fitted(Extent(draws).bounds(), *mesh.fit) * placing;
+    if (mesh.fit) {
+      const Bounds bounds =
+          playback ? Extent(envelope_of(*playback, placing)).bounds() : bounds_at_rest(uses, placing, draws);
+      if (!bounds.empty()) placing = fitted(bounds, *mesh.fit) * placing;
     }
     placing = transform * placing;
     for (size_t part = 0; part < draws.size(); ++part) {
       Draw& draw = draws[part];
-      move(draw, placing * uses[part].part.transform);
+      move(draw, placing * (pose ? pose->transform(*uses[part].rigged) : uses[part].part.transform));
       if (!node.material) draw.material = with_volume_scaled(draw.material, mean_stretch(placing));
       set_sides(mesh, uses[part].in_file.single_sided, draw);
       if (!(glm::length(draw.bounds.min) + glm::length(draw.bounds.max) < kFarthestCoordinate)) {
@@ -137,18 +161,24 @@ class LayoutBuilder {
                                            kFarthestCoordinate));
       }
     }
-    place_ramps(uses, draws);
-    add_lights_and_cameras(mesh, model, placing);
+    const Draws envelope = playback ? envelope_of(*playback, placing) : Draws();
+    layout_.envelopes.insert(layout_.envelopes.end(), envelope.begin(), envelope.end());
+    place_ramps(uses, envelope.empty() ? std::span<const Draw>(draws) : envelope, draws);
+    add_lights(kept_lights(mesh, model, pose ? pose->lights() : model.lights), placing);
+    if (model.format == "gltf") add_cameras(pose ? pose->cameras() : model.cameras, placing);
   }
 
-  void add_lights_and_cameras(const SceneMesh& mesh, const Model& model, const glm::dmat4& placing) {
-    for (const Light& light : kept_lights(mesh, model)) layout_.lights.push_back(transformed(light, placing));
+  void add_lights(std::span<const Light> lights, const glm::dmat4& placing) {
+    for (const Light& light : lights) layout_.lights.push_back(transformed(light, placing));
     if (layout_.lights.size() + (scene_.lights ? scene_.lights->size() : 0) > limits::kLights) {
       fail_input({.file = scene_.source},
                  fmt::format("the scene passes the limit of {} lights", limits::kLights));
     }
-    if (layout_.cameras || model.format != "gltf") return;
-    layout_.cameras = model.cameras;
+  }
+
+  void add_cameras(const std::vector<ModelCamera>& cameras, const glm::dmat4& placing) {
+    if (layout_.cameras) return;
+    layout_.cameras = cameras;
     const double stretch = glm::length(glm::dvec3(placing[1]));
     for (ModelCamera& camera : *layout_.cameras) {
       camera.transform = placing * camera.transform;
@@ -160,6 +190,7 @@ class LayoutBuilder {
 
   const Scene& scene_;
   const SceneAssets& assets_;
+  std::optional<double> seconds_;
 
   Layout layout_;
   std::deque<Material> edited_;  // their addresses are keys below
@@ -172,12 +203,13 @@ class LayoutBuilder {
 
 }  // namespace
 
-Layout lay_out(const Scene& scene, const SceneAssets& assets, double progress, const glm::dmat4& root) {
-  LayoutBuilder builder(scene, assets);
+Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time,
+               const glm::dmat4& root) {
+  LayoutBuilder builder(scene, assets, time.seconds);
   std::vector<glm::dmat4> transforms;
   for (const MeshNode& node : flatten_meshes(scene)) {
     transforms.push_back((node.parent < 0 ? root : transforms[node.parent]) *
-                         local_transform(*node.mesh, progress));
+                         local_transform(*node.mesh, time.progress));
     builder.add(node, transforms.back());
   }
   return builder.finish();

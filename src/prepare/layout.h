@@ -17,12 +17,19 @@ struct Layout {
   std::optional<std::vector<ModelCamera>> cameras{};  // of the first glTF file
   uint32_t mesh_count = 0;                            // entries of `meshes`, nested and hidden ones too
   std::optional<Draws> counted{};                     // the subject, if it is not all of them
+  Draws envelopes{};  // of the models that play clips, each over the whole of them
 
   // The draws that framing holds: see subject.h.
   const Draws& subject() const { return counted ? *counted : draws; }
 };
 
+struct LayoutTime {
+  double progress = 0;  // see scene/animation.h
+  // Since frame 0, for clips. With none, models that play one are not posed, and their draws mean nothing.
+  std::optional<double> seconds{};
+};
+
 // `scene` has its tracks applied; `root` moves everything. Throws an input error past a limit.
-Layout lay_out(const Scene& scene, const SceneAssets& assets, double progress, const glm::dmat4& root);
+Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root);
 
 }  // namespace diorama

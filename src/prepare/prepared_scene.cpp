@@ -7,6 +7,7 @@
 #include "prepare/coincident_faces.h"
 #include "prepare/framing.h"
 #include "prepare/subject.h"
+#include "prepare/survey.h"
 #include "scene/animation.h"
 #include "scene/studio.h"
 
@@ -70,6 +71,17 @@ std::shared_ptr<const EnvironmentMap> load_environment(const Scene& scene, const
   return cache.environment(environment, scene.output.color_space, has_pbr || may_blur);
 }
 
+// A clip that is seen in its first frame spares the posing of all the others.
+void check_view(const Timeline& timeline, const std::vector<int>& frames, bool has_geometry,
+                Diagnostics& warnings) {
+  if (!timeline.assets.playbacks.empty()) {
+    Diagnostics in_first;
+    warn_of_empty_view(timeline, {0}, has_geometry, in_first);
+    if (in_first.empty()) return;
+  }
+  warn_of_empty_view(timeline, frames, has_geometry, warnings);
+}
+
 }  // namespace
 
 Timeline PreparedScene::timeline() const { return {scene, *assets, omissions.get(), still, ground.get()}; }
@@ -81,7 +93,7 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   const auto omissions = std::make_shared<const Omissions>(given, first_layout->draws, warnings);
   if (omissions->any()) first_layout = Timeline{given, *assets, omissions.get()}.at(0).layout;
   const ShadingCensus census = count_shading(first_layout->draws);
-  const std::shared_ptr<const Layout> still = meshes_change(given) ? nullptr : first_layout;
+  const std::shared_ptr<const Layout> still = meshes_change(given, *assets) ? nullptr : first_layout;
   const std::vector<int> frames = surveyed_frames(given);
 
   Scene scene = with_default_lighting(std::move(given), *first_layout, census);
@@ -98,8 +110,8 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
       any_material(first, [](const shader::MaterialFeatures& features) { return features.pbr; });
   const std::shared_ptr<const EnvironmentMap> environment = load_environment(scene, first, has_pbr, cache);
 
-  warn_of_empty_view({scene, *assets, omissions.get(), still, ground.get()}, frames, !summary.bounds.empty(),
-                     warnings);
+  check_view({scene, *assets, omissions.get(), still, ground.get()}, frames, !summary.bounds.empty(),
+             warnings);
   warn_of_darkness(scene, first, warnings);
   cache.forget_unused();
   const auto coincident_faces =

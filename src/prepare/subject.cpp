@@ -131,7 +131,8 @@ void Omissions::omit_flat_triangles(const Draws& draws) {
 
 void Omissions::omit_strays(const Scene& scene, const Draws& draws, Diagnostics& warnings) {
   const std::vector<MeshNode> nodes = flatten_meshes(scene);
-  const auto is_searched = [&](const SceneMesh* mesh) { return !mesh->file.empty(); };
+  // A clip may bring near what is far off in its first frame.
+  const auto is_searched = [&](const SceneMesh* mesh) { return !mesh->file.empty() && !mesh->clip; };
   if (std::ranges::none_of(nodes, is_searched, &MeshNode::mesh)) return;
   std::map<uint32_t, PlacedModel> models;
   for (size_t place = 0; place < draws.size(); ++place) {

@@ -29,6 +29,8 @@ void add_names_in_models(const Scene& scene, const SceneAssets& assets, Summary&
     }
     if (!models.insert(&model).second) continue;
     std::ranges::copy(model.variants, std::back_inserter(summary.variants));
+    for (size_t clip = 0; clip < model.clips.size(); ++clip)
+      summary.clips.push_back({model.clips[clip], clip});
     std::ranges::move(part_names(model), std::back_inserter(summary.parts));
   }
   if (models.size() == 1) return;  // a variant's place in the list is then its index

@@ -18,6 +18,10 @@ struct TextureSummary {
   int height = 0;
 };
 
+struct ClipSummary : ModelClip {
+  size_t index = 0;  // within its file
+};
+
 // What a scene holds in its first frame, with instances counted and the ground left out.
 struct Summary {
   int64_t triangles = 0;
@@ -30,6 +34,7 @@ struct Summary {
   // What `variant` and `hide` can name in the files that are shown, each name once.
   std::vector<std::string> variants{}, parts{};
   std::vector<std::string> cameras{};  // of the first glTF file, by index; a name may be empty
+  std::vector<ClipSummary> clips{};    // of each file that is shown, one file after another
   // Every entry of `meshes`, depth first, by its name or else its key path. Entry i has id i + 1
   // in an AovImage. The ground, if there is one, comes last.
   std::vector<std::string> mesh_names{};

@@ -1,7 +1,6 @@
 #include "prepare/timeline.h"
 
 #include <algorithm>
-#include <set>
 
 #include "base/contract.h"
 #include "prepare/subject.h"
@@ -9,9 +8,6 @@
 
 namespace diorama {
 namespace {
-
-// Framing looks at this many frames of a longer sequence, and at its keyframes.
-constexpr int kMostFramesSurveyed = 720;
 
 bool any_turning(const std::vector<SceneMesh>& meshes) {
   return std::ranges::any_of(
@@ -30,6 +26,21 @@ glm::dmat4 object_turntable(const Scene& scene, double progress) {
   return translation(*pivot) * rotation(scene.camera.up, angle) * translation(-*pivot);
 }
 
+// The subject, with its envelope in the place of each model that plays a clip.
+Draws with_envelopes(const Layout& layout, const SceneAssets& assets) {
+  Draws subject = layout.envelopes;
+  std::ranges::copy_if(layout.subject(), std::back_inserter(subject),
+                       [&](const Draw& draw) { return !assets.playback(draw.mesh_id - 1); });
+  return subject;
+}
+
+// Clips apart.
+bool moves_meshes(const Scene& scene) {
+  return frame_count(scene) > 1 &&
+         (turntable_degrees(scene, TurntableMode::object, 1) != 0 || any_turning(scene.meshes) ||
+          has_track_on(scene, "meshes") || has_track_on(scene, "materials"));
+}
+
 }  // namespace
 
 Moment Timeline::at(int frame) const {
@@ -39,8 +50,11 @@ Moment Timeline::at(int frame) const {
                                          : std::shared_ptr<const Scene>(std::shared_ptr<void>(), &scene);
   moment.camera_turn = turntable_degrees(scene, TurntableMode::camera, moment.progress);
   if (!still) {
-    Layout layout = lay_out(*moment.scene, assets, moment.progress, object_turntable(scene, moment.progress));
+    LayoutTime time{moment.progress};
+    if (poses_models) time.seconds = scene.animation ? frame / scene.animation->fps : 0;
+    Layout layout = lay_out(*moment.scene, assets, time, object_turntable(scene, moment.progress));
     if (omissions) layout.counted = omissions->apply(0, layout.draws);
+    if (!poses_models) layout.counted = with_envelopes(layout, assets);
     moment.layout = std::make_shared<const Layout>(std::move(layout));
   }
   if (ground)
@@ -49,23 +63,17 @@ Moment Timeline::at(int frame) const {
   return moment;
 }
 
-bool meshes_change(const Scene& scene) {
-  return frame_count(scene) > 1 &&
-         (turntable_degrees(scene, TurntableMode::object, 1) != 0 || any_turning(scene.meshes) ||
-          has_track_on(scene, "meshes") || has_track_on(scene, "materials"));
+Timeline Timeline::over_whole_clips() const {
+  if (assets.playbacks.empty()) return *this;
+  Timeline whole = *this;
+  whole.poses_models = false;
+  whole.still = nullptr;
+  if (!moves_meshes(scene)) whole.still = whole.at(0).layout;
+  return whole;
 }
 
-std::vector<int> surveyed_frames(const Scene& scene) {
-  if (!scene.animation) return {0};
-  const int64_t frames = scene.animation->frames;
-  const int64_t count = std::min<int64_t>(frames, kMostFramesSurveyed);
-  std::set<int> numbers{static_cast<int>(frames - 1)};
-  for (int64_t step = 0; step < count; ++step) numbers.insert(static_cast<int>(step * frames / count));
-  for (const Track& track : scene.animation->tracks) {
-    for (const Keyframe& key : *track.keys)
-      numbers.insert(static_cast<int>(std::clamp(key.frame, 0.0, frames - 1.0)));
-  }
-  return {numbers.begin(), numbers.end()};
+bool meshes_change(const Scene& scene, const SceneAssets& assets) {
+  return moves_meshes(scene) || (frame_count(scene) > 1 && !assets.playbacks.empty());
 }
 
 }  // namespace diorama

@@ -27,9 +27,13 @@ struct Timeline {
   const Omissions* omissions = nullptr;
   std::shared_ptr<const Layout> still{};  // serves every frame, if the meshes never change
   const GroundPlane* ground = nullptr;
+  bool poses_models = true;
 
   // Until the camera has a target, an object turntable has no axis and stands still.
   Moment at(int frame) const;
+
+  // The same for framing, where a model that plays a clip is not posed: the subject has its envelope.
+  Timeline over_whole_clips() const;
 
   // measure(moment) at each of the frames, in parallel.
   template <class Measure>
@@ -42,9 +46,6 @@ struct Timeline {
 };
 
 // Whether the layout differs from frame to frame.
-bool meshes_change(const Scene& scene);
-
-// The frames that framing looks at.
-std::vector<int> surveyed_frames(const Scene& scene);
+bool meshes_change(const Scene& scene, const SceneAssets& assets);
 
 }  // namespace diorama

@@ -39,9 +39,10 @@ KeyTable animation_keys(Animation& animation) {
   return {
       {
           {"frames", whole(animation.frames, {.min = 1, .max = limits::kFrames, .max_is_limit = true}),
-           "The length. If it is left out, tracks run to their last key and a turntable takes 120."},
+           "The length. If it is left out, tracks run to their last key and the longest clip plays once; "
+           "with no clip, a turntable takes 120."},
           {"fps", number(animation.fps, {.min = 0, .max = 1000, .open_min = true}),
-           "Frames a second, for video."},
+           "Frames a second, for video and for clips."},
           {"turntable", object("turntable", animation.turntable, turntable_keys),
            "Shows the scene from all sides."},
           {"tracks", list(animation.tracks, [](Track& item) { return object("track", item, track_keys); }),

@@ -59,11 +59,9 @@ List edits_of(SceneMesh& mesh) {
   return field;
 }
 
-Either variant_of(SceneMesh& mesh) {
-  const auto set_index = [&mesh](std::span<const double> index) {
-    mesh.variant = static_cast<int>(index[0]);
-  };
-  return {{Text{.set = [&mesh](const std::string& name) { mesh.variant = name; }, .takes_numbers = false},
+Either name_or_index(std::optional<NameOrIndex>& member) {
+  const auto set_index = [&member](std::span<const double> index) { member = static_cast<int>(index[0]); };
+  return {{Text{.set = [&member](const std::string& name) { member = name; }, .takes_numbers = false},
            Numbers{Form::whole, kCount, set_index, unset<std::vector<double>>}}};
 }
 
@@ -90,9 +88,13 @@ KeyTable mesh_keys(SceneMesh& mesh) {
           {"edit", edits_of(mesh),
            "Changes some keys of the file's materials, by name, and keeps the rest. * is all, and comes "
            "first."},
-          {"variant", variant_of(mesh), "The name or index of one of a glTF file's material variants."},
+          {"variant", name_or_index(mesh.variant),
+           "The name or index of one of a glTF file's material variants."},
           {"hide", hidden_parts_of(mesh), "Names of the file's parts to leave out, with all below them."},
           {"file_lights", flag(mesh.file_lights), "False ignores the file's lights."},
+          {"clip", name_or_index(mesh.clip),
+           R"(The name or index of one of the file's animations, or "all". Default: its default pose.)"},
+          {"time", number(mesh.time), "Seconds into the clip at frame 0. Clips loop."},
           {"up", choice(mesh.up, "x y z"), "The axis that is up in the file. Default: y, or z for STL."},
           {"fit", fit_of(mesh), "Centres the model and scales its longest side to this length; true is 2."},
           {"scale", numbers(mesh.scale, Form::triple), "Applied first."},

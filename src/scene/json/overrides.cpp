@@ -175,6 +175,7 @@ void set_on_file_meshes(JsonValue& parent, std::string_view list, const std::str
 
 void apply_override(JsonValue& root, const Override& change, Diagnostics& errors) {
   const std::string& path = change.path;
+  if (change.only_if_absent && find_member(root, path)) return;
   if (change.on_file_meshes) return set_on_file_meshes(root, "meshes", change.path, parse_value(change));
   if (!is_well_formed_path(path)) {
     throw Error(

@@ -16,6 +16,7 @@ struct Override {
   std::string value{};           // JSON, or else a string
   std::string origin = "--set";  // the flag that messages name
   bool on_file_meshes = false;   // `path` is one key, to be set on each mesh that has a `file`
+  bool only_if_absent = false;   // `path` is one key of the top level, and a value that it has stays
 };
 
 // Reads a scene file's bytes, in any text encoding. Paths in it are relative to `folder`; paths in

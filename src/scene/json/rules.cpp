@@ -68,8 +68,9 @@ void finish(SceneMesh& mesh, Written& written) {
     written.report(Severity::error, "matrix",
                    "numbers 4, 8, 12 and 16 must be 0, 0, 0 and 1; the matrix is written column by column");
   }
+  if (!mesh.clip) warn_if_written(written, "time", "without clip");
   if (!written.has("file") && !written.has("shape")) {
-    for (const char* key : {"up", "edit", "variant", "hide", "file_lights"})
+    for (const char* key : {"up", "edit", "variant", "hide", "file_lights", "clip"})
       warn_if_written(written, key, "on a group; give it to the mesh that has the file");
     if (mesh.fit) warn_if_written(written, "fit", "on a group; use scale and position");
   }
@@ -107,17 +108,24 @@ void finish(Environment& environment, Written& written) {
 }
 
 void finish(Animation& animation, Written& written) {
-  if (written.has("frames")) return;
-  double frames = animation.turntable ? kTurntableFrames : 1;
-  for (const Track& track : animation.tracks) {
-    if (!track.keys->empty()) frames = std::max(frames, std::ceil(track.keys->back().frame) + 1);
-  }
+  animation.has_stated_frames = written.has("frames");
+  if (animation.has_stated_frames) return;
+  const double frames =
+      std::max<double>(animation.turntable ? kTurntableFrames : 1, frames_of_tracks(animation));
   if (frames > limits::kFrames) {
     written.report(Severity::error, "tracks",
                    fmt::format("the last key is past the limit of {} frames", limits::kFrames));
   } else {
     animation.frames = static_cast<int>(frames);
   }
+}
+
+double frames_of_tracks(const Animation& animation) {
+  double frames = 1;
+  for (const Track& track : animation.tracks) {
+    if (!track.keys->empty()) frames = std::max(frames, std::ceil(track.keys->back().frame) + 1);
+  }
+  return frames;
 }
 
 SceneMesh default_child(const SceneMesh& parent) {

@@ -16,6 +16,9 @@ void finish(SceneLight& light, Written& written);
 void finish(Environment& environment, Written& written);
 void finish(Animation& animation, Written& written);
 
+// How many frames it takes to reach the last key; at least 1.
+double frames_of_tracks(const Animation& animation);
+
 // What a child of `parent` is before its own keys are read. A group draws nothing itself, so the
 // keys that say how it is drawn become its children's defaults.
 SceneMesh default_child(const SceneMesh& parent);
