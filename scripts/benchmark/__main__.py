@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmark import growth, scenes
+from benchmark import clips, growth, scenes
 from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
 
 SOFTWARE_FRAMES = 120
@@ -159,6 +159,19 @@ class Benchmark:
             row(file.suffix[1:].upper(), f"{file.stat().st_size / 1e9:.1f} GB", show(cost["refusal"]))
             file.unlink()  # a copy of the folder might fill its hole
 
+    def clips(self) -> None:
+        table(f"A skinned knot of 100,000 triangles, on a turntable of {SOFTWARE_FRAMES} frames", "mesh",
+              "still frame", "played frame", "played / still", "the same, whole process")
+        for title, scene in clips.write_scenes(self.work).items():
+            still = [*self.render, scene, "--turntable", str(SOFTWARE_FRAMES), "--format", "raw", "-o", "-"]
+            commands = {"still": still, "played": [*still, "--clip", "0"]}
+            commands |= {f"first {name}": [*command, "--frames", "0"] for name, command in commands.items()}
+            cost = in_turn({name: partial(run, command) for name, command in commands.items()}, self.rounds)
+            steady = [Cost((cost[name].ms - cost[f"first {name}"].ms) / (SOFTWARE_FRAMES - 1),
+                           cost[name].megabytes) for name in ("still", "played")]
+            row(title, *map(show, steady), times([steady[1].ms / steady[0].ms]),
+                times([cost["played"].ms / cost["still"].ms]))
+
     def run_into_empty_folder(self, command: Command) -> Cost:
         for file in (self.work / "out").glob("*"):
             file.unlink()
@@ -167,7 +180,8 @@ class Benchmark:
 
 def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
-             "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits}
+             "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits,
+             "clips": Benchmark.clips}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")

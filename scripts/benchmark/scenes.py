@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from assetgen.fields import Array
+
 Scene = dict[str, Any]
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
@@ -12,10 +14,8 @@ KNOTS = {"knot-5k": 5_000, "knot-100k": 100_000, "knot-1m": 1_000_000}
 THUMBNAILS = 200
 
 
-def write_knot(path: Path, triangles: int) -> None:
-    """A rippled tube around a trefoil, as an OBJ file with positions alone."""
-    if path.exists():
-        return
+def knot_geometry(triangles: int) -> tuple[Array, Array]:
+    """A rippled tube around a trefoil: its points by ring and side, and its triangles' indices."""
     sides = max(8, int(np.sqrt(triangles / 20)))
     rings = triangles // (2 * sides)
     t, s = np.meshgrid(np.arange(rings) * 2 * np.pi / rings, np.arange(sides) * 2 * np.pi / sides,
@@ -31,12 +31,19 @@ def write_knot(path: Path, triangles: int) -> None:
     points = spine + outward * thickness[:, :, None]
 
     ring, side = np.divmod(np.arange(rings * sides), sides)
-    quads = [(ring + i) % rings * sides + (side + j) % sides + 1 for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))]
-    faces = np.column_stack([quads[k] for k in (0, 1, 2, 0, 2, 3)])
+    quads = [(ring + i) % rings * sides + (side + j) % sides for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))]
+    return points, np.column_stack([quads[k] for k in (0, 1, 2, 0, 2, 3)]).reshape(-1, 3)
+
+
+def write_knot(path: Path, triangles: int) -> None:
+    """As an OBJ file with positions alone."""
+    if path.exists():
+        return
+    points, faces = knot_geometry(triangles)
     partial = path.with_suffix(".partial")
     with partial.open("w") as file:
         np.savetxt(file, points.reshape(-1, 3), "v %.6f %.6f %.6f")
-        np.savetxt(file, faces.reshape(-1, 3), "f %d %d %d")
+        np.savetxt(file, faces + 1, "f %d %d %d")
     partial.rename(path)
 
 
