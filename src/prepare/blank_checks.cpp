@@ -13,7 +13,7 @@ constexpr int kFarPlane = 5;
 bool is_outside(const Extent& extent, const glm::dvec4& plane) { return extent.support(plane) + plane.w < 0; }
 
 // Why the view shows none of the draws, or nothing if it may show some.
-std::optional<std::string> why_unseen(const Draws& draws, const View& view) {
+std::optional<std::string> why_unseen(const Draws& draws, const Camera& camera, const View& view) {
   const auto planes = view.planes();
   const bool any_seen = std::ranges::any_of(draws, [&](const Draw& draw) {
     if (!may_be_inside(planes, draw.bounds)) return false;
@@ -25,8 +25,12 @@ std::optional<std::string> why_unseen(const Draws& draws, const View& view) {
   const std::string outside = "all geometry is outside the view";
   if (is_outside(all, {view.axes[2], -glm::dot(view.axes[2], view.eye)}))
     return outside + ", behind the camera";
-  if (is_outside(all, planes[kNearPlane])) return outside + ", nearer than camera.near";
-  if (is_outside(all, planes[kFarPlane])) return outside + ", beyond camera.far";
+  if (is_outside(all, planes[kNearPlane])) {
+    if (camera.near) return outside + ", nearer than camera.near";
+    return outside + (camera.from_file ? ", nearer than the file's camera sees" : ", right at the camera");
+  }
+  if (is_outside(all, planes[kFarPlane]))
+    return outside + (camera.far ? ", beyond camera.far" : ", farther than the file's camera sees");
   return outside + "; leave out the camera's position and target to have it framed";
 }
 
@@ -36,7 +40,7 @@ void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames
                         Diagnostics& warnings) {
   const Scene& scene = timeline.scene;
   const auto reasons = timeline.survey(frames, [&](const Moment& moment) {
-    return why_unseen(moment.layout->draws,
+    return why_unseen(moment.layout->draws, moment.scene->camera,
                       camera_view(moment.scene->camera, {scene.output.width, scene.output.height}, moment));
   });
   if (!has_geometry) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/math.h"
+#include "image/coverage.h"
 #include "prepare/shader_layers.h"
 
 namespace diorama {
@@ -69,6 +70,14 @@ BlendMode blend_mode_of(const Material& material, bool may_be_clear) {
   return may_be_clear ? BlendMode::blended : BlendMode::opaque;
 }
 
+void keep_coverage(ShaderMaterial& cut_out) {
+  const Sampler& base = cut_out.maps[kBaseColorMap].sampler;
+  if (!base.texture || base.filter != Filter::trilinear) return;
+  const std::optional<int> level = cut_out_level(*base.texture, cut_out.cutoff / cut_out.block.opacity);
+  cut_out.features.resamples_cut_out = level.has_value();
+  cut_out.block.cut_out_level = static_cast<float>(level.value_or(0));
+}
+
 }  // namespace
 
 ShaderMaterial make_shader_material(const Material& material, const PreparedMesh& mesh, Shading shading,
@@ -110,6 +119,7 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   features.blended_transmission = features.transmission && result.blend_mode == BlendMode::blended;
   result.is_partly_opaque = result.blend_mode == BlendMode::blended && mode == DrawMode::solid &&
                             material.opacity >= 1 && mesh.has_opaque && (!base || base->has_opaque);
+  if (result.blend_mode == BlendMode::masked) keep_coverage(result);
   return result;
 }
 

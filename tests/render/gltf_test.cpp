@@ -30,7 +30,10 @@ class Gltf : public RenderTest {
         "samplers": [{"magFilter": 9728, "minFilter": 9728}],
         "cameras": [
           {"name": "wide", "type": "perspective", "perspective": {"yfov": 1, "znear": 0.1}},
-          {"type": "orthographic", "orthographic": {"xmag": 3, "ymag": 2, "znear": 0.1, "zfar": 9}}],
+          {"type": "orthographic", "orthographic": {"xmag": 3, "ymag": 2, "znear": 0.1, "zfar": 9}},
+          {"type": "perspective", "perspective": {"yfov": 0.5, "aspectRatio": 3, "znear": 0.1}},
+          {"type": "orthographic", "orthographic": {"xmag": 3, "ymag": 1, "znear": 0.1, "zfar": 9}},
+          {"type": "perspective", "perspective": {"yfov": 1, "aspectRatio": 0.5, "znear": 0.1}}],
         "extensions": {"KHR_lights_punctual": {"lights": [
           {"type": "directional", "intensity": 2, "color": [1, 0.5, 0.2]},
           {"type": "point", "intensity": 8, "range": 3},
@@ -143,6 +146,32 @@ TEST_F(Gltf, AVolumeKeepsItsTintWhenTheSceneScalesTheModel) {
                                    with(R"("meshes": [{"file": "m.gltf", $}])", size)});
     const Rgba8 pixel = image.at(kWidth / 2, kHeight / 2);
     EXPECT_LT(glm::distance(from_srgb(pixel.r, pixel.g, pixel.b), Vec3(1, 0.25, 0.04)), 0.01) << size;
+  }
+}
+
+TEST_F(Gltf, AllThatTheFilesCameraSeesIsInThePictureUnlessTheSceneHasALens) {
+  const Vec3 eye = 4.0 * kZ;
+  const std::vector<std::tuple<int, std::string, View>> cases{
+      {2, "", perspective(eye, kOrigin, 2 * glm::degrees(std::atan(2 * std::tan(0.25))))},
+      {2, R"(, "fov": 40)", perspective(eye, kOrigin, 40)},
+      {3, "", orthographic(eye, kOrigin, 4)},
+      {3, R"(, "height": 3)", orthographic(eye, kOrigin, 3)},
+      {4, "", perspective(eye, kOrigin, glm::degrees(1.0))}};
+  for (const auto& [index, lens, view] : cases) {
+    const Image image = draw_file(kUnlitExtension, with(R"("camera": $, "translation": $)", index, eye),
+                                  {with(R"("camera": {"from_file": $ $})", index, lens)});
+    EXPECT_TRUE(shows(image, view, [](const Ray& ray) { return hit_square(ray) ? Vec3(1) : kBackground; }))
+        << index << lens;
+  }
+}
+
+TEST_F(Gltf, AWarningNamesNoClippingPlaneThatTheSceneNeverSet) {
+  for (const auto& [distance, words] : {std::pair(0.05, "nearer than the file's camera sees"),
+                                        std::pair(20.0, "farther than the file's camera sees")}) {
+    draw_file(kUnlitExtension, with(R"("camera": 1, "translation": $)", distance * kZ),
+              {R"("camera": {"from_file": 1})"});
+    ASSERT_EQ(warnings.size(), 1);
+    EXPECT_TRUE(warnings[0].message.ends_with(words)) << warnings[0].message;
   }
 }
 

@@ -108,6 +108,9 @@ ModelCamera convert_camera(const GltfDocument& document, size_t index) {
   if (camera.orthographic && stated.orthographic.ymag != 0)
     camera.height = 2 * std::abs(stated.orthographic.ymag);
   if (stated.perspective.yfov > 0) camera.fov = std::min(stated.perspective.yfov * kDegreesARadian, 179.0);
+  const double aspect = camera.orthographic ? 2 * std::abs(stated.orthographic.xmag) / camera.height
+                                            : stated.perspective.aspectRatio;
+  if (aspect > 0) camera.aspect = std::min(aspect, 1e6);
   const double near = camera.orthographic ? stated.orthographic.znear : stated.perspective.znear;
   const double far = camera.orthographic ? stated.orthographic.zfar : stated.perspective.zfar;
   if (near > 0 || camera.orthographic) camera.near = near;
