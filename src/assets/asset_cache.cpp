@@ -8,6 +8,7 @@
 #include "geometry/normals.h"
 #include "geometry/tangents.h"
 #include "image/decode.h"
+#include "image/stray_alpha.h"
 
 namespace diorama {
 namespace {
@@ -35,11 +36,12 @@ LoadedTexture load_texture(const TextureRequest& request, FileAccess& files) {
   const ImageSource& source = *request.source;
   if (source.pixels.width > 0) return {make_mipmapped(source.pixels, request.encoding, request.uses_alpha)};
   const bool is_embedded = !source.encoded.empty();
-  const Bytes file = is_embedded ? Bytes() : files.read(source.file, source.named_at);
+  const Bytes file = is_embedded ? Bytes() : read_image_file(files, source.file, source.named_at);
   try {
-    const Image image = decode_image(view(is_embedded ? source.encoded : file),
-                                     is_embedded ? source.named_at : Location{.file = source.file.string()});
-    return {make_mipmapped(image, request.encoding, request.uses_alpha)};
+    Image image = decode_image(view(is_embedded ? source.encoded : file),
+                               is_embedded ? source.named_at : Location{.file = source.file.string()});
+    const bool had_stray_alpha = request.doubts_alpha && remove_stray_alpha(image);
+    return {make_mipmapped(image, request.encoding, request.uses_alpha), {}, had_stray_alpha};
   } catch (const Error& error) {
     return {.damage = error.diagnostics()};
   }

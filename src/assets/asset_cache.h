@@ -40,6 +40,7 @@ struct MeshRequest {
 struct LoadedTexture {
   Texture texture{};
   Diagnostics damage{};  // why the image does not decode, if it does not
+  bool had_stray_alpha = false;
 };
 
 struct PreparedMesh {
@@ -54,6 +55,7 @@ struct TextureRequest {
   std::shared_ptr<const ImageSource> source{};
   Encoding encoding = Encoding::linear8;
   bool uses_alpha = false;
+  bool doubts_alpha = false;  // see remove_stray_alpha
 
   auto operator<=>(const TextureRequest&) const = default;
 };

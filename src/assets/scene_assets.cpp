@@ -7,6 +7,7 @@
 
 #include "assets/model_changes.h"
 #include "assets/playback.h"
+#include "base/text.h"
 #include "model/parts.h"
 
 namespace diorama {
@@ -35,8 +36,12 @@ std::vector<Diagnostics> load_all(size_t count, const Load& load) {
 
 TextureRequest texture_request(const Material& material, MapSlot slot, ColorSpace space) {
   const bool is_srgb = kMapSlots[slot].content == MapContent::color && space == ColorSpace::srgb;
-  return {material.map(slot).image, is_srgb ? Encoding::srgb8 : Encoding::linear8,
-          slot == kBaseColorMap && material.alpha_mode != AlphaMode::opaque};
+  const std::shared_ptr<const ImageSource>& image = material.map(slot).image;
+  const bool uses_alpha = slot == kBaseColorMap && material.alpha_mode != AlphaMode::opaque;
+  // Nobody has said what the alpha of a model's texture means: not glTF, a `map_d` or a key of the scene.
+  const bool doubts_alpha =
+      uses_alpha && material.alpha_mode == AlphaMode::automatic && !material.alpha_cutoff && !image->required;
+  return {image, is_srgb ? Encoding::srgb8 : Encoding::linear8, uses_alpha, doubts_alpha};
 }
 
 // Tangents follow the coordinates that the map is read with, turned or mirrored as they may be. Only the
@@ -119,6 +124,13 @@ void want_parts(const MeshNode& node, bool uvs_may_mirror, SceneAssets& assets,
        "some of the mesh has no texture coordinates, and is drawn without its material's maps");
 }
 
+void warn_of_stray_alpha(const ImageSource& source, Diagnostics& warnings) {
+  warn(warnings, source.named_at,
+       "the alpha of " + in_quotes(source.file.filename().native()) +
+           " is empty or mostly partial, so it is drawn opaque; to decide, set alpha_mode to \"opaque\" or "
+           "\"blend\" in the mesh's edit");
+}
+
 void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache, SceneAssets& assets,
                    Diagnostics& warnings) {
   // Many materials may name one file. Its first request loads it, and the rest then find it cached.
@@ -126,7 +138,7 @@ void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache,
   std::vector<size_t> first_uses;
   std::vector<size_t> later_uses;
   for (size_t index = 0; index < wanted.size(); ++index) {
-    const auto& [source, encoding, uses_alpha] = wanted[index];
+    const auto& [source, encoding, uses_alpha, doubts_alpha] = wanted[index];
     const bool is_first = source->file.empty() || files.emplace(source->file, encoding, uses_alpha).second;
     (is_first ? first_uses : later_uses).push_back(index);
   }
@@ -143,6 +155,7 @@ void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache,
       if (!loaded) continue;
       if (loaded->damage.empty() && seen.insert(&loaded->texture).second)
         assets.distinct_textures.emplace_back(&source, &loaded->texture);
+      if (loaded->had_stray_alpha) warn_of_stray_alpha(source, warnings);
       for (const Diagnostic& problem : loaded->damage) {
         if (source.required) {
           errors.push_back(problem);
