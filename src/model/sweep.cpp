@@ -10,22 +10,23 @@ namespace diorama {
 namespace {
 
 constexpr double kPosesASecond = 60;
-constexpr size_t kLeastPoses = 120;
-constexpr size_t kVertexBudget = size_t{1} << 25;  // about half a second of posing on one core
+constexpr size_t kVertexBudget = size_t{1} << 22;  // beyond it, the steps are up to twice as long,
+constexpr double kMostHeavySteps = 720;            // and no more than these
 constexpr size_t kVerticesANode = 16;              // what posing a node or a channel costs, in vertices
 constexpr size_t kMostTasks = 16;                  // each fills an envelope of its own
 constexpr size_t kPosesARoughOne = 8;              // the share of the poses that the grid is laid over
 
 // Rising, from 0 to the end of the longest clip.
-std::vector<double> survey_times(const Model& model, std::span<const size_t> clips, size_t most) {
+std::vector<double> survey_times(const Model& model, std::span<const size_t> clips, size_t affordable) {
   double duration = 0;
   std::set<const std::vector<float>*> lists;
   for (const size_t clip : clips) {
     duration = std::max(duration, model.clips[clip].duration);
     for (const Channel& channel : model.rig->clips[clip].channels) lists.insert(channel.curve.times.get());
   }
-  const auto steps =
-      static_cast<size_t>(std::min(std::round(duration * kPosesASecond), static_cast<double>(most)));
+  const double least = std::clamp(std::round(duration * kPosesASecond / 2), 16.0, kMostHeavySteps);
+  const size_t most = std::max(affordable, static_cast<size_t>(least));
+  const auto steps = static_cast<size_t>(std::min<double>(std::round(duration * kPosesASecond), most));
   std::vector<double> times{0};
   for (size_t step = 1; step < steps; ++step) times.push_back(duration * step / steps);
   for (const std::vector<float>* keys : lists) {
@@ -71,7 +72,7 @@ class Sweeper {
       (is_moving ? moving_ : resting_).push_back(one);
       if (is_moving) cost += one.part->mesh->vertices.size();
     }
-    times_ = survey_times(model, clips, std::max(kVertexBudget / (2 * cost + 1), kLeastPoses));
+    times_ = survey_times(model, clips, kVertexBudget / (cost + 1));
   }
 
   Envelope run() const {

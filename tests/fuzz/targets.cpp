@@ -14,6 +14,7 @@
 #include "formats/stl/stl.h"
 #include "image/decode.h"
 #include "image/exr_dwa.h"
+#include "model/pose.h"
 #include "scene/json/reader.h"
 #include "support/mesh_contract.h"
 
@@ -69,14 +70,30 @@ void fuzz_dwa(Bytes&& bytes) {
   }
 }
 
+void pose_halfway(const Model& model, size_t clip) {
+  if (std::ranges::count(model.rig->clips[clip].problems, Severity::error, &Diagnostic::severity) > 0) return;
+  const Pose pose(model, std::array{ClipTime{clip, model.clips[clip].duration / 2}});
+  for (const RigPart& part : model.rig->parts) {
+    if (!part.deformable) continue;
+    const MeshDeformer deformer(
+        part.deformable, *part.mesh,
+        part.deformable->has_own_normals ? PosedNormals::carried : PosedNormals::flat);
+    const std::optional<Mesh> mesh = deformer.deformed(pose.deformation(part));
+    const std::string_view broken = mesh ? broken_promise(*mesh) : "";
+    require(broken.empty(), broken);
+  }
+}
+
 template <Format (*Make)()>
 void fuzz_model(Bytes&& bytes) {
   model_formats().is_model("input", view(bytes));
   FileAccess files = confined_files();
   Diagnostics warnings;
-  LoadContext context{files, warnings};
-  const std::string_view broken = broken_promise(Make().read("input", std::move(bytes), context));
+  LoadContext context{.files = files, .warnings = warnings, .with_rig = true};
+  const Model model = Make().read("input", std::move(bytes), context);
+  const std::string_view broken = broken_promise(model);
   require(broken.empty(), broken);
+  for (size_t clip = 0; model.rig && clip < model.clips.size(); ++clip) pose_halfway(model, clip);
 }
 
 struct Target {
