@@ -9,6 +9,7 @@
 namespace diorama {
 namespace {
 
+constexpr double kFarthestPoint = 1e30;  // an envelope is kept in floats
 constexpr double kPosesASecond = 60;
 constexpr size_t kVertexBudget = size_t{1} << 22;  // beyond it, the steps are up to twice as long,
 constexpr double kMostHeavySteps = 720;            // and no more than these
@@ -116,14 +117,18 @@ class Sweeper {
     for (const auto& [part, deformer] : parts) {
       const glm::dmat4 transform = pose.transform(*part);
       if (hides(transform, *part->mesh)) continue;
+      const auto add = [&](const glm::vec3& position) {
+        const glm::dvec3 point = transform_point(transform, position);
+        if (!(glm::dot(point, point) < kFarthestPoint * kFarthestPoint)) pose.fail_out_of_range();
+        points.add(point);
+      };
       if (!deformer) {
-        for (const Vertex& vertex : part->mesh->vertices)
-          points.add(transform_point(transform, vertex.position));
+        for (const Vertex& vertex : part->mesh->vertices) add(vertex.position);
         continue;
       }
       const std::optional<Buffer<glm::vec3>> positions = deformer->positions(pose.deformation(*part));
       if (!positions) pose.fail_out_of_range();
-      for (const glm::vec3& position : *positions) points.add(transform_point(transform, position));
+      for (const glm::vec3& position : *positions) add(position);
     }
   }
 

@@ -221,5 +221,13 @@ TEST_F(GltfClip, ASweepMeetsEveryKeyAndASplinesOvershootButNoHiddenPart) {
   EXPECT_TRUE(near(bounds.max + envelope.origin(), {9, 5, 5}));
 }
 
+TEST_F(GltfClip, ASweepOutOfTheRangeOfFloatsIsAnError) {
+  animate(0, "scale", {0, 1}, {1, 1, 1, 9e29, 1, 1}, "STEP");
+  const Model model = load_rigged(animated());
+  const std::vector<SweptPart> parts{{model.rig->parts.data()}};
+  EXPECT_THAT(error_of([&] { sweep(model, std::vector<size_t>{0}, parts); }),
+              HasSubstr("animations.0: at 1 s it moves the model out"));
+}
+
 }  // namespace
 }  // namespace diorama::test
