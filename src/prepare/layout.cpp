@@ -11,6 +11,7 @@
 #include "prepare/posing.h"
 #include "prepare/shader_layers.h"
 #include "prepare/shader_materials.h"
+#include "prepare/subject.h"
 #include "scene/animation.h"
 
 namespace diorama {
@@ -48,9 +49,11 @@ bool is_sided_by_winding(const PartUse& use, const PreparedMesh& mesh, const Mod
 }
 
 // It moves the draws there.
-Bounds bounds_at_rest(std::span<const PartUse> uses, const glm::dmat4& placing, std::span<Draw> draws) {
+Bounds bounds_at_rest(std::span<const PartUse> uses, const glm::dmat4& placing, std::span<Draw> draws,
+                      size_t first, const Omissions* omissions) {
   for (size_t part = 0; part < draws.size(); ++part) move(draws[part], placing * uses[part].part.transform);
-  return Extent(draws).bounds();
+  const std::optional<Draws> counted = omissions ? omissions->apply(first, draws) : std::nullopt;
+  return (counted ? Extent(*counted) : Extent(draws)).bounds();
 }
 
 // Empty, or one draw that is good for measuring only.
@@ -79,8 +82,9 @@ void place_ramps(std::span<const PartUse> uses, std::span<const Draw> whole, std
 
 class LayoutBuilder {
  public:
-  LayoutBuilder(const Scene& scene, const SceneAssets& assets, std::optional<double> seconds)
-      : scene_(scene), assets_(assets), seconds_(seconds) {}
+  LayoutBuilder(const Scene& scene, const SceneAssets& assets, std::optional<double> seconds,
+                const Omissions* omissions)
+      : scene_(scene), assets_(assets), omissions_(omissions), seconds_(seconds) {}
 
   void add(const MeshNode& node, const glm::dmat4& transform) {
     ++layout_.mesh_count;
@@ -146,8 +150,8 @@ class LayoutBuilder {
 
     glm::dmat4 placing = upright(mesh.up.value_or(model.up));
     if (mesh.fit) {
-      const Bounds bounds =
-          playback ? Extent(envelope_of(*playback, placing)).bounds() : bounds_at_rest(uses, placing, draws);
+      const Bounds bounds = playback ? Extent(envelope_of(*playback, placing)).bounds()
+                                     : bounds_at_rest(uses, placing, draws, first, omissions_);
       if (!bounds.empty()) placing = fitted(bounds, *mesh.fit) * placing;
     }
     placing = transform * placing;
@@ -190,6 +194,7 @@ class LayoutBuilder {
 
   const Scene& scene_;
   const SceneAssets& assets_;
+  const Omissions* omissions_;
   std::optional<double> seconds_;
 
   Layout layout_;
@@ -203,9 +208,9 @@ class LayoutBuilder {
 
 }  // namespace
 
-Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time,
-               const glm::dmat4& root) {
-  LayoutBuilder builder(scene, assets, time.seconds);
+Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root,
+               const Omissions* omissions) {
+  LayoutBuilder builder(scene, assets, time.seconds, omissions);
   std::vector<glm::dmat4> transforms;
   for (const MeshNode& node : flatten_meshes(scene)) {
     transforms.push_back((node.parent < 0 ? root : transforms[node.parent]) *

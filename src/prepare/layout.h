@@ -10,6 +10,8 @@
 
 namespace diorama {
 
+class Omissions;
+
 // A scene's meshes at one moment, in world space, with what their files brought along.
 struct Layout {
   Draws draws{};
@@ -29,7 +31,9 @@ struct LayoutTime {
   std::optional<double> seconds{};
 };
 
-// `scene` has its tracks applied; `root` moves everything. Throws an input error past a limit.
-Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root);
+// `scene` has its tracks applied; `root` moves everything; `fit` heeds `omissions`, which may be null.
+// Throws an input error past a limit.
+Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root,
+               const Omissions* omissions);
 
 }  // namespace diorama

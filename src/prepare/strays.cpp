@@ -145,7 +145,16 @@ class StrayFinder {
 
 std::optional<Strays> find_strays(std::span<const Draw> draws, double least_growth) {
   if (draws.empty()) return std::nullopt;
-  return StrayFinder(draws).find(least_growth);
+  // About the model's own origin, as `fit` may have shrunk the rest to less than the rounding of its place.
+  const glm::dvec3 origin = draws.front().transform[3];
+  Draws centred(draws.begin(), draws.end());
+  for (Draw& draw : centred) {
+    draw.transform[3] -= glm::dvec4(origin, 0);
+    draw.bounds = transform_bounds(draw.transform, draw.support_bounds->bounds());
+  }
+  std::optional<Strays> strays = StrayFinder(centred).find(least_growth);
+  if (strays) strays->rest = {strays->rest.min + origin, strays->rest.max + origin};
+  return strays;
 }
 
 }  // namespace diorama

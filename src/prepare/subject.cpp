@@ -79,7 +79,7 @@ struct PlacedModel {
   std::optional<Strays> strays{};
 };
 
-// Whether the scene would be all but empty with the strays, or filled by other meshes.
+// Whether strays would leave the picture all but empty, which other meshes may prevent.
 bool is_dwarfed_by_strays(const std::map<uint32_t, PlacedModel>& models) {
   Bounds whole;
   Bounds rest;
@@ -96,12 +96,11 @@ void warn_of_strays(const PlacedModel& model, Diagnostics& warnings) {
   const Diagnostic warning{
       Severity::warning,
       {.file = model.mesh->file.string()},
-      fmt::format(
-          "framing leaves out {} far from the rest of the model, which would be a dot otherwise; state "
-          "the camera to choose the view",
-          model.strays->count == 1
-              ? std::string("1 stray point, line or triangle")
-              : fmt::format("{} stray points, lines or triangles", model.strays->count))};
+      fmt::format("framing leaves out {} far from the rest of the model, which would be a dot otherwise; set "
+                  "camera.strays to \"ignore\" to accept this, or to \"frame\" to show all",
+                  model.strays->count == 1
+                      ? std::string("1 stray point, line or triangle")
+                      : fmt::format("{} stray points, lines or triangles", model.strays->count))};
   if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
 }
 
@@ -112,7 +111,7 @@ Omissions::Omissions(const Scene& scene, const Draws& first, Diagnostics& warnin
                return track.path.ends_with(".opacity") || track.path.ends_with(".alpha_cutoff");
              })) {
   omit_flat_triangles(first);
-  if (is_framed(scene.camera)) omit_strays(scene, first, warnings);
+  if (scene.camera.strays != StrayPolicy::frame) omit_strays(scene, first, warnings);
   any_ = !trimmed_.empty();
   for (size_t place = 0; place < first.size() && !any_; ++place) any_ = !counts(place, first[place]);
 }
@@ -132,7 +131,9 @@ void Omissions::omit_flat_triangles(const Draws& draws) {
 void Omissions::omit_strays(const Scene& scene, const Draws& draws, Diagnostics& warnings) {
   const std::vector<MeshNode> nodes = flatten_meshes(scene);
   // A clip may bring near what is far off in its first frame.
-  const auto is_searched = [&](const SceneMesh* mesh) { return !mesh->file.empty() && !mesh->clip; };
+  const auto is_searched = [&](const SceneMesh* mesh) {
+    return !mesh->file.empty() && !mesh->clip && (mesh->fit || is_framed(scene.camera));
+  };
   if (std::ranges::none_of(nodes, is_searched, &MeshNode::mesh)) return;
   std::map<uint32_t, PlacedModel> models;
   for (size_t place = 0; place < draws.size(); ++place) {
@@ -143,17 +144,18 @@ void Omissions::omit_strays(const Scene& scene, const Draws& draws, Diagnostics&
     trim(place, model.draws.emplace_back(draws[place]));
   }
 
+  const bool is_asked = scene.camera.strays == StrayPolicy::ignore;
   std::set<std::pair<const Mesh*, size_t>> clean;  // so that a file's further copies are not searched
   for (auto& [id, model] : models) {
     const std::pair key(model.draws.front().mesh.get(), model.draws.size());
     if (!is_searched(model.mesh) || clean.contains(key)) continue;
-    model.strays = find_strays(model.draws, kEmptyGrowth);
+    model.strays = find_strays(model.draws, is_asked ? 1 : kEmptyGrowth);
     if (!model.strays) clean.insert(key);
   }
-  const bool spoils_scene = is_dwarfed_by_strays(models);
+  const bool spoils_scene = is_asked || is_dwarfed_by_strays(models);
   for (auto& [id, model] : models) {
-    if (!model.strays || !spoils_scene) continue;
-    warn_of_strays(model, warnings);
+    if (!model.strays || !(spoils_scene || model.mesh->fit)) continue;
+    if (!is_asked) warn_of_strays(model, warnings);
     for (size_t part = 0; part < model.draws.size(); ++part) {
       std::vector<bool>& kept = model.strays->kept[part];
       if (kept.empty()) continue;

@@ -1,4 +1,4 @@
-// The part of a scene that the camera, the ground and the shadow maps are fitted to. It leaves out
+// The part of a scene that the camera, `fit`, the ground and the shadow maps are fitted to. It leaves out
 // what can never draw a pixel, and strays. All of it is still drawn.
 #pragma once
 

@@ -52,7 +52,7 @@ Moment Timeline::at(int frame) const {
   if (!still) {
     LayoutTime time{moment.progress};
     if (poses_models) time.seconds = scene.animation ? frame / scene.animation->fps : 0;
-    Layout layout = lay_out(*moment.scene, assets, time, object_turntable(scene, moment.progress));
+    Layout layout = lay_out(*moment.scene, assets, time, object_turntable(scene, moment.progress), omissions);
     if (omissions) layout.counted = omissions->apply(0, layout.draws);
     if (!poses_models) layout.counted = with_envelopes(layout, assets);
     moment.layout = std::make_shared<const Layout>(std::move(layout));

@@ -37,6 +37,8 @@ using NameOrIndex = std::variant<int, std::string>;
 
 enum class Projection { perspective, orthographic };
 
+enum class StrayPolicy { automatic, ignore, frame };  // see prepare/strays.h
+
 struct Camera {
   Location where{};
   std::optional<glm::dvec3> position{}, target{};
@@ -44,6 +46,7 @@ struct Camera {
   double elevation = 20;
   std::optional<double> distance{};
   double margin = 0.05;  // share of the image left free at each side
+  StrayPolicy strays = StrayPolicy::automatic;
   glm::dvec3 move{0};
   bool keep_target = false;
   double yaw = 0;

@@ -78,7 +78,9 @@ TEST_F(Subject, TrianglesOfNoAreaDoNotCount) {
 }
 
 TEST_F(Subject, AFewStraysAreLeftOutWithAWarning) {
-  for (const char* more : {R"("ambient": 1)", R"("camera": {"projection": "orthographic"})"}) {
+  for (const char* more : {R"("ambient": 1)", R"("camera": {"projection": "orthographic"})",
+                           R"("meshes": [{"file": "m.obj", "fit": 2}],
+                              "camera": {"position": [0, 0, 4], "target": [0, 0, 0]})"}) {
     for (const bool with_faces : {false, true}) {
       const double alone = covered_area(draw_obj(sheet(with_faces), more));
       for (const double far : {300.0, 1e7, 1e20}) {
@@ -107,7 +109,18 @@ TEST_F(Subject, ThePictureIsLeftAloneUnlessStraysWouldEmptyIt) {
     const Image image = draw_obj(text, more);
     EXPECT_EQ(warnings, Diagnostics()) << more;
     EXPECT_GT(covered_area(image), 0);
+    const Image all =
+        draw({kCutOut, R"("meshes": [{"file": "m.obj"}])", more, R"("camera": {"strays": "frame"})"});
+    EXPECT_TRUE(image.pixels == all.pixels) << more;
   }
+}
+
+TEST_F(Subject, AKeyDecidesAboutStraysEitherWay) {
+  const double alone = covered_area(draw_obj(sheet(false)));
+  EXPECT_EQ(covered_area(draw_obj(sheet(false) + "v 20 0 0\n", R"("camera": {"strays": "ignore"})")), alone);
+  EXPECT_EQ(warnings, Diagnostics());
+  EXPECT_LT(covered_area(draw_obj(sheet(false) + "v 300 0 0\n", R"("camera": {"strays": "frame"})")), 10);
+  EXPECT_EQ(warnings, Diagnostics());
 }
 
 TEST_F(Subject, ASinglePointIsDrawnInTheMiddleWhereverItIs) {
