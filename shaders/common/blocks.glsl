@@ -17,6 +17,7 @@ struct MaterialFeatures {
   bool emissive;
   bool gouraud;
   bool vertex_colors;
+  bool uniform_opacity;  // the alpha of the texture and the vertices does not count
   bool world_ramp;
   bool screen_ramp;
   bool maps;        // has_map() of any slot

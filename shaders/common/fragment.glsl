@@ -24,6 +24,7 @@ SHADER_FN Vec4 pattern(In(Fragment) fragment) {
 }
 
 SHADER_FN Real opacity(In(Fragment) fragment, Vec4 texel) {
+  if (features.uniform_opacity) return Real(material.opacity);
   Real alpha = material.opacity * texel.w;
   if (features.vertex_colors) alpha = alpha * fragment.color.w;
   return saturate(alpha);

@@ -57,8 +57,9 @@ struct Ramp {
 enum class MaterialType { unlit, phong, blinn_phong, mirror, glass, pbr };
 
 // `automatic` is `mask` with an alpha_cutoff, else `blend` if opacity, texture or vertex colours
-// have alpha below 1, else `opaque`.
-enum class AlphaMode { automatic, opaque, mask, blend };
+// have alpha below 1, else `opaque`. `fade` blends by opacity alone: it is what an edit of that key makes
+// of `opaque`, whose texture and vertices may have anything for alpha.
+enum class AlphaMode { automatic, opaque, mask, blend, fade };
 
 // What glTF's KHR_materials extensions add to pbr, with their defaults.
 struct MaterialLayers {

@@ -63,6 +63,8 @@ bool uses_map(MapSlot slot, const shader::MaterialFeatures& features, const Mesh
 
 BlendMode blend_mode_of(const Material& material, bool may_be_clear) {
   if (material.alpha_mode == AlphaMode::opaque) return BlendMode::opaque;
+  if (material.alpha_mode == AlphaMode::fade)
+    return material.opacity < 1 ? BlendMode::blended : BlendMode::opaque;
   if (material.alpha_mode == AlphaMode::mask ||
       (material.alpha_mode == AlphaMode::automatic && material.alpha_cutoff)) {
     return may_be_clear || material.alpha_cutoff > 1 ? BlendMode::masked : BlendMode::opaque;
@@ -91,6 +93,7 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   features.gouraud = shading == Shading::gouraud && is_shaded(features) && !features.layered;
   features.tangents = material.needs_tangents() && mode == DrawMode::solid && !mesh.mesh->tangents.empty();
   features.vertex_colors = !mesh.mesh->colors.empty();
+  features.uniform_opacity = material.alpha_mode == AlphaMode::fade;
   features.grazing_normals = mesh.normal_fit.is_grazing && mode == DrawMode::solid;
 
   for (const auto& [slot, map] : material.maps) {

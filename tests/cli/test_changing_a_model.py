@@ -105,7 +105,8 @@ class Edit(Chair):
         self.scene(edit={"*": {"texture": {"filter": "nearest"}}, "_Label": {"texture": "halves.png"}})
         self.assertEqual(self.squares(), [RED, GREEN, RED])
 
-    def test_opacity_blends_an_opaque_material(self) -> None:
+    def test_opacity_blends_an_opaque_material_and_still_ignores_its_textures_alpha(self) -> None:
+        Image.new("RGBA", (2, 2), (*YELLOW, 10)).save("yellow.png")
         self.scene(edit={"*": {"opacity": 0.25}})
         self.assertEqual(self.squares(), FADED)
 

@@ -198,7 +198,8 @@ void follow_alpha_keys(const EditedKeys& keys, Material& material) {
   if (keys.is_given("alpha_cutoff")) {
     material.alpha_mode = AlphaMode::mask;
   } else if (keys.is_given("opacity")) {
-    material.alpha_mode = AlphaMode::blend;
+    const bool ignores_alpha = material.alpha_mode == AlphaMode::opaque;
+    material.alpha_mode = ignores_alpha ? AlphaMode::fade : AlphaMode::blend;
   }
 }
 
