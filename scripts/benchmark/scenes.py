@@ -106,6 +106,14 @@ def pbr() -> Scene:
     }
 
 
+def layered(keys: Scene) -> Scene:
+    """The pbr scene with more keys in every material."""
+    scene = pbr()
+    for mesh in scene["meshes"]:
+        mesh["material"] |= keys
+    return scene
+
+
 def shadows() -> Scene:
     """The knot spins, so that all three shadow maps are drawn for each frame."""
     return {
@@ -137,8 +145,10 @@ def write_scenes(folder: Path) -> dict[str, Path]:
     for name, triangles in {**KNOTS, "knot-small": 400}.items():
         write_knot(folder / f"{name}.obj", triangles)
     scenes = {name: knot(f"{name}.obj") for name in KNOTS}
-    scenes |= {"interior": interior(), "instances": instances(), "pbr": pbr(), "shadows": shadows(),
-               "blending": blending()}
+    scenes |= {"interior": interior(), "instances": instances(), "pbr": pbr(),
+               "coated": layered({"clearcoat": 1, "sheen_color": 0.3, "sheen_roughness": 0.5}),
+               "glass": layered({"metallic": 0, "transmission": 1, "thickness": 1}),
+               "shadows": shadows(), "blending": blending()}
     for name, scene in scenes.items():
         scene.setdefault("output", {}).update(width=1920, height=1080, samples=4)
         (folder / f"{name}.json").write_text(json.dumps(scene))

@@ -56,10 +56,19 @@ TangentUvs tangent_uvs(const TextureMap& map, const glm::dvec2& uv_scale, const 
   return uvs;
 }
 
-bool has_track_on_uv_scale(const Scene& scene) {
-  return scene.animation && std::ranges::any_of(scene.animation->tracks, [](const Track& track) {
-           return track.path.find(".uv_scale") != std::string::npos;
-         });
+// The keys with tracks on them that decide a mesh's tangents.
+struct TangentTracks {
+  bool uv_scale = false;
+  bool anisotropy = false;
+};
+
+TangentTracks tangent_tracks(const Scene& scene) {
+  const auto has_track = [&](std::string_view key) {
+    return scene.animation && std::ranges::any_of(scene.animation->tracks, [&](const Track& track) {
+             return to_lower(track.path).find(key) != std::string::npos;
+           });
+  };
+  return {has_track("uv_scale"), has_track("anisotropy")};
 }
 
 // The meshes that the part needs under any signs of its material's `uv_scale`.
@@ -67,9 +76,19 @@ void want_mirrored_tangents(const PartUse& use, SceneAssets& assets) {
   MeshRequest request = use.mesh_request();
   if (!request.tangents || !request.source->tangents.empty()) return;
   for (const glm::dvec2& signs : {glm::dvec2(1, 1), {1, -1}, {-1, 1}, {-1, -1}}) {
-    request.tangents = tangent_uvs(use.material.map(kNormalMap), signs, *request.source);
+    request.tangents = tangent_uvs(use.material.tangent_map(), signs, *request.source);
     assets.meshes.try_emplace(request);
   }
+}
+
+// Every mesh that the part may need in some frame.
+void want_meshes(const PartUse& use, TangentTracks tracks, SceneAssets& assets) {
+  assets.meshes.try_emplace(use.mesh_request());
+  if (tracks.uv_scale) want_mirrored_tangents(use, assets);
+  if (!tracks.anisotropy) return;
+  Material other = use.material;
+  other.layers.anisotropy = other.layers.anisotropy > 0 ? 0 : 1;
+  want_meshes({use.owner, use.part, other, use.in_file, use.rigged}, {.uv_scale = tracks.uv_scale}, assets);
 }
 
 void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAssets& assets,
@@ -110,13 +129,12 @@ bool want_textures(const Material& material, SceneAssets& assets, std::vector<Te
   return has_any;
 }
 
-void want_parts(const MeshNode& node, bool uvs_may_mirror, SceneAssets& assets,
+void want_parts(const MeshNode& node, TangentTracks tracks, SceneAssets& assets,
                 std::vector<TextureRequest>& wanted, Diagnostics& warnings) {
   bool lacks_uvs = false;
   std::deque<Material> edited;
   for (const PartUse& use : parts_of(node, assets.model(*node.mesh), edited)) {
-    assets.meshes.try_emplace(use.mesh_request());
-    if (uvs_may_mirror) want_mirrored_tangents(use, assets);
+    want_meshes(use, tracks, assets);
     lacks_uvs |= want_textures(use.material, assets, wanted) && !use.part.mesh->has_uvs;
   }
   if (!lacks_uvs) return;
@@ -180,10 +198,10 @@ DrawMode PartUse::mode() const {
 MeshRequest PartUse::mesh_request() const {
   const Mesh& mesh = *part.mesh;
   if (mesh.primitive != Primitive::triangles) return {.source = part.mesh};
-  if (!material.has_map(kNormalMap) || !mesh.has_uvs || mode() != DrawMode::solid)
+  if (!material.needs_tangents() || !mesh.has_uvs || mode() != DrawMode::solid)
     return {part.mesh, owner.normals};
   if (!mesh.tangents.empty()) return {part.mesh, owner.normals, TangentUvs{}};
-  return {part.mesh, owner.normals, tangent_uvs(material.map(kNormalMap), material.uv_scale, mesh)};
+  return {part.mesh, owner.normals, tangent_uvs(material.tangent_map(), material.uv_scale, mesh)};
 }
 
 std::vector<PartUse> parts_of(const MeshNode& node, const Model& model, std::deque<Material>& edited) {
@@ -228,9 +246,9 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   choose_playbacks(nodes, assets, warnings);
 
   std::vector<TextureRequest> wanted;
-  const bool uvs_may_mirror = has_track_on_uv_scale(scene);
+  const TangentTracks tracks = tangent_tracks(scene);
   for (const MeshNode& node : nodes) {
-    if (node.shown && has_model(*node.mesh)) want_parts(node, uvs_may_mirror, assets, wanted, warnings);
+    if (node.shown && has_model(*node.mesh)) want_parts(node, tracks, assets, wanted, warnings);
   }
   if (const Material* ground = ground_material(scene)) want_textures(*ground, assets, wanted);
 

@@ -35,6 +35,8 @@ def losses(old, new, path, parents=()):
 
 
 def is_wider(new, old):
+    if "exclusiveMinimum" in old:  # what is above a number is also at least that number
+        old = {"minimum": old["exclusiveMinimum"], **old}
     types = (old.get("type"), new.get("type"))
     return (types[0] == types[1] or types == ("integer", "number")) and all(
         key in old and (new[key] - old[key]) * sign <= 0 for key, sign in BOUNDS.items() if key in new)

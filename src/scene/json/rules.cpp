@@ -60,6 +60,24 @@ void finish(Material& material, Written& written) {
   const bool clear = material.type == MaterialType::mirror || material.type == MaterialType::glass;
   if (clear && !written.has("color")) material.color = Color(1);
   if (written.has("emissive_map") && !written.has("emissive")) material.emissive = Color(1);
+  if (material.type == MaterialType::glass && material.ior == 0)
+    written.report(Severity::error, "ior", "must be above 0 for glass");
+
+  // A map of a factor that is 0 would do nothing.
+  const auto has_only_map = [&](const std::string& key) {
+    return written.has(key + "_map") && !written.has(key);
+  };
+  MaterialLayers& layers = material.layers;
+  for (const auto& [key, factor] : {std::pair{"transmission", &layers.transmission},
+                                    {"diffuse_transmission", &layers.diffuse_transmission},
+                                    {"iridescence", &layers.iridescence},
+                                    {"anisotropy", &layers.anisotropy},
+                                    {"sheen_roughness", &layers.sheen_roughness},
+                                    {"clearcoat", &layers.clearcoat},
+                                    {"clearcoat_roughness", &layers.clearcoat_roughness}}) {
+    if (*factor == 0 && has_only_map(key)) *factor = 1;
+  }
+  if (layers.sheen_color == Color(0) && has_only_map("sheen_color")) layers.sheen_color = Color(1);
 }
 
 void finish(SceneMesh& mesh, Written& written) {
