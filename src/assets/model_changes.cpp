@@ -51,13 +51,12 @@ class ChangeChecker {
   void check_edits() {
     if (mesh_.edits.empty() && mesh_.material_tracks.empty()) return;
     std::deque<Material> edited;
-    MaterialChooser chooser(node_, edited);
-    std::map<std::string_view, std::vector<MaterialType>>
-        types;  // that the materials of each name end up with
+    MaterialChooser chooser(node_, model_, edited);
+    std::map<std::string, std::vector<MaterialType>> types;  // that the materials of each name end up with
     std::vector<MaterialType> all_types;
     for (const Material& material : model_.materials) {
       all_types.push_back(chooser.in_place_of(material).type);
-      types[material.name].push_back(all_types.back());
+      types[edit_name(model_, material)].push_back(all_types.back());
     }
     for (const MaterialEdit& edit : mesh_.edits) {
       const Location where =
@@ -67,7 +66,11 @@ class ChangeChecker {
       } else if (const auto named = types.find(edit.name); named != types.end()) {
         warn_of_idle_keys(edit, named->second, where);
       } else {
-        refuse(where, "material", edit.name, material_names());
+        std::vector<std::string_view> known;
+        if (errors_.size() < kErrorsWithSuggestions) {
+          for (const auto& [name, its_types] : types) known.emplace_back(name);
+        }
+        refuse(where, "material", edit.name, known);
       }
     }
     for (const MaterialEdit& tracks : mesh_.material_tracks)
@@ -75,22 +78,11 @@ class ChangeChecker {
   }
 
  private:
-  std::vector<std::string_view> material_names() const {
-    std::vector<std::string_view> names;
-    if (errors_.size() >= kErrorsWithSuggestions) return names;
-    std::set<std::string_view> seen{""};
-    for (const Material& material : model_.materials) {
-      if (seen.insert(material.name).second) names.emplace_back(material.name);
-    }
-    return names;
-  }
-
   void refuse(Location where, std::string_view what, std::string_view name,
               const std::vector<std::string_view>& known) {
     std::string message = unknown_message(what, name, known);
     if (known.empty() && errors_.size() < kErrorsWithSuggestions) {
       message += fmt::format("; {} has no named {}s", mesh_.shape ? "a shape" : mesh_.file.string(), what);
-      if (what == "material") message += R"(, but "*" stands for all)";
     } else if (!message.ends_with('?') && message.find("; expected") == std::string::npos) {
       message += "; diorama info lists the names";
     }
@@ -156,8 +148,12 @@ std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model, std::s
   return lights;
 }
 
-MaterialChooser::MaterialChooser(const MeshNode& node, std::deque<Material>& edited)
-    : node_(node), edited_(edited) {
+std::string edit_name(const Model& model, const Material& material) {
+  return material.name.empty() ? fmt::format("#{}", &material - model.materials.data()) : material.name;
+}
+
+MaterialChooser::MaterialChooser(const MeshNode& node, const Model& model, std::deque<Material>& edited)
+    : node_(node), model_(model), edited_(edited) {
   for (const MaterialEdit& edit : node.mesh->edits) edits_.emplace(edit.name, &edit);
 }
 
@@ -167,8 +163,9 @@ const Material& MaterialChooser::in_place_of(const Material& in_file) {
   const auto [entry, is_new] = made_.try_emplace(&in_file, &base);
   if (!is_new) return *entry->second;
 
+  const std::string own_name = edit_name(model_, in_file);
   std::vector<const MaterialEdit*> edits;
-  for (const std::string_view name : {MaterialEdit::kEveryMaterial, std::string_view(in_file.name)}) {
+  for (const std::string_view name : {MaterialEdit::kEveryMaterial, std::string_view(own_name)}) {
     if (const auto edit = edits_.find(name); edit != edits_.end()) edits.push_back(edit->second);
   }
   edits.insert(edits.end(), node_.material_tracks.begin(), node_.material_tracks.end());

@@ -17,17 +17,21 @@ std::optional<int> chosen_variant(const SceneMesh& mesh, const Model& model);
 // Of the model's lights, posed or not, those that the mesh keeps.
 std::vector<Light> kept_lights(const SceneMesh& mesh, const Model& model, std::span<const ModelLight> all);
 
+// What `edit` calls one of the model's materials: its name, or else "#" and its place in Model::materials.
+std::string edit_name(const Model& model, const Material& material);
+
 // Finds what one node draws in place of each of its model's materials: the scene's `material` if there is
 // one, then the edit "*", then the edit of that name, then tracks on `material`.
 class MaterialChooser {
  public:
   // Changed materials are kept in `edited`.
-  MaterialChooser(const MeshNode& node, std::deque<Material>& edited);
+  MaterialChooser(const MeshNode& node, const Model& model, std::deque<Material>& edited);
 
   const Material& in_place_of(const Material& in_file);
 
  private:
   const MeshNode& node_;
+  const Model& model_;
   std::deque<Material>& edited_;
   std::unordered_map<std::string_view, const MaterialEdit*> edits_;
   std::unordered_map<const Material*, const Material*> made_;

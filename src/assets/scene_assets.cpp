@@ -37,7 +37,8 @@ std::vector<Diagnostics> load_all(size_t count, const Load& load) {
 TextureRequest texture_request(const Material& material, MapSlot slot, ColorSpace space) {
   const bool is_srgb = kMapSlots[slot].content == MapContent::color && space == ColorSpace::srgb;
   const std::shared_ptr<const ImageSource>& image = material.map(slot).image;
-  const bool uses_alpha = slot == kBaseColorMap && material.alpha_mode != AlphaMode::opaque;
+  const bool uses_alpha = slot == kBaseColorMap && material.alpha_mode != AlphaMode::opaque &&
+                          material.alpha_mode != AlphaMode::fade;
   // Nobody has said what the alpha of a model's texture means: not glTF, a `map_d` or a key of the scene.
   const bool doubts_alpha =
       uses_alpha && material.alpha_mode == AlphaMode::automatic && !material.alpha_cutoff && !image->required;
@@ -207,7 +208,7 @@ MeshRequest PartUse::mesh_request() const {
 std::vector<PartUse> parts_of(const MeshNode& node, const Model& model, std::deque<Material>& edited) {
   const NamedNodes hidden(model, node.mesh->hidden_parts);
   const std::optional<int> variant = chosen_variant(*node.mesh, model);
-  MaterialChooser materials(node, edited);
+  MaterialChooser materials(node, model, edited);
   std::vector<PartUse> parts;
   parts.reserve(model.parts.size());
   const auto add = [&](const ModelPart& part, const RigPart* rigged) {

@@ -66,7 +66,10 @@ std::string info_text(const PreparedScene& prepared) {
   row("lights", summary.lights);
   row("frames", frame_count(prepared.scene));
   row("materials", summary.materials.size());
-  for (const std::string& name : summary.materials) row("", name.empty() ? "(no name)" : name);
+  for (size_t index = 0; index < summary.materials.size(); ++index) {
+    const std::string& name = summary.materials[index];
+    row("", name.empty() ? std::string(trim("(no name) " + summary.edit_names[index])) : name);
+  }
   row("textures", summary.textures.size());
   for (const TextureSummary& texture : summary.textures) {
     row("", fmt::format("{} ({}x{})", texture.name, texture.width, texture.height));

@@ -128,6 +128,7 @@ std::string info_json(const Input& input, const PreparedScene& prepared, const D
   }
   value["meshes"] = summary.mesh_names;
   value["materials"] = summary.materials;
+  value["edit_names"] = summary.edit_names;
   value["textures"] = Json::array();
   for (const TextureSummary& texture : summary.textures) {
     value["textures"].push_back(

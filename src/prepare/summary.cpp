@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "assets/model_changes.h"
 #include "model/parts.h"
 #include "prepare/extent.h"
 #include "prepare/layout.h"
@@ -25,7 +26,9 @@ void add_names_in_models(const Scene& scene, const SceneAssets& assets, Summary&
     std::deque<Material> edited;
     for (const PartUse& use : parts_of(node, model, edited)) {
       const Material& unedited = node.material ? *node.material : use.in_file;
-      if (materials.insert(&unedited).second) summary.materials.push_back(unedited.name);
+      if (!materials.insert(&unedited).second) continue;
+      summary.materials.push_back(unedited.name);
+      summary.edit_names.push_back(node.material ? "" : edit_name(model, use.in_file));
     }
     if (!models.insert(&model).second) continue;
     std::ranges::copy(model.variants, std::back_inserter(summary.variants));

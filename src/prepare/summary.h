@@ -30,6 +30,7 @@ struct Summary {
   int lights = 0;
   Bounds bounds{};
   std::vector<std::string> materials{};
+  std::vector<std::string> edit_names{};  // what `edit` calls each of those; "" for the scene's own
   std::vector<TextureSummary> textures{};
   // What `variant` and `hide` can name in the files that are shown, each name once.
   std::vector<std::string> variants{}, parts{};

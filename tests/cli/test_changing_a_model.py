@@ -117,6 +117,16 @@ class Edit(Chair):
         twin = json.dumps({"file": "chair.gltf", "position": [2, 0, 0], "hide": "Middle"})
         self.assertEqual(self.squares("--set", f"meshes.1={twin}")[:2], [BLACK, RED])
 
+    def test_materials_with_no_name_are_told_apart_as_info_lists_them(self) -> None:
+        model = chair()
+        for material in model["materials"]:
+            del material["name"]
+        self.write("chair.gltf", model)
+        name = self.records("info chair.gltf")[0]["edit_names"][1]
+        self.assertIn(f"(no name) {name}\n", self.run_program("info chair.gltf").out)
+        self.scene(edit={name: {"color": "#00f"}})
+        self.assertEqual(self.squares(), [RED, BLUE, YELLOW])
+
     def test_set_reaches_names_with_dots(self) -> None:
         self.scene()
         self.assertEqual(self.squares("--set", 'meshes.0.edit."Material.001".color=#00f')[1], BLUE)
