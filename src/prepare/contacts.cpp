@@ -14,6 +14,7 @@ constexpr double kCosParallel = 0.999;
 constexpr size_t kTrianglesInRun = 64;
 constexpr double kSharedTests = 1 << 22;  // dealt out to the draws by their size,
 constexpr int64_t kOwnTests = 256;        // beside these for each
+constexpr size_t kMostPeers = 32;         // draws of its own size that one may touch outside a heap
 
 // Of probes: near the centre and near each corner, off the lines that other triangles' edges tend to follow.
 constexpr std::array<glm::dvec3, 4> kWeights{
@@ -110,9 +111,20 @@ double tolerance_of(const Draw& draw) {
   return kTolerance * glm::length(glm::max(draw.bounds.max - origin, origin - draw.bounds.min));
 }
 
-// Gives up after `tests` pairs of a probe and a triangle.
-std::vector<Contact> contacts_of(const Draw& draw, uint32_t number, std::span<const Probe> probes,
+double squared_size(const Draw& draw) { return glm::dot(draw.bounds.size(), draw.bounds.size()); }
+
+// Gives up after `tests` pairs of a probe and a triangle. A draw in a heap has no contacts: their number
+// would be quadratic, and no order of the heap is better than that of drawing.
+std::vector<Contact> contacts_of(const Draws& draws, uint32_t number, std::span<const Probe> probes,
                                  const ProbeTree& tree, OwnProbes own, int64_t tests) {
+  const Draw& draw = draws[number];
+  std::vector<uint32_t> peers;
+  const auto makes_heap = [&](uint32_t other) {
+    if (4 * squared_size(draws[other]) >= squared_size(draw) &&
+        std::ranges::find(peers, other) == peers.end())
+      peers.push_back(other);
+    return peers.size() > kMostPeers;
+  };
   const double tolerance = tolerance_of(draw);
   const bool meets_itself = own == OwnProbes::always || draw.material->blend_mode == BlendMode::blended;
   const auto counts = [&](uint32_t probe) { return meets_itself || probes[probe].draw != number; };
@@ -134,10 +146,11 @@ std::vector<Contact> contacts_of(const Draw& draw, uint32_t number, std::span<co
         const double cosine = lies_in(corners, probe.point, tolerance)
                                   ? glm::dot(front_of(corners, draw.back), probe.front)
                                   : 0;
-        if (std::abs(cosine) > kCosParallel)
-          contacts.push_back({index, number, static_cast<uint32_t>(triangle), cosine > 0});
-        return --tests <= 0;
+        if (std::abs(cosine) <= kCosParallel) return --tests <= 0;
+        contacts.push_back({index, number, static_cast<uint32_t>(triangle), cosine > 0});
+        return makes_heap(probe.draw) || --tests <= 0;
       });
+      if (peers.size() > kMostPeers) return {};
     }
   }
   return contacts;
@@ -165,15 +178,15 @@ std::vector<Contact> find_contacts(const Draws& draws, std::span<const Probe> pr
   constexpr size_t kTasks = 256;
   if (probes.empty()) return {};
   const ProbeTree tree(probes);
-  const auto area = [](const Draw& draw) { return glm::dot(draw.bounds.size(), draw.bounds.size()); };
   double total_area = std::numeric_limits<double>::min();
-  for (const Draw& draw : draws) total_area += area(draw);
+  for (const Draw& draw : draws) total_area += squared_size(draw);
 
   std::vector<std::vector<Contact>> found(draws.size());
   for_blocks(draws.size(), draws.size() / kTasks + 1, [&](const Block& block) {
     for (uint32_t draw = block.begin; draw < block.end; ++draw) {
-      const auto tests = kOwnTests + static_cast<int64_t>(kSharedTests * (area(draws[draw]) / total_area));
-      found[draw] = contacts_of(draws[draw], draw, probes, tree, own, tests);
+      const auto tests =
+          kOwnTests + static_cast<int64_t>(kSharedTests * (squared_size(draws[draw]) / total_area));
+      found[draw] = contacts_of(draws, draw, probes, tree, own, tests);
     }
   });
   std::vector<Contact> contacts;

@@ -34,8 +34,8 @@ struct Contact {
 // Which draws are searched for their own probes.
 enum class OwnProbes { if_blended, always };
 
-// The contacts with solid draws, in their order. The work for each draw is bounded, so a heap of thousands
-// in one place may have some missing.
+// The contacts with solid draws, in their order. The work for each draw is bounded, so a crowded scene
+// may have some missing, and a heap of like draws in one place has none.
 std::vector<Contact> find_contacts(const Draws& draws, std::span<const Probe> probes, OwnProbes own);
 
 }  // namespace diorama

@@ -1,4 +1,5 @@
 // Faces that lie in one place, or that no order of whole triangles draws right.
+#include "prepare/coincident_faces.h"
 #include "render/fixture.h"
 
 namespace diorama::test {
@@ -69,6 +70,19 @@ TEST_F(Coincident, ASmallPartsTwinsAreFoundBesideALargePart) {
   for (const Draw& draw : *frame.draws)
     EXPECT_EQ(draw.culled, draw.indices().size() == 6 ? Winding::clockwise : Winding::none);
   EXPECT_EQ(frame.draws->size(), 3);
+}
+
+TEST_F(Coincident, AHeapOfLikeMeshesIsLeftInItsOrder) {
+  const auto heap = [&](int count) {
+    std::string meshes = R"({"shape": "plane", "material": "red"})";
+    for (int index = 1; index < count; ++index)
+      meshes += with(R"(, {"shape": "plane", "material": {"color": $}})", 1.0 * index / count);
+    return prepare({kPaints, camera(floor_view()), with(R"("meshes": [$])", meshes)});
+  };
+  EXPECT_FALSE(heap(4)->coincident_faces->empty());
+  const auto large = heap(200);
+  EXPECT_TRUE(large->coincident_faces->empty());
+  EXPECT_EQ(draw(*large, 0).at(kWidth / 2, kHeight / 2), (Rgba8{255, 0, 0, 255}));
 }
 
 TEST_F(Coincident, BlendedTwinsAreOneLayer) {
