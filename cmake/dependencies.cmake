@@ -4,7 +4,10 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
+# Debian's Imath would remark that its Python bindings are not installed.
+set(CMAKE_MESSAGE_LOG_LEVEL WARNING)
 find_package(OpenEXR 3.1 REQUIRED)
+unset(CMAKE_MESSAGE_LOG_LEVEL)
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 # Static archives, because each shared library adds to the time that every run takes to start.
 find_library(WEBP_LIBRARY NAMES libwebp.a webp REQUIRED)

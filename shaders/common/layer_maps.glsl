@@ -97,7 +97,7 @@ SHADER_FN void read_clearcoat(In(Fragment) fragment, InOut(Layers) layers) {
 SHADER_CALL Vec4 shade_layered(In(Fragment) fragment, ShadingPoint point) {
   if (has_map(kGlossinessMap))
     point.roughness = 1.0f - (1.0f - point.roughness) * read_layer_map(kGlossinessMap, fragment).w;
-  Layers layers;
+  Layers layers ZEROED;
   layers.n_dot_v = saturate(abs(dot(point.normal, point.view)));
   layers.reflectance =
       min(material.layers.reflectance * xyz(map_or_white(kSpecularTintMap, fragment)), Vec3(1.0f));

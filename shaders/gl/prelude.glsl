@@ -8,6 +8,7 @@
 #define Mask bool
 #define In(Type) Type
 #define InOut(Type) inout Type
+#define ZEROED
 #define SHADER_CONST const
 #define SHADER_FN
 #define SHADER_CALL

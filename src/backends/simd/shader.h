@@ -60,6 +60,8 @@ struct Shader {
 #define SHADER_CALL HWY_NOINLINE
 #define In(Type) const Type&
 #define InOut(Type) Type&
+// For a struct that is set only as far as the features read it, which a C++ compiler cannot follow.
+#define ZEROED = {}
 #define FOR_EACH_LIGHT(statement)                          \
   for (size_t index = 0; index < lights.size(); ++index) { \
     const int kind = lights[index].kind;                   \
@@ -71,6 +73,7 @@ struct Shader {
 #undef SHADER_CALL
 #undef In
 #undef InOut
+#undef ZEROED
 #undef FOR_EACH_LIGHT
 };
 
