@@ -80,16 +80,15 @@ const int kIrradianceWidth = 128;        // keeps a sun's terminator sharp
 const int kPrefilteredPitch = kPrefilteredWidest / 2 + 2;
 
 // The BRDF table stacks square blocks: sqrt(n.v) across, roughness down, both from 0 to 1 at texel centres.
-// GGX's lobe is a part that the reflectance multiplies, and a grazing part. Each has an albedo and a lean
-// towards the normal, stored as 0.5 + lean / (kLeanRange roughness). They share a width, which is stored over
-// kWidthRange roughness. See Lobe.
+// GGX's lobe is a part that the reflectance multiplies, and a grazing part: see Lobe. A lean, a width or a
+// tail is stored over the roughness times its range, and a lean or a mean about 0.5.
 const int kBrdfSide = 32;
-const int kAlbedoBlock = 0;  // the two albedos, and the first part's tail over the roughness
-const int kLobeBlock = 1;    // the two leans, and the width
-const int kSheenBlock =
-    2;  // its albedo, 0.5 + 0.5 times its mean towards the eye, and its mean along the normal
+const int kAlbedoBlock = 0;  // the two parts' albedos, and that of the first's tail
+const int kLobeBlock = 1;    // their leans, and the width that they share
+const int kSheenBlock = 2;   // its albedo, and its mean towards the eye and along the normal
 const float kLeanRange = 4.0f;
 const float kWidthRange = 2.0f;
+const float kTailRange = 2.0f;
 
 const float kLeastSheenRoughness = 0.07f;    // below it the lobe is narrower than a float resolves
 const float kLeastClearTransmission = 0.5f;  // from which a surface casts no shadow

@@ -73,7 +73,7 @@ struct Lobe {
 SHADER_FN Lobe reflection_lobe(Vec3 albedo, Real n_dot_v, Real roughness, Real reflectance) {
   Vec3 entry = brdf_entry(kLobeBlock, n_dot_v, roughness);
   Real tinted = reflectance * albedo.x;
-  Real tail = tinted * albedo.z * roughness;
+  Real tail = reflectance * albedo.z * (kTailRange * roughness);
   Real core = max(tinted - tail + albedo.y, 1e-6f);
   Lobe lobe;
   lobe.lean = (mix(entry.x, entry.y, albedo.y / core) - 0.5f) * (kLeanRange * roughness);

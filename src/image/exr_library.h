@@ -18,8 +18,10 @@ class ExrLibrary {
   // Thread-safe. Throws an input error at `where` if the library is not installed.
   static const ExrLibrary& load(const Location& where);
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name of a member
 #define DIORAMA_EXR_FUNCTION(name) \
   decltype(&exr_##name) name = reinterpret_cast<decltype(&exr_##name)>(find("exr_" #name))
+  // NOLINTEND(bugprone-macro-parentheses)
   DIORAMA_EXR_FUNCTION(start_read);
   DIORAMA_EXR_FUNCTION(finish);
   DIORAMA_EXR_FUNCTION(get_default_error_message);

@@ -43,6 +43,7 @@ enum class MapContent { color, data };
 
 // Shaders know the slots by these names too.
 #define DIORAMA_SLOT_CONSTANT(constant, ...) constant,
+// NOLINTNEXTLINE(readability-identifier-naming)
 enum MapSlot : int { DIORAMA_MAP_SLOTS(DIORAMA_SLOT_CONSTANT) kMapCount };
 #undef DIORAMA_SLOT_CONSTANT
 

@@ -30,7 +30,8 @@ constexpr int kWidth = 46, kHeight = 70;  // no multiple of a block, a tile or a
 
 // Smooth enough to compress, and different in each channel and corner.
 float painted(int channel, int x, int y) {
-  return static_cast<float>((channel + 1) * (2 + x) + y * y / 16 + (x * y + channel) % 3) / 64;
+  const int steps = (channel + 1) * (2 + x) + y * y / 16 + (x * y + channel) % 3;
+  return static_cast<float>(steps) / 64;
 }
 
 Imf::Header header_of(const std::vector<std::string>& names, Imf::Compression compression,

@@ -25,8 +25,8 @@ TEST_F(Clip, AFrameDoesNotDependOnTheFramesDrawnBeforeIt) {
        {"", R"(, "normals": "flat")", R"(, "normals": "smooth", "material": {"opacity": 0.6})",
         R"(, "draw": "wireframe")"}) {
     const auto prepared = play("assets/models/octopus.glb", keys, lit);
-    std::vector<Image> forwards;
-    for (int frame = 0; frame < 4; ++frame) forwards.push_back(draw(*prepared, frame));
+    std::vector<Image> forwards(4);
+    for (int frame = 0; frame < 4; ++frame) forwards[frame] = draw(*prepared, frame);
     for (int frame = 1; frame < 4; ++frame) EXPECT_NE(forwards[frame].pixels, forwards[frame - 1].pixels);
     for (const int frame : {2, 0, 3}) {
       draw({R"("meshes": [{"shape": "cube"}])", lit[0]});

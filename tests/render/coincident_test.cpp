@@ -104,7 +104,7 @@ TEST_F(Coincident, ADecalShowsOnItsPanelFromEveryAngleAndNotThroughIt) {
   for (const std::string_view paint : {"green", "tint", "sticker", "stencil"}) {
     const std::string panel = square("red", 1);
     const std::string label = square(paint, 0.5, center);
-    for (const std::string& meshes : {panel + "," + label, label + "," + panel}) {
+    for (const std::string& meshes : {with("$,$", panel, label), with("$,$", label, panel)}) {
       for (const View& view : views_around()) {
         const Image image = draw({camera(view), kPaints, with(R"("meshes": [$])", meshes)});
         EXPECT_TRUE(shows(image, view, [&](const Ray& ray) {

@@ -103,8 +103,9 @@ TEST_F(Glass, RoughnessBlursWhatIsBehindAndKeepsItsMean) {
       R"({"shape": "plane", "scale": 2, "rotation": [90, 0, 0], "position": [2, 0, -1], "material": {"type": "unlit"}})";
   const auto beside_edge = [&](const std::string& keys) {
     const Image image = draw_meshes({glass_pane(0, keys), halves}, R"("output": {"background": 0})");
-    const double dark = srgb_to_linear(image.at(kWidth / 2 - 3, kHeight / 2).g / 255.0);
-    EXPECT_NEAR(dark + srgb_to_linear(image.at(kWidth / 2 + 2, kHeight / 2).g / 255.0), 0.8, 0.02) << keys;
+    const Rgba8 left = image.at(kWidth / 2 - 3, kHeight / 2), right = image.at(kWidth / 2 + 2, kHeight / 2);
+    const double dark = srgb_to_linear(left.g / 255.0);
+    EXPECT_NEAR(dark + srgb_to_linear(right.g / 255.0), 0.8, 0.02) << keys;
     return dark;
   };
   EXPECT_EQ(beside_edge(R"("roughness": 0)"), 0);

@@ -31,10 +31,10 @@ std::array<LatticePoint, Count> make_lattice() {
   return lattice;
 }
 
-// The normal is +Z. Exactly along it, a lean would have no direction.
-glm::dvec3 view_of_column(int column) {
+// The normal is +Z.
+glm::dvec3 view_of_column(int column, double steepest = 1) {
   const double root = column / (kBrdfSide - 1.0);
-  const double cosine = std::clamp(root * root, 1e-4, 0.999);
+  const double cosine = std::clamp(root * root, 1e-4, steepest);
   return {std::sqrt(1 - cosine * cosine), 0, cosine};
 }
 
@@ -163,26 +163,37 @@ double tail_share(const Moments& lobe, const HeadOnLobes& head_on, double most) 
 
 uint32_t encoded(const glm::dvec3& entry) { return encode_texel({entry, 1}, Encoding::rgb9e5); }
 
-// The shapes are stored over the roughness, so that a mirror is exact.
+// The two blocks' entries for one view and roughness. The shapes are stored over the roughness, so that a
+// mirror is exact. The tail stays below the albedos, whose exponent it shares.
+std::pair<glm::dvec3, glm::dvec3> ggx_entries(const glm::dvec3& view, double roughness,
+                                              const HeadOnLobes& head_on) {
+  const auto [tinted, grazing] = integrate_ggx(view, roughness);
+  // A very rough lobe is nearly a cosine, so any share would fit it. The cap picks one that runs smoothly to
+  // 0.
+  const double tail = tail_share(tinted, head_on, view.x * (1 - roughness * roughness));
+  const Moments core = tinted.without_cosine(tail);
+  const auto stored = [&](double value, double range) { return std::min(value / (roughness * range), 1.0); };
+  const auto lean = [&](const Moments& lobe) {
+    return std::clamp(0.5 + stored(lobe.lean(view), shader::kLeanRange), 0.0, 1.0);
+  };
+  return {{tinted.albedo, grazing.albedo, tinted.albedo * stored(tail, shader::kTailRange)},
+          {lean(core), lean(grazing), stored(head_on.roughness_by_solid_angle(core), shader::kWidthRange)}};
+}
+
+// A mirror's lobe has no shape, and along the normal a lean has no direction. There the shape comes from just
+// inside the table, and only the albedos from its edge.
 void add_ggx_blocks(Texels& texels) {
   const HeadOnLobes head_on;
   for (int y = 0; y < kBrdfSide; ++y) {
-    const double roughness = std::max(roughness_of_row(y), 0.01);
     for (int x = 0; x < kBrdfSide; ++x) {
-      const glm::dvec3 view = view_of_column(x);
-      const auto [tinted, grazing] = integrate_ggx(view, roughness);
-      // A very rough lobe is nearly a cosine, so any share would fit it. The cap picks one that runs smoothly
-      // to 0.
-      const double tail = tail_share(tinted, head_on, view.x * (1 - roughness * roughness));
-      const Moments core = tinted.without_cosine(tail);
-      const auto lean = [&](const Moments& lobe) {
-        return std::clamp(0.5 + lobe.lean(view) / (roughness * shader::kLeanRange), 0.0, 1.0);
-      };
-      const double width =
-          std::min(head_on.roughness_by_solid_angle(core) / (roughness * shader::kWidthRange), 1.0);
-      texels.at(x, shader::kAlbedoBlock * kBrdfSide + y) =
-          encoded({tinted.albedo, grazing.albedo, tail / roughness});
-      texels.at(x, shader::kLobeBlock * kBrdfSide + y) = encoded({lean(core), lean(grazing), width});
+      auto [albedos, shape] =
+          ggx_entries(view_of_column(x, 0.999), std::max(roughness_of_row(y), 0.01), head_on);
+      if (y == 0 || x == kBrdfSide - 1) {
+        const GgxParts edge = integrate_ggx(view_of_column(x), roughness_of_row(y));
+        albedos = {edge.tinted.albedo, edge.grazing.albedo, std::min(albedos.z, edge.tinted.albedo)};
+      }
+      texels.at(x, shader::kAlbedoBlock * kBrdfSide + y) = encoded(albedos);
+      texels.at(x, shader::kLobeBlock * kBrdfSide + y) = encoded(shape);
     }
   }
 }

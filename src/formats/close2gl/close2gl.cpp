@@ -177,10 +177,11 @@ Model read_close2gl(const std::filesystem::path& file, Bytes bytes, LoadContext&
 // A wrong count is only a warning, so it is believed only if the file has room for it.
 void check_close2gl_header(const std::filesystem::path& file, const FileSample& sample) {
   constexpr uint64_t kLeastTriangleSize = 3 * std::string_view("v0 0 0 0 0 0 0 0\n").size();
+  const uint64_t most_triangles = sample.file_size / kLeastTriangleSize;
   std::string_view text = sample.head;
   while (!text.empty()) {
     const std::optional<double> count = stated_triangles(take_line(text));
-    if (count && *count >= 0 && *count <= static_cast<double>(sample.file_size / kLeastTriangleSize))
+    if (count && *count >= 0 && *count <= static_cast<double>(most_triangles))
       check_primitive_count(Primitive::triangles, static_cast<uint64_t>(*count), {file.string()});
   }
 }

@@ -164,7 +164,8 @@ class Conformer {
 
   bool check_boolean(json& value, const Place& place) {
     json meant = unquoted(value);
-    if (meant == 0 || meant == 1) meant = meant == 1;
+    const double number = meant.is_number() ? meant.get<double>() : -1;
+    if (number == 0 || number == 1) meant = number == 1;
     return meant.is_boolean() ? convert(place, "true or false", value, meant)
                               : reject(place, "true or false", value);
   }

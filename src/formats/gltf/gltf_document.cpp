@@ -169,12 +169,12 @@ std::optional<Bytes> decode_data_uri(std::string_view uri, const Location& where
   return decode_base64(uri.substr(comma + 1), where);
 }
 
-const tinygltf::Value& member(const tinygltf::Value& object, const std::string& name) {
-  return object.IsObject() ? object.Get(name) : absent();
+const tinygltf::Value& member(const tinygltf::Value& object, std::string_view name) {
+  return object.IsObject() ? object.Get(std::string(name)) : absent();
 }
 
-const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, const std::string& name) {
-  const auto found = extensions.find(name);
+const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, std::string_view name) {
+  const auto found = extensions.find(std::string(name));
   return found == extensions.end() ? absent() : found->second;
 }
 

@@ -88,8 +88,8 @@ GltfDocument read_gltf_document(const std::filesystem::path& file, Bytes bytes, 
 std::optional<Bytes> decode_data_uri(std::string_view uri, const Location& where);
 
 // These take any value, and treat one of the wrong type as absent.
-const tinygltf::Value& member(const tinygltf::Value& object, const std::string& name);
-const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, const std::string& name);
+const tinygltf::Value& member(const tinygltf::Value& object, std::string_view name);
+const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, std::string_view name);
 double number_or(const tinygltf::Value& value, double otherwise);
 int index_or(const tinygltf::Value& value, int otherwise);
 std::vector<double> number_list(const tinygltf::Value& array);

@@ -173,8 +173,7 @@ TextureReference texture_reference(const tinygltf::Material& stated, MapSlot slo
 
   const std::vector<std::string_view> steps = split(path, ".");
   DIORAMA_ASSERT(steps.size() == 3 && steps[0] == "extensions");
-  const tinygltf::Value& info =
-      member(extension(stated.extensions, std::string(steps[1])), std::string(steps[2]));
+  const tinygltf::Value& info = member(extension(stated.extensions, steps[1]), steps[2]);
   return {index_or(member(info, "index"), -1), index_or(member(info, "texCoord"), 0),
           member(member(info, "extensions"), "KHR_texture_transform")};
 }
