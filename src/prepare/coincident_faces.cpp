@@ -202,7 +202,11 @@ class OverlayFinder {
     const auto shows_back = [&](uint32_t draw) {
       return is_two_sided(draws_[draw]) && !found_.twins.contains(draw);
     };
-    if (!contact.faces_same_way && !shows_back(a) && !shows_back(b)) return;  // they are never seen together
+    const bool show_opposite_sides = !is_two_sided(probed) && !is_two_sided(met) &&
+                                     (probed.culled == probed.back) != (met.culled == met.back);
+    const bool are_seen_together =
+        contact.faces_same_way ? !show_opposite_sides : shows_back(a) || shows_back(b);
+    if (!are_seen_together) return;
 
     if (mode_of(probed) == BlendMode::blended && mode_of(met) == BlendMode::blended) {
       found_.overlays[a].is_stacked = found_.overlays[b].is_stacked = true;

@@ -72,6 +72,12 @@ TEST_F(Coincident, ASmallPartsTwinsAreFoundBesideALargePart) {
   EXPECT_EQ(frame.draws->size(), 3);
 }
 
+TEST_F(Coincident, TheOutsideAndTheInsideOfOneShapeNeedNoOffset) {
+  const auto scene = prepare({kPaints, R"("meshes": [{"shape": "sphere", "material": "red", "cull": "back"},
+                                                     {"shape": "sphere", "material": "green", "cull": "front"}])"});
+  EXPECT_TRUE(scene->coincident_faces->empty());
+}
+
 TEST_F(Coincident, AHeapOfLikeMeshesIsLeftInItsOrder) {
   const auto heap = [&](int count) {
     std::string meshes = R"({"shape": "plane", "material": "red"})";
