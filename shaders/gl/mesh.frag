@@ -46,7 +46,7 @@ void main() {
   if (skips_glass && is_mostly_glass(fragment)) discard;
   if (purpose == kAov) {
     result = vec4(lit_normal(fragment), dot(v_position, depth_axis));
-    result_id = v_mesh_id;
+    result_id = v_surface_id;
   } else if (purpose != kDepth) {
     vec4 color;
     if (features.gouraud) {

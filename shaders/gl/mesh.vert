@@ -13,7 +13,7 @@ layout(location = 6) in mat4x3 to_render;
 layout(location = 10) in mat3 to_normal;
 layout(location = 13) in float handedness;
 layout(location = 14) in vec4 ramp_plane;
-layout(location = 15) in uint mesh_id;
+layout(location = 15) in uint surface_id;
 
 invariant gl_Position;  // a blended draw meets the depths that its opaque texels left
 
@@ -27,7 +27,7 @@ void main() {
   v_tangent = vec4(mat3(to_render) * tangent.xyz, tangent.w * handedness);
   v_ramp_plane = ramp_plane;
   v_handedness = handedness;
-  v_mesh_id = mesh_id;
+  v_surface_id = surface_id;
   if (features.gouraud) {
     v_front_radiance = shade_vertex(v_position, unit(v_normal), color);
     v_back_radiance = shade_vertex(v_position, -unit(v_normal), color);

@@ -11,4 +11,4 @@ VARYING vec3 v_front_radiance;  // Gouraud shading, as seen from each side of th
 VARYING vec3 v_back_radiance;
 flat VARYING vec4 v_ramp_plane;
 flat VARYING float v_handedness;
-flat VARYING uint v_mesh_id;
+flat VARYING uint v_surface_id;

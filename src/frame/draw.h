@@ -76,7 +76,8 @@ struct Draw {
   glm::dvec4 ramp_plane{0};  // in world space, or on the screen
   Winding culled = Winding::none;
   Winding back = Winding::clockwise;  // how a triangle is seen from behind
-  uint32_t mesh_id = 0;
+  uint32_t mesh_id = 0;               // its entry of the scene's meshes, depth first and from 1
+  uint32_t surface_id = 0;            // counts the parts that the scene shows, from 1; the ground comes last
   bool casts_shadows = true;
   DrawMode mode = DrawMode::solid;  // lines count as a wireframe
   double stroke_width = 1;          // of lines or points, in pixels of the output

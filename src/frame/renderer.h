@@ -5,6 +5,8 @@
 #include <glm/vec3.hpp>
 #include <string>
 
+#include "frame/albedo.h"
+#include "frame/backdrop.h"
 #include "frame/frame.h"
 #include "image/image.h"
 
@@ -12,9 +14,9 @@ namespace diorama {
 
 // The nearest surface at a pixel's centre. All fields are 0 where there is none.
 struct AovSample {
-  glm::vec3 normal;  // in world space, as it is lit
-  float depth;       // along the view axis, in scene units
-  uint32_t mesh_id;  // see Summary::mesh_names
+  glm::vec3 normal;     // in world space, as it is lit
+  float depth;          // along the view axis, in scene units
+  uint32_t surface_id;  // see Draw
 };
 
 using AovImage = Raster<AovSample>;
@@ -34,7 +36,15 @@ class Renderer {
   // Resizes and fills `image`. Passing the same image again saves its page faults.
   virtual void render(const Frame& frame, Image& image) = 0;
 
+  // The same picture before the tone map, and without the background colour. The sky is in it.
+  virtual void render_radiance(const Frame& frame, RadianceImage& radiance) = 0;
+
   virtual void render_aovs(const Frame& frame, AovImage& aovs) = 0;
+
+  // The base colour of the surfaces of render_aovs. Alpha is 1 where there is one, and else all is 0.
+  virtual void render_albedo(const Frame& frame, RadianceImage& albedo) {
+    render_radiance(albedo_frame(frame), albedo);
+  }
 };
 
 }  // namespace diorama

@@ -19,7 +19,9 @@ struct View {
   glm::dvec3 eye{0};
   glm::dmat3 axes{1};  // columns: right, down, forward
   bool perspective = true;
-  glm::dvec2 low{-1}, high{1};  // the image's corners along right and down; in perspective, at depth 1
+  // The image's corners along right and down; in perspective, at depth 1. They need not be opposite each
+  // other, nor the pixels square: a calibrated camera has any principal point and two focal lengths.
+  glm::dvec2 low{-1}, high{1};
   double near = 1;
   double far = std::numeric_limits<double>::infinity();  // finite unless in perspective
   double scale = 1;                                      // a power of two
@@ -38,6 +40,7 @@ struct View {
   // The same view of a rectangle of its pixels.
   View crop(const glm::ivec2& corner, const glm::ivec2& pixels) const;
 
+  // The ray through any point of the image, in render space.
   shader::RayBlock rays() const;
 };
 

@@ -57,10 +57,8 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
 
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
-  const CoincidentFaces& coincident = *prepared.coincident_faces;
   frame.draws = with_strokes_expanded(
-      coincident.empty() ? draws
-                         : std::make_shared<const Draws>(separate_coincident_faces(*draws, coincident)),
+      prepared.still ? prepared.still_draws : separate_coincident_faces(draws, *prepared.coincident_faces),
       frame);
   add_draw_calls(frame);
   add_backdrops(frame);

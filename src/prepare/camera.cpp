@@ -115,7 +115,7 @@ void set_depth_range(const Camera& camera, const Draws& draws, const Draw* groun
   view.scale = scale_for(reach);
 
   if (view.perspective) {
-    const double corner = glm::length(glm::dvec3(view.high, 1));
+    const double corner = glm::length(glm::dvec3(glm::max(-view.low, view.high), 1));
     if (nearest <= 0 && !draws.empty()) nearest = Extent(draws).least_distance(view.eye) / corner;
     if (ground) nearest = std::min(nearest, std::abs(view.eye.y - ground->bounds.min.y) / corner);
     if (camera.far) view.far = *camera.far;

@@ -306,7 +306,10 @@ CoincidentFaces find_coincident_faces(const Draws& draws) {
   return found;
 }
 
-Draws separate_coincident_faces(const Draws& draws, const CoincidentFaces& found) {
+std::shared_ptr<const Draws> separate_coincident_faces(std::shared_ptr<const Draws> shared,
+                                                       const CoincidentFaces& found) {
+  if (found.empty()) return shared;
+  const Draws& draws = *shared;
   std::map<const std::vector<uint32_t>*, bool> still_together;
   const auto is_together = [&](const std::vector<uint32_t>& group) {
     const auto [known, is_new] = still_together.try_emplace(&group);
@@ -331,7 +334,7 @@ Draws separate_coincident_faces(const Draws& draws, const CoincidentFaces& found
     }
     separated.push_back(std::move(draw));
   }
-  return separated;
+  return std::make_shared<const Draws>(std::move(separated));
 }
 
 }  // namespace diorama

@@ -41,7 +41,9 @@ struct CoincidentFaces {
 
 CoincidentFaces find_coincident_faces(const Draws& draws);
 
-// `draws` is of any frame of the scene. A draw with some twins, or with layers, becomes several.
-Draws separate_coincident_faces(const Draws& draws, const CoincidentFaces& found);
+// The draws are of any frame of the scene. A draw with some twins, or with layers, becomes several.
+// If nothing was found, the list is shared as it is.
+std::shared_ptr<const Draws> separate_coincident_faces(std::shared_ptr<const Draws> shared,
+                                                       const CoincidentFaces& found);
 
 }  // namespace diorama

@@ -128,6 +128,7 @@ class LayoutBuilder {
          .support_bounds = mesh.support_bounds,
          .material = material_for(use, mesh, is_sided_by_winding(use, mesh, model)),
          .mesh_id = layout_.mesh_count,
+         .surface_id = ++layout_.surface_count,
          .casts_shadows = use.owner.cast_shadows,
          .mode = use.mode(),
          .stroke_width = use.mode() == DrawMode::points ? use.owner.point_size : use.owner.line_width});

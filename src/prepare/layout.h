@@ -18,6 +18,7 @@ struct Layout {
   std::vector<Light> lights{};
   std::optional<std::vector<ModelCamera>> cameras{};  // of the first glTF file
   uint32_t mesh_count = 0;                            // entries of `meshes`, nested and hidden ones too
+  uint32_t surface_count = 0;                         // the parts that they show
   std::optional<Draws> counted{};                     // the subject, if it is not all of them
   Draws envelopes{};  // of the models that play clips, each over the whole of them
 

@@ -116,8 +116,10 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   cache.forget_unused();
   const auto coincident_faces =
       std::make_shared<const CoincidentFaces>(find_coincident_faces(first_layout->draws));
-  return {std::move(scene), std::move(summary), assets,           omissions, still,
-          ground,           environment,        coincident_faces, has_pbr};
+  const std::shared_ptr<const Draws> still_draws =
+      still ? separate_coincident_faces({still, &still->draws}, *coincident_faces) : nullptr;
+  return {std::move(scene), std::move(summary), assets,           omissions,   still,
+          ground,           environment,        coincident_faces, still_draws, has_pbr};
 }
 
 }  // namespace diorama

@@ -12,6 +12,7 @@ class AssetCache;
 class GroundPlane;
 class Omissions;
 struct CoincidentFaces;
+struct Draw;
 struct EnvironmentMap;
 struct Timeline;
 
@@ -24,6 +25,7 @@ struct PreparedScene {
   std::shared_ptr<const GroundPlane> ground{};          // null if there is none
   std::shared_ptr<const EnvironmentMap> environment{};  // null if nothing shows or reflects one
   std::shared_ptr<const CoincidentFaces> coincident_faces{};
+  std::shared_ptr<const std::vector<Draw>> still_draws{};  // those of `still`, with coincident faces apart
   bool has_pbr = false;
 
   Timeline timeline() const;

@@ -36,8 +36,8 @@ struct Summary {
   std::vector<std::string> variants{}, parts{};
   std::vector<std::string> cameras{};  // of the first glTF file, by index; a name may be empty
   std::vector<ClipSummary> clips{};    // of each file that is shown, one file after another
-  // Every entry of `meshes`, depth first, by its name or else its key path. Entry i has id i + 1
-  // in an AovImage. The ground, if there is one, comes last.
+  // Every entry of `meshes`, depth first, by its name or else its key path. Entry i has Draw::mesh_id
+  // i + 1. The ground, if there is one, comes last.
   std::vector<std::string> mesh_names{};
 };
 

@@ -57,9 +57,11 @@ Moment Timeline::at(int frame) const {
     if (!poses_models) layout.counted = with_envelopes(layout, assets);
     moment.layout = std::make_shared<const Layout>(std::move(layout));
   }
-  if (ground)
-    moment.ground =
-        std::make_shared<const Draw>(ground->draw(*moment.scene, assets, moment.layout->mesh_count + 1));
+  if (ground) {
+    Draw draw = ground->draw(*moment.scene, assets, moment.layout->mesh_count + 1);
+    draw.surface_id = moment.layout->surface_count + 1;
+    moment.ground = std::make_shared<const Draw>(std::move(draw));
+  }
   return moment;
 }
 

@@ -179,6 +179,7 @@ struct Recorder : Renderer, Sink, JobObserver {
     const int ahead = ++rendered - finished;
     most_ahead = std::max(most_ahead, ahead);
   }
+  void render_radiance(const Frame& /*frame*/, RadianceImage& /*radiance*/) override {}
   void render_aovs(const Frame& /*frame*/, AovImage& /*aovs*/) override {}
   std::function<void()> take(const RenderedImage& rendered) override {
     if (rendered.input.name == "fails" && rendered.frame >= 2) throw Error(fault, {}, "no");

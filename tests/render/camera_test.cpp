@@ -179,8 +179,8 @@ TEST_F(Cameras, SurfacesHoldDepthNormalAndMeshAtPixelCentres) {
     ASSERT_EQ(glm::ivec2(surfaces.width, surfaces.height), glm::ivec2(kWidth, kHeight));
     const auto agrees = [&](const AovSample& point, const Vec2& place) {
       const MaybeHit hit = hit_boxes(view.ray(place / Vec2(kWidth, kHeight)));
-      if (!hit) return point.mesh_id == 0 && point.depth == 0 && point.normal == glm::vec3(0);
-      return point.mesh_id == (hit->point.x > 1.25 ? 2 : 1) &&
+      if (!hit) return point.surface_id == 0 && point.depth == 0 && point.normal == glm::vec3(0);
+      return point.surface_id == (hit->point.x > 1.25 ? 2 : 1) &&
              std::abs(point.depth - view.depth(hit->point)) < 4e-3 &&
              glm::distance(Vec3(point.normal), hit->normal) < 1e-3;
     };

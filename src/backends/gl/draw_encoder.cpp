@@ -19,7 +19,7 @@ struct ViewBlock {
 
 struct Instance {
   InstanceTransform instance;
-  uint32_t mesh_id;
+  uint32_t surface_id;
 };
 
 // The locations of shaders/gl/mesh.vert.
@@ -34,7 +34,7 @@ enum Attribute : GLuint {
   to_normal = to_render + 4,
   handedness = to_normal + 3,
   ramp_plane,
-  mesh_id
+  surface_id
 };
 
 // OpenGL takes offsets into buffers as pointers.
@@ -80,8 +80,8 @@ void point_at_instances(const BufferObject& buffer, size_t first) {
   }
   point_at(handedness, 1, kStride, start + offsetof(InstanceTransform, handedness));
   point_at(ramp_plane, 4, kStride, start + offsetof(InstanceTransform, ramp_plane));
-  glVertexAttribIPointer(mesh_id, 1, GL_UNSIGNED_INT, kStride,
-                         buffer_offset(start + offsetof(Instance, mesh_id)));
+  glVertexAttribIPointer(surface_id, 1, GL_UNSIGNED_INT, kStride,
+                         buffer_offset(start + offsetof(Instance, surface_id)));
 }
 
 void set_enabled(GLenum capability, bool enabled) { (enabled ? glEnable : glDisable)(capability); }
@@ -119,7 +119,7 @@ DrawEncoder::DrawEncoder(size_t most_maps)
   glEnable(GL_FRAMEBUFFER_SRGB);
   glDisable(GL_DITHER);
   glBindVertexArray(mesh_arrays_);
-  for (GLuint attribute = position; attribute <= mesh_id; ++attribute) {
+  for (GLuint attribute = position; attribute <= surface_id; ++attribute) {
     glEnableVertexAttribArray(attribute);
     glVertexAttribDivisor(attribute, attribute >= to_render ? 1 : 0);
   }
@@ -246,7 +246,7 @@ void DrawEncoder::draw(std::span<const DrawCall> calls, Purpose purpose) {
   std::vector<Instance> instances;
   std::map<const ShaderMaterial*, size_t> material_numbers;
   for (const DrawCall& call : calls) {
-    instances.push_back({place(*call.draw, view_), call.draw->mesh_id});
+    instances.push_back({place(*call.draw, view_), call.draw->surface_id});
     material_numbers.try_emplace(call.draw->material.get(), material_numbers.size());
   }
   std::vector<char> materials(material_numbers.size() * material_stride_);

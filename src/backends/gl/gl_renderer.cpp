@@ -52,9 +52,7 @@ class FramePasses {
         encoder_(most_maps) {}
 
   void render(const Frame& frame, Image& image) {
-    encoder_.set_frame(frame);
-    update_shadows(frame.shadows);
-    for (size_t index = 0; index < frame.backdrop_calls.size(); ++index) draw_backdrop(frame, index);
+    draw_what_shading_reads(frame);
     image.resize(frame.width, frame.height);
     const bool blends = !frame.calls.empty() && frame.calls.back().blend_mode == BlendMode::blended;
     const bool is_simple = !has_many_lights(frame) && !blends && frame.backdrop_calls.empty() &&
@@ -67,6 +65,11 @@ class FramePasses {
       }
       read_pixels(region, GL_RGBA, GL_UNSIGNED_BYTE, image);
     }
+  }
+
+  void render(const Frame& frame, RadianceImage& radiance) {
+    draw_what_shading_reads(frame);
+    draw_radiance(frame, radiance);
   }
 
   void render_aovs(const Frame& frame, AovImage& aovs) {
@@ -100,14 +103,23 @@ class FramePasses {
     return split_into_regions(frame, frame.grid, side);
   }
 
+  void draw_what_shading_reads(const Frame& frame) {
+    encoder_.set_frame(frame);
+    if (frame.features.shadows) update_shadows(frame.shadows);
+    for (size_t index = 0; index < frame.backdrop_calls.size(); ++index) draw_backdrop(frame, index);
+  }
+
+  void draw_radiance(const Frame& frame, RadianceImage& radiance) {
+    radiance.resize(frame.width, frame.height);
+    for (const Region& region : regions_of(frame)) {
+      draw_and_resolve_radiance(frame, region, Purpose::radiance);
+      read_pixels(region, GL_RGBA, GL_FLOAT, radiance);
+    }
+  }
+
   // The pyramid is made on the CPU, as a driver's own mipmaps are box filters, and differ between drivers.
   void draw_backdrop(const Frame& frame, size_t index) {
-    const Frame behind = backdrop_frame(frame, index);
-    backdrop_.levels[0].resize(behind.width, behind.height);
-    for (const Region& region : regions_of(behind)) {
-      draw_and_resolve_radiance(behind, region, Purpose::radiance);
-      read_pixels(region, GL_RGBA, GL_FLOAT, backdrop_.levels[0]);
-    }
+    draw_radiance(backdrop_frame(frame, index), backdrop_.levels[0]);
     blur_levels(frame, backdrop_);
     encoder_.set_backdrop(index, backdrop_);
   }
@@ -223,18 +235,23 @@ class GlRenderer final : public Renderer {
 
   size_t most_maps() const override { return most_maps_; }
 
-  void render(const Frame& frame, Image& image) override {
-    in_context([&] {
-      if (frame.multisamples <= most_samples()) return passes_->render(frame, image);
-      passes_->render(supersampled(frame), image);
-    });
-  }
+  void render(const Frame& frame, Image& image) override { draw(frame, image); }
+
+  void render_radiance(const Frame& frame, RadianceImage& radiance) override { draw(frame, radiance); }
 
   void render_aovs(const Frame& frame, AovImage& aovs) override {
     in_context([&] { passes_->render_aovs(frame, aovs); });
   }
 
  private:
+  template <class Pixel>
+  void draw(const Frame& frame, Raster<Pixel>& raster) {
+    in_context([&] {
+      if (frame.multisamples <= most_samples()) return passes_->render(frame, raster);
+      passes_->render(supersampled(frame), raster);
+    });
+  }
+
   template <class Work>
   void in_context(const Work& work) {
     const Context::Use use(context_);

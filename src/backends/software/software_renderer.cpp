@@ -27,13 +27,13 @@ class SoftwareRenderer final : public Renderer {
   std::string device() const override { return name_; }
 
   void render(const Frame& frame, Image& image) override {
-    update_shadows(frame);
-    backdrops_.resize(frame.backdrop_calls.size());
-    for (size_t index = 0; index < backdrops_.size(); ++index) {
-      draw_calls(backdrop_frame(frame, index), kernels_.draw_radiance, backdrops_[index].levels[0]);
-      blur_levels(frame, backdrops_[index]);
-    }
+    draw_what_shading_reads(frame);
     draw_calls(frame, kernels_.draw_colors, image);
+  }
+
+  void render_radiance(const Frame& frame, RadianceImage& radiance) override {
+    draw_what_shading_reads(frame);
+    draw_calls(frame, kernels_.draw_radiance, radiance);
   }
 
   void render_aovs(const Frame& frame, AovImage& aovs) override {
@@ -45,6 +45,15 @@ class SoftwareRenderer final : public Renderer {
   }
 
  private:
+  void draw_what_shading_reads(const Frame& frame) {
+    if (frame.features.shadows) update_shadows(frame);
+    backdrops_.resize(frame.backdrop_calls.size());
+    for (size_t index = 0; index < backdrops_.size(); ++index) {
+      draw_calls(backdrop_frame(frame, index), kernels_.draw_radiance, backdrops_[index].levels[0]);
+      blur_levels(frame, backdrops_[index]);
+    }
+  }
+
   template <class Pixel>
   void draw_calls(const Frame& frame, void (*draw)(const RasterPass&, TileRun, const Target<Pixel>&),
                   Raster<Pixel>& raster) {

@@ -27,7 +27,7 @@ int quantize(double share, int least, int most) {
 DepthRange depth_range(const AovImage& aovs) {
   std::optional<DepthRange> range;
   for (const AovSample& point : aovs.pixels) {
-    if (point.mesh_id == 0) continue;
+    if (point.surface_id == 0) continue;
     if (!range) range = {point.depth, point.depth};
     range = {std::min(range->nearest, point.depth), std::max(range->farthest, point.depth)};
   }
@@ -41,7 +41,7 @@ Bytes depth_exr(const AovImage& aovs) {
 Bytes depth_png(const AovImage& aovs, const DepthRange& range) {
   const double extent = double{range.farthest} - range.nearest;
   return encode_data_png(map_samples(aovs, [&](const AovSample& point) -> uint16_t {
-    if (point.mesh_id == 0) return 0;
+    if (point.surface_id == 0) return 0;
     return quantize(extent > 0 ? (double{range.farthest} - point.depth) / extent : 1, 257, 65535);
   }));
 }
@@ -54,7 +54,7 @@ Bytes normals_png(const AovImage& aovs) {
   const auto level = [](float component) -> uint8_t { return quantize(component * 0.5 + 0.5, 0, 255); };
   return encode_data_png(map_samples(aovs, [&](const AovSample& point) {
     const glm::vec3& normal = point.normal;
-    return point.mesh_id == 0 ? kBlack : Rgba8{level(normal.x), level(normal.y), level(normal.z), 255};
+    return point.surface_id == 0 ? kBlack : Rgba8{level(normal.x), level(normal.y), level(normal.z), 255};
   }));
 }
 
@@ -64,8 +64,9 @@ Rgba8 id_color(uint32_t id) {
           255};
 }
 
-Bytes ids_png(const AovImage& aovs) {
-  return encode_data_png(map_samples(aovs, [](const AovSample& point) { return id_color(point.mesh_id); }));
+Bytes ids_png(const AovImage& aovs, std::span<const uint32_t> ids) {
+  return encode_data_png(
+      map_samples(aovs, [&](const AovSample& point) { return id_color(ids[point.surface_id]); }));
 }
 
 }  // namespace diorama

@@ -26,6 +26,7 @@ Bytes normals_png(const AovImage& aovs);
 
 // Black for 0. Each other id below 2^24 has a colour of its own, far from its neighbours'.
 Rgba8 id_color(uint32_t id);
-Bytes ids_png(const AovImage& aovs);
+// `ids` has the id of each surface.
+Bytes ids_png(const AovImage& aovs, std::span<const uint32_t> ids);
 
 }  // namespace diorama

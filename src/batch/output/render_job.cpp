@@ -12,6 +12,7 @@
 #include "batch/output/output_file.h"
 #include "batch/output/video.h"
 #include "image/encode.h"
+#include "prepare/id_legend.h"
 
 namespace diorama {
 namespace {
@@ -143,7 +144,7 @@ class ImageWriter : public Sink, public JobObserver {
         written.normals = path;
         break;
       case Aov::ids:
-        write_file(path, view(ids_png(aovs)));
+        write_file(path, view(ids_png(aovs, id_legend(rendered.prepared, IdsBy::mesh).ids)));
         written.ids = path;
         break;
     }

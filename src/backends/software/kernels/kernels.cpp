@@ -129,19 +129,28 @@ HWY_NOINLINE void radiance_tile(const RasterPass& pass, int column, int row, con
   if (contents.has_blended)
     tile.draw_blended([&](const PlacedCall& call)
                           HWY_ATTR { paint(pass, &call, tile.fragments, tile.corner(), layers); });
+  const int grid = pass.shading.frame->grid;
+  const float share = 1.0f / static_cast<float>(grid * grid);
   for (int y = 0; y < window.size.y; ++y) {
-    for (int x = 0; x < window.size.x; ++x)
-      window.first[y * window.stride + x] = layers.radiance(y * kTileSide + x);
+    for (int x = 0; x < window.size.x; ++x) {
+      const int first = (y * kTileSide + x) * grid;
+      glm::vec4 sum = layers.radiance(first);
+      for (int cell = 1; cell < grid * grid; ++cell)
+        sum += layers.radiance(first + cell / grid * kTileSide + cell % grid);
+      window.first[y * window.stride + x] = sum * share;
+    }
   }
 }
 
 void draw_radiance(const RasterPass& pass, TileRun run, const Target<glm::vec4>& target) {
+  const Frame& frame = *pass.shading.frame;
   const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
-    (pass.samples == 1 ? radiance_tile<1> : radiance_tile<4>)(pass, column, run.row, contents,
-                                                              {pass, target, {run.row, column, column + 1}});
+    const Window window(pass, target, {run.row, column, column + 1}, frame.grid);
+    (pass.samples == 1 ? radiance_tile<1> : radiance_tile<4>)(pass, column, run.row, contents, window);
   };
-  for_each_tile(pass, run, pass.shading.frame->shows_sky, draw,
-                [&](const TileRun& empty) HWY_ATTR { Window(pass, target, empty).fill(glm::vec4(0)); });
+  for_each_tile(pass, run, frame.shows_sky, draw, [&](const TileRun& empty) HWY_ATTR {
+    Window(pass, target, empty, frame.grid).fill(glm::vec4(0));
+  });
 }
 
 void draw_depths(const RasterPass& pass, TileRun run, const Target<float>& target) {
@@ -163,7 +172,7 @@ void describe(const RasterPass& pass, const PlacedCall& call, const FragmentList
     Aligned<glm::vec4> lanes;
     store_records({normal, depth}, lanes);
     for (int lane = 0; lane < kLanes; ++lane) {
-      points[list.pixel(first + lane)] = {lanes[lane], lanes[lane].w, call.call.draw->mesh_id};
+      points[list.pixel(first + lane)] = {lanes[lane], lanes[lane].w, call.call.draw->surface_id};
     }
   }
 }
