@@ -14,3 +14,12 @@ find_library(WEBP_LIBRARY NAMES libwebp.a webp REQUIRED)
 find_library(ZLIB_LIBRARY NAMES libz.a z REQUIRED)
 find_library(DRACO_LIBRARY NAMES libdraco.a draco REQUIRED)
 find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
+find_library(EXPAT_LIBRARY NAMES libexpat.a expat REQUIRED)
+find_library(MINIZIP_LIBRARY NAMES libminizip.a minizip REQUIRED)
+# libtiff, then the codecs that its archive calls.
+pkg_check_modules(tiff REQUIRED libtiff-4>=4.5)
+list(REMOVE_ITEM tiff_STATIC_LIBRARIES m pthread stdc++ jbig Lerc) # decode_tiff.cpp leaves out the last two
+foreach(name ${tiff_STATIC_LIBRARIES})
+  find_library(TIFF_${name}_LIBRARY NAMES lib${name}.a ${name} REQUIRED)
+  list(APPEND TIFF_LIBRARIES ${TIFF_${name}_LIBRARY})
+endforeach()

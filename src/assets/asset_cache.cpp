@@ -9,6 +9,7 @@
 #include "geometry/tangents.h"
 #include "image/decode.h"
 #include "image/stray_alpha.h"
+#include "model/udim.h"
 
 namespace diorama {
 namespace {
@@ -36,10 +37,13 @@ LoadedTexture load_texture(const TextureRequest& request, FileAccess& files) {
   const ImageSource& source = *request.source;
   if (source.pixels.width > 0) return {make_mipmapped(source.pixels, request.encoding, request.uses_alpha)};
   const bool is_embedded = !source.encoded.empty();
-  const Bytes file = is_embedded ? Bytes() : read_image_file(files, source.file, source.named_at);
+  const bool is_tiled = !source.tiles.empty();
+  const Bytes file = is_embedded || is_tiled ? Bytes() : read_image_file(files, source.file, source.named_at);
   try {
-    Image image = decode_image(view(is_embedded ? source.encoded : file),
-                               is_embedded ? source.named_at : Location{.file = source.file.string()});
+    Image image = is_tiled
+                      ? decode_udim_atlas(source, files)
+                      : decode_image(view(is_embedded ? source.encoded : file),
+                                     is_embedded ? source.named_at : Location{.file = source.file.string()});
     const bool had_stray_alpha = request.doubts_alpha && remove_stray_alpha(image);
     return {make_mipmapped(image, request.encoding, request.uses_alpha), {}, had_stray_alpha};
   } catch (const Error& error) {
@@ -79,7 +83,8 @@ std::shared_ptr<const PreparedMesh> AssetCache::mesh(const MeshRequest& request)
 }
 
 std::shared_ptr<const LoadedTexture> AssetCache::texture(const TextureRequest& request) {
-  const bool is_file = request.source->pixels.width == 0 && request.source->encoded.empty();
+  const bool is_file =
+      request.source->pixels.width == 0 && request.source->encoded.empty() && request.source->tiles.empty();
   TextureRequest key = request;
   if (is_file) key.source = nullptr;
   return cached(textures_, {is_file ? request.source->file.lexically_normal() : "", key},

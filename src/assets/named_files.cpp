@@ -1,6 +1,5 @@
 #include "assets/named_files.h"
 
-#include <fmt/core.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -14,6 +13,7 @@
 #include "formats/obj/mtl_parser.h"
 #include "formats/registry.h"
 #include "image/decode.h"
+#include "model/udim.h"
 #include "scene/json/document.h"
 
 namespace diorama {
@@ -164,20 +164,8 @@ class FileScanner {
       if (starts.size() == kMostWordsInName) starts.erase(starts.begin());
       starts.push_back(word.data());
       if (!has_extension(word) && !words.empty()) continue;
-      for (const char* start : starts) mention_tiles({start, word.data() + word.size()}, role);
+      for (const char* start : starts) mention({start, word.data() + word.size()}, role);
     }
-  }
-
-  // A UDIM texture is a file for each tile.
-  void mention_tiles(std::string_view written, Role role) {
-    constexpr std::string_view kMark = "<udim>";
-    constexpr int kFirstTile = 1001;
-    constexpr int kLastTile = 1100;
-    mention(written, role);
-    const size_t mark = to_lower(written).find(kMark);
-    for (int tile = kFirstTile; mark != kNowhere && tile <= kLastTile; ++tile)
-      mention(fmt::format("{}{}{}", written.substr(0, mark), tile, written.substr(mark + kMark.size())),
-              role);
   }
 
   void mention_literal(std::string_view literal, Role role) {
@@ -192,6 +180,11 @@ class FileScanner {
     if (written.empty() || !seen_.emplace(written).second) return;
     try {
       Diagnostics ignored;
+      const auto tiled = has_udim_token(written)
+                             ? find_udim_image(files_, file_.parent_path(), written, {}, ignored)
+                             : nullptr;
+      for (size_t i = 0; tiled && i < tiled->tiles.size(); ++i)
+        mentions_.push_back({tiled->tiles[i].file, role});
       if (const auto found = files_.find(file_.parent_path(), written, {}, ignored))
         mentions_.push_back({*found, role});
     } catch (const Error&) {  // a URL, or a path outside the root

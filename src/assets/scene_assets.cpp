@@ -1,5 +1,6 @@
 #include "assets/scene_assets.h"
 
+#include <fmt/core.h>
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_for_each.h>
 #include <algorithm>
@@ -9,6 +10,7 @@
 #include "assets/playback.h"
 #include "base/text.h"
 #include "model/parts.h"
+#include "model/udim.h"
 
 namespace diorama {
 namespace {
@@ -130,12 +132,23 @@ bool want_textures(const Material& material, SceneAssets& assets, std::vector<Te
   return has_any;
 }
 
+void warn_of_missing_tiles(const PartUse& use, Diagnostics& warnings) {
+  for (const auto& [slot, map] : use.material.maps) {
+    if (const std::optional<int> tile = missing_tile(*use.part.mesh, use.material, map)) {
+      warn(warnings, map.image->named_at,
+           fmt::format("the mesh needs tile {} of {}, which was not found", *tile,
+                       in_quotes(map.image->file.filename().native())));
+    }
+  }
+}
+
 void want_parts(const MeshNode& node, TangentTracks tracks, SceneAssets& assets,
                 std::vector<TextureRequest>& wanted, Diagnostics& warnings) {
   bool lacks_uvs = false;
   std::deque<Material> edited;
   for (const PartUse& use : parts_of(node, assets.model(*node.mesh), edited)) {
     want_meshes(use, tracks, assets);
+    warn_of_missing_tiles(use, warnings);
     lacks_uvs |= want_textures(use.material, assets, wanted) && !use.part.mesh->has_uvs;
   }
   if (!lacks_uvs) return;

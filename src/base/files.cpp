@@ -12,6 +12,7 @@
 #include <cstring>
 
 #include "base/file_descriptor.h"
+#include "base/file_tree.h"
 #include "base/numbers.h"
 #include "base/text.h"
 
@@ -173,8 +174,14 @@ void FileAccess::admit(const fs::path& path, const Location& named_at) {
   touch(path);
 }
 
+// One that leads out of the tree begins with "..", or is empty, and so names nothing.
+std::string FileAccess::name_in_tree(const fs::path& path) const {
+  return path.lexically_normal().lexically_relative(mount_.lexically_normal());
+}
+
 // Outside the root nothing exists, so that an upload learns nothing of the machine.
 bool FileAccess::exists(const fs::path& path) {
+  if (tree_ != nullptr) return tree_->find_exactly(name_in_tree(path)).has_value();
   if (!allows(path)) return false;
   touch(path);
   std::error_code ignored;
@@ -190,6 +197,10 @@ FileHead FileAccess::read_head(const fs::path& file, const Location& named_at) {
 }
 
 FileHead FileAccess::read_up_to(size_t most, const fs::path& file, const Location& named_at) {
+  if (tree_ != nullptr) {
+    if (!exists(file)) refuse(file, named_at, describe_errno(ENOENT));
+    return tree_->read(name_in_tree(file), most);
+  }
   admit(file, named_at);
   // Merely opening a device can act on it, so look first; then look again at what was opened.
   struct stat status {};
@@ -225,6 +236,10 @@ const FileAccess::FoldedNames& FileAccess::folded_names(const fs::path& folder) 
 }
 
 std::optional<fs::path> FileAccess::find_folded(const fs::path& folder, const fs::path& relative) {
+  if (tree_ != nullptr) {
+    const std::optional<std::string> name = tree_->find_folded(name_in_tree(folder / relative));
+    return name ? std::optional(mount_ / *name) : std::nullopt;
+  }
   fs::path found = relative.is_absolute() ? relative.root_path() : folder;
   for (const fs::path& step : relative.relative_path()) {
     std::error_code ignored;
@@ -252,17 +267,35 @@ std::optional<fs::path> FileAccess::find(const fs::path& folder, std::string_vie
   for (const fs::path& path : paths) {
     if (exists(folder / path)) return folder / path;
   }
+  const auto guessed = [&](const fs::path& found) {
+    warn(warnings, named_at,
+         fmt::format("{} was not found as written; using {}", in_quotes(written), in_quotes(found.native())));
+    return found;
+  };
   for (const fs::path& path : paths) {
     for (const fs::path& guess : relocations(path)) {
-      std::optional<fs::path> found = find_folded(folder, guess);
-      if (!found) continue;
-      warn(warnings, named_at,
-           fmt::format("{} was not found as written; using {}", in_quotes(written),
-                       in_quotes(found->native())));
-      return found;
+      if (const std::optional<fs::path> found = find_folded(folder, guess)) return guessed(*found);
     }
   }
-  for (const fs::path& path : paths) admit(folder / path, named_at);
+  for (const fs::path& path : paths) {
+    if (tree_ == nullptr) {
+      admit(folder / path, named_at);
+    } else if (const auto name = tree_->find_in_any_folder(path.filename().native())) {
+      return guessed(mount_ / *name);  // model sites sort files into folders of their own
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<ArchivePath> FileAccess::find_archive(const fs::path& path) {
+  const std::string lower = to_lower(path.native());
+  constexpr std::string_view kMark = ".zip/";
+  for (size_t at = lower.find(kMark); at != std::string::npos; at = lower.find(kMark, at + 1)) {
+    const size_t member = at + kMark.size();
+    const fs::path archive = path.native().substr(0, member - 1);
+    if (std::error_code ignored; exists(archive) && fs::is_regular_file(archive, ignored))
+      return ArchivePath{archive, path.native().substr(member)};
+  }
   return std::nullopt;
 }
 

@@ -31,11 +31,24 @@ struct FileHead {
   bool is_whole() const { return bytes.size() == file_size; }
 };
 
+// "models/pack.zip/chair/a.obj", taken apart.
+struct ArchivePath {
+  std::filesystem::path archive, member;
+};
+
+class FileTree;
+
 // The one door through which inputs are read. Thread-safe.
 class FileAccess {
  public:
   // With a root, every path outside it is refused, through ".." and symbolic links too.
   explicit FileAccess(const std::optional<std::filesystem::path>& root = std::nullopt);
+
+  // Reads and finds the files of `tree` alone, as if they lay in the folder `mount`.
+  FileAccess(const FileTree& tree, std::filesystem::path mount) : tree_(&tree), mount_(std::move(mount)) {}
+
+  // If not, its paths mean nothing to another FileAccess, so a file that is needed later is read now.
+  bool is_on_disk() const { return tree_ == nullptr; }
 
   // A whole regular file. Throws an input error, placed at `named_at` when that is known, for a
   // missing or unreadable file, a pipe or device, a path outside the root and a Git LFS pointer.
@@ -50,6 +63,9 @@ class FileAccess {
   // A folder is listed once for all searches, so files made later are found only as written.
   std::optional<std::filesystem::path> find(const std::filesystem::path& folder, std::string_view written,
                                             const Location& named_at, Diagnostics& warnings);
+
+  // Nothing unless the path leads through a regular file whose name ends in .zip.
+  std::optional<ArchivePath> find_archive(const std::filesystem::path& path);
 
   // A folder's entries, sorted. Throws like read().
   std::vector<std::filesystem::path> list(const std::filesystem::path& folder, const Location& named_at);
@@ -71,7 +87,10 @@ class FileAccess {
   bool exists(const std::filesystem::path& path);
   std::optional<std::filesystem::path> find_folded(const std::filesystem::path& folder,
                                                    const std::filesystem::path& relative);
+  std::string name_in_tree(const std::filesystem::path& path) const;
 
+  const FileTree* tree_ = nullptr;
+  std::filesystem::path mount_;
   std::optional<std::filesystem::path> root_;
   mutable std::mutex mutex_;
   std::set<std::filesystem::path> touched_;

@@ -14,4 +14,9 @@ constexpr int kLights = 1024;
 constexpr int kFrames = 1'000'000;
 constexpr int kNesting = 64;  // levels of children
 
+// What one archive or gzip file may inflate to: its own size times the ratio, kept between the two.
+constexpr uint64_t kInflationRatio = 100;
+constexpr uint64_t kLeastInflatedBytes = uint64_t{512} << 20;
+constexpr uint64_t kMostInflatedBytes = uint64_t{16} << 30;
+
 }  // namespace diorama::limits

@@ -11,6 +11,7 @@ namespace diorama {
 
 Image decode_with_stb(std::string_view bytes, const Location& where);
 Image decode_webp(std::string_view bytes, const Location& where);
+Image decode_tiff(std::string_view bytes, const Location& where);
 HdrImage decode_radiance(std::string_view bytes, const Location& where);
 HdrImage decode_exr(std::string_view bytes, const Location& where);
 

@@ -20,10 +20,14 @@ bool is_exr(std::string_view bytes) { return bytes.starts_with("v/1\x01"); }
 bool is_webp(std::string_view bytes) {
   return bytes.size() >= 12 && bytes.starts_with("RIFF") && bytes.substr(8, 4) == "WEBP";
 }
+bool is_tiff(std::string_view bytes) {  // "+" is BigTIFF
+  return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv) ||
+         bytes.starts_with("MM\0+"sv);
+}
 
 void refuse_other_formats(std::string_view bytes, const Location& where) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kSignatures = {
-      {{"II*\0"sv, "TIFF"}, {"MM\0*"sv, "TIFF"}, {"DDS ", "DDS"}, {"\xABKTX", "KTX"}, {"8BPS", "Photoshop"}}};
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 3> kSignatures = {
+      {{"DDS ", "DDS"}, {"\xABKTX", "KTX"}, {"8BPS", "Photoshop"}}};
   if (bytes.empty()) fail_input(where, "the image file is empty");
   for (const auto& [signature, name] : kSignatures) {
     if (bytes.starts_with(signature)) {
@@ -79,6 +83,7 @@ bool is_hdr_image(std::string_view bytes) { return is_radiance(bytes) || is_exr(
 Image decode_image(std::string_view bytes, const Location& where) {
   refuse_other_formats(bytes, where);
   if (is_hdr_image(bytes)) return to_srgb(decode_hdr_image(bytes, where));
+  if (is_tiff(bytes)) return decode_tiff(bytes, where);
   return is_webp(bytes) ? decode_webp(bytes, where) : decode_with_stb(bytes, where);
 }
 

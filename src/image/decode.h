@@ -13,8 +13,8 @@
 namespace diorama {
 
 // Of every format that decode_image reads, for finding images in a folder.
-constexpr std::array<std::string_view, 9> kImageExtensions{".png", ".jpg",  ".jpeg", ".bmp", ".tga",
-                                                           ".gif", ".webp", ".exr",  ".hdr"};
+constexpr std::array<std::string_view, 11> kImageExtensions{".png",  ".jpg", ".jpeg", ".bmp", ".tga", ".gif",
+                                                            ".webp", ".exr", ".hdr",  ".tif", ".tiff"};
 
 // Reads a file for the decoders. If its header states a size that they will refuse, it reads no further.
 Bytes read_image_file(FileAccess& files, const std::filesystem::path& file, const Location& named_at);
@@ -22,7 +22,7 @@ Bytes read_image_file(FileAccess& files, const std::filesystem::path& file, cons
 // Whether the bytes are a Radiance HDR or an OpenEXR file.
 bool is_hdr_image(std::string_view bytes);
 
-// PNG, JPEG, TGA, BMP, GIF or WebP. HDR formats are clamped and encoded as sRGB.
+// PNG, JPEG, TGA, BMP, GIF, WebP or TIFF. HDR formats are clamped and encoded as sRGB.
 Image decode_image(std::string_view bytes, const Location& where);
 
 // Radiance HDR or OpenEXR.

@@ -58,7 +58,7 @@ void check_header(std::string_view bytes, const Location& where) {
   const auto [width, rows] = stb_size(bytes);
   if (width == 0 && rows == 0) {
     if (has_signature(bytes)) return;  // decoding finds the same fault, and names it
-    fail_input(where, "it is not a PNG, JPEG, WebP, TGA, BMP, GIF, Radiance HDR or OpenEXR image");
+    fail_input(where, "it is not a PNG, JPEG, WebP, TGA, BMP, GIF, TIFF, Radiance HDR or OpenEXR image");
   }
   check_image_size(width, rows, where);
   constexpr int64_t kMostPixelsAByte = 8 * 1032;  // one bit each, at deflate's best ratio

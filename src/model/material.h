@@ -18,12 +18,20 @@ namespace diorama {
 // In the space that lighting is done in: linear, or as written under `color_space: raw`.
 using Color = glm::dvec3;
 
-// Where a texture's pixels come from: the first of these three that is not empty. Decoding waits
+// One image of a UDIM texture: see model/udim.h.
+struct ImageTile {
+  int number = 0;
+  std::filesystem::path file{};
+  std::optional<Bytes> encoded{};  // the file, if it is not on disk
+};
+
+// Where a texture's pixels come from: the first of these four that is not empty. Decoding waits
 // until a frame needs it, and runs in parallel.
 struct ImageSource {
-  Image pixels{};                // computed by a reader, such as normals from a height map
-  Bytes encoded{};               // an image file embedded in a model
-  std::filesystem::path file{};  // found by FileAccess::find
+  Image pixels{};                  // computed by a reader, such as normals from a height map
+  Bytes encoded{};                 // an image file embedded in a model
+  std::vector<ImageTile> tiles{};  // beside `pixels`, they say which tiles those are the atlas of
+  std::filesystem::path file{};    // found by FileAccess::find
 
   Location named_at{};
   bool required = true;  // a model's textures are not: a bad one is a warning and a plain material

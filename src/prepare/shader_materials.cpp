@@ -4,6 +4,7 @@
 
 #include "base/math.h"
 #include "image/coverage.h"
+#include "model/udim.h"
 #include "prepare/shader_layers.h"
 
 namespace diorama {
@@ -96,9 +97,10 @@ ShaderMaterial make_shader_material(const Material& material, const PreparedMesh
   features.uniform_opacity = material.alpha_mode == AlphaMode::fade;
   features.grazing_normals = mesh.normal_fit.is_grazing && mode == DrawMode::solid;
 
-  for (const auto& [slot, map] : material.maps) {
+  for (const auto& [slot, stated] : material.maps) {
     const std::shared_ptr<const Texture> texture = assets.texture(material, slot);
     if (!texture || !uses_map(slot, features, *mesh.mesh)) continue;
+    const TextureMap map = over_atlas(stated);
     result.maps[slot] = {{texture, map.wrap_u, map.wrap_v, map.filter, map.mag_filter},
                          map.second_uvs && !mesh.mesh->second_uvs.empty()};
     result.block.maps[slot] = map_block(material, map, *texture);

@@ -134,7 +134,8 @@ TEST(Decode, RefusalsNameTheCause) {
       {radiance("#?RGBE", "-Y 1 +X 99999999999"), "the limit is 16384"},
       {radiance("#?RGBE", "-Y 16000 +X 16000"), "cut off"},
       {tga().substr(0, 22), "cut off"},
-      {"II*\0 and more"s, "TIFF"},
+      {"II*\0 and more"s, "cut off"},
+      {"DDS and more", "DDS"},
       {"plain words, and no picture", "not a PNG"},
       {"", "empty"}};
   for (const auto& refused : cases) {

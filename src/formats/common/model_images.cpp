@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "base/limits.h"
 #include "base/parallel.h"
 #include "base/text.h"
 #include "geometry/raw_mesh.h"
 #include "image/decode.h"
+#include "model/udim.h"
 
 namespace diorama {
 namespace {
@@ -43,6 +45,29 @@ Image combine(const Image* first, const Image* second, const Mix& mix) {
   });
 }
 
+// Of two images that are combined, the one whose file and UDIM tiles the result has.
+const ImageSource& leading(const SharedImage& first, const SharedImage& second) {
+  return *(first && (!second || second->tiles.empty() || !first->tiles.empty()) ? first : second);
+}
+
+// The pixels of `source`, repeated or cropped to the UDIM tiles of `leader`. `storage` may hold them.
+const Image* on_tiles_of(const ImageSource& leader, const SharedImage& source, const Image* pixels,
+                         Image& storage) {
+  const TileRange to = tile_range(leader);
+  const TileRange from = pixels != nullptr ? tile_range(*source) : to;
+  if (from == to) return pixels;
+  const glm::ivec2 own(pixels->width, pixels->height);
+  const glm::ivec2 size = glm::min(own / from.count * to.count, limits::kImageSide);
+  storage = make_image(size.x, size.y, [&](int x, int y) {
+    const glm::dvec2 share = (glm::dvec2(x, size.y - 1 - y) + 0.5) / glm::dvec2(size);
+    const glm::dvec2 uv = glm::dvec2(to.first - from.first) + share * glm::dvec2(to.count);
+    const glm::ivec2 at =
+        glm::min(glm::ivec2(glm::fract(uv / glm::dvec2(from.count)) * glm::dvec2(own)), own - 1);
+    return pixels->at(at.x, own.y - 1 - at.y);
+  });
+  return &storage;
+}
+
 // Normals mostly point out of the surface, which is blue. Heights are grey, or a colour texture reused.
 bool looks_like_normals(const Image& image) {
   size_t votes = 0;
@@ -57,8 +82,8 @@ bool looks_like_normals(const Image& image) {
   return votes * 4 > voters * 3;
 }
 
-Image normals_of_heights(const Image& heights) {
-  constexpr double kDepth = 0.01;  // from black to white, as a share of the texture's side
+Image normals_of_heights(const Image& heights, const glm::dvec2& tiles) {
+  constexpr double kDepth = 0.01;  // from black to white, as a share of a tile's side
   const int width = heights.width;
   const int height = heights.height;
   const auto at = [&](int x, int y) {
@@ -66,7 +91,7 @@ Image normals_of_heights(const Image& heights) {
   };
   return make_image(width, height, [&](int x, int y) {
     const glm::dvec2 fall(at(x - 1, y) - at(x + 1, y), at(x, y + 1) - at(x, y - 1));  // rows run down, v up
-    const glm::dvec2 tilt = fall * glm::dvec2(width, height) * (kDepth / (2 * 255));
+    const glm::dvec2 tilt = fall * (glm::dvec2(width, height) / tiles) * (kDepth / (2 * 255));
     const glm::u8vec3 levels(unit_or_zero(glm::dvec3(tilt, 1)) * 127.5F + 128.0F);
     return Rgba8{levels.x, levels.y, levels.z, 255};
   });
@@ -74,35 +99,75 @@ Image normals_of_heights(const Image& heights) {
 
 }  // namespace
 
+std::optional<std::filesystem::path> ModelImages::find_file(std::string_view written,
+                                                            const Location& named_at) {
+  const std::filesystem::path folder = std::filesystem::path(named_at.file).parent_path();
+  FileAccess& files = context_.files;
+  std::optional<std::filesystem::path> file = files.find(folder, written, named_at, context_.warnings);
+  if (std::error_code ignored; files.is_on_disk())  // exporters write "." for an empty slot
+    return file && std::filesystem::is_directory(*file, ignored) ? std::nullopt : file;
+  // Model sites convert the textures in their archives, and leave the model as it was.
+  for (size_t i = 0; !file && i < kImageExtensions.size(); ++i) {
+    const std::string other = std::filesystem::path(written).replace_extension(kImageExtensions[i]);
+    Diagnostics ignored;
+    file = files.find(folder, other, named_at, ignored);
+    if (!file) continue;
+    warn(context_.warnings, named_at,
+         fmt::format("{} was not found; using {}", in_quotes(written), in_quotes(file->native())));
+  }
+  return file;
+}
+
+SharedImage ModelImages::image_in(const std::filesystem::path& file, const Location& named_at) {
+  const auto [known, is_new] = by_file_.try_emplace(file);
+  if (!is_new) return known->second;
+  ImageSource image{.file = file, .named_at = named_at, .required = false};
+  if (!context_.files.is_on_disk()) {
+    image.encoded = context_.files.read(file, named_at);
+    if (image.encoded.empty()) {
+      warn(context_.warnings, named_at,
+           fmt::format("{} is empty; drawing without it", in_quotes(file.native())));
+      return nullptr;
+    }
+  }
+  return known->second = std::make_shared<ImageSource>(std::move(image));
+}
+
 SharedImage ModelImages::find(std::string_view written, const Location& named_at) {
   const std::filesystem::path folder = std::filesystem::path(named_at.file).parent_path();
   const auto [named, is_new] = by_name_.try_emplace({folder, std::string(written)});
   if (!is_new) return named->second;
-  const auto file = context_.files.find(folder, written, named_at, context_.warnings);
-  std::error_code ignored;
-  if (!file || std::filesystem::is_directory(*file, ignored)) {  // exporters write "." for an empty slot
-    warn(context_.warnings, named_at,
-         fmt::format("the texture {} was not found; drawing without it", in_quotes(written)));
-    return nullptr;
+  if (has_udim_token(written)) {
+    if (const auto tiled = find_udim_image(context_.files, folder, written, named_at, context_.warnings)) {
+      tiled->required = false;
+      return named->second = tiled;
+    }
   }
-  SharedImage& image = by_file_[*file];
-  if (!image)
-    image =
-        std::make_shared<ImageSource>(ImageSource{.file = *file, .named_at = named_at, .required = false});
-  return named->second = image;
+  if (const auto file = find_file(written, named_at)) return named->second = image_in(*file, named_at);
+  warn(context_.warnings, named_at,
+       fmt::format("the texture {} was not found; drawing without it", in_quotes(written)));
+  return nullptr;
+}
+
+void ModelImages::add(std::string_view written, const Location& named_at, SharedImage image) {
+  by_name_[{std::filesystem::path(named_at.file).parent_path(), std::string(written)}] = std::move(image);
 }
 
 void ModelImages::request_pixels(const SharedImage& image) {
-  if (image && pixels_.try_emplace(image).second) requested_.push_back(image);
+  if (image && pixels_.try_emplace(image, image->pixels).second && image->pixels.width == 0)
+    requested_.push_back(image);
 }
 
 void ModelImages::decode_requested() {
   std::vector<std::string> failures(requested_.size());
   for_blocks(requested_.size(), 1, [&](const Block& block) {
     const SharedImage& image = requested_[block.index];
-    const Bytes bytes = read_image_file(context_.files, image->file, image->named_at);
+    const bool is_file = image->encoded.empty() && image->tiles.empty();
+    const Bytes file = is_file ? read_image_file(context_.files, image->file, image->named_at) : Bytes();
     try {
-      pixels_.at(image) = decode_image(view(bytes), image->named_at);
+      pixels_.at(image) = image->tiles.empty()
+                              ? decode_image(view(is_file ? file : image->encoded), image->named_at)
+                              : decode_udim_atlas(*image, context_.files);
     } catch (const Error& error) {
       failures[block.index] = error.diagnostics().front().message;
     }
@@ -129,42 +194,46 @@ SharedImage ModelImages::derive(Recipe recipe, const SharedImage& first, const S
                                 const Compute& compute) {
   SharedImage& image = derived_[{recipe, first, second}];
   if (!image) {
-    const ImageSource& origin = *(first ? first : second);  // its file is what the result is listed as
-    image = std::make_shared<ImageSource>(ImageSource{
-        .pixels = compute(), .file = origin.file, .named_at = origin.named_at, .required = false});
+    const ImageSource& leader = leading(first, second);
+    ImageSource derived{.file = leader.file, .named_at = leader.named_at, .required = false};
+    Image storage;
+    derived.pixels = compute(on_tiles_of(leader, first, pixels_of(first), storage),
+                             on_tiles_of(leader, second, pixels_of(second), storage));
+    for (const ImageTile& tile : leader.tiles) derived.tiles.push_back({tile.number});
+    image = std::make_shared<ImageSource>(std::move(derived));
   }
   return image;
 }
 
 SharedImage ModelImages::with_alpha(const SharedImage& color, const SharedImage& mask) {
-  const Image* coverage = pixels_of(mask);
-  if (coverage == nullptr) return nullptr;
-  return derive(Recipe::alpha, color, mask, [&] {
+  if (pixels_of(mask) == nullptr) return nullptr;
+  return derive(Recipe::alpha, color, mask, [&](const Image* colors, const Image* coverage) {
     // A colour texture that is its own mask means its alpha, even if that is opaque all over.
     const bool by_alpha = color == mask || std::ranges::any_of(coverage->pixels, [](const Rgba8& pixel) {
                             return pixel.a < 255;
                           });
-    return combine(pixels_of(color), coverage, [&](const Rgba8& rgb, const Rgba8& alpha) {
+    return combine(colors, coverage, [&](const Rgba8& rgb, const Rgba8& alpha) {
       return Rgba8{rgb.r, rgb.g, rgb.b, by_alpha ? alpha.a : brightness(alpha)};
     });
   });
 }
 
 SharedImage ModelImages::as_normal_map(const SharedImage& image) {
-  const Image* pixels = pixels_of(image);
-  if (pixels == nullptr) return nullptr;
-  return derive(Recipe::normals, image, nullptr,
-                [&] { return looks_like_normals(*pixels) ? *pixels : normals_of_heights(*pixels); });
+  if (pixels_of(image) == nullptr) return nullptr;
+  return derive(Recipe::normals, image, nullptr, [&](const Image* pixels, const Image* /*none*/) {
+    return looks_like_normals(*pixels) ? *pixels : normals_of_heights(*pixels, tile_range(*image).count);
+  });
 }
 
 SharedImage ModelImages::metallic_roughness(const SharedImage& metallic, const SharedImage& roughness) {
   if (!metallic && !roughness) return nullptr;
   // One image named for both is already packed as glTF packs them, and a grey one does not mind.
-  return derive(Recipe::metallic_roughness, metallic, roughness, [&] {
-    return combine(pixels_of(metallic), pixels_of(roughness), [](const Rgba8& metal, const Rgba8& rough) {
-      return Rgba8{255, rough.g, metal.b, 255};
-    });
-  });
+  return derive(Recipe::metallic_roughness, metallic, roughness,
+                [&](const Image* metals, const Image* roughs) {
+                  return combine(metals, roughs, [](const Rgba8& metal, const Rgba8& rough) {
+                    return Rgba8{255, rough.g, metal.b, 255};
+                  });
+                });
 }
 
 }  // namespace diorama

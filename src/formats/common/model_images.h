@@ -21,6 +21,9 @@ class ModelImages {
   // `written` is relative to the file of `named_at`. A missing image gets one warning.
   SharedImage find(std::string_view written, const Location& named_at);
 
+  // Makes find() give `image` for this name, with no search: for those that are embedded in the model.
+  void add(std::string_view written, const Location& named_at, SharedImage image);
+
   // The functions below need their arguments' pixels. These two get them, in parallel. A damaged
   // image gets a warning, and counts as none from then on.
   void request_pixels(const SharedImage& image);
@@ -41,6 +44,8 @@ class ModelImages {
  private:
   enum class Recipe { alpha, normals, metallic_roughness };
 
+  std::optional<std::filesystem::path> find_file(std::string_view written, const Location& named_at);
+  SharedImage image_in(const std::filesystem::path& file, const Location& named_at);
   const Image* pixels_of(const SharedImage& image) const;
   template <class Compute>
   SharedImage derive(Recipe recipe, const SharedImage& first, const SharedImage& second,

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -76,9 +77,13 @@ struct MaterialName {
   std::function<std::string()> get{};
 };
 
+struct ImageSource;
+
 // A file or folder that must exist.
 struct FilePath {
   std::function<void(const std::filesystem::path&, const Location&)> set{};
+  // A texture has this, which takes a set of UDIM tiles in place of `set`.
+  std::function<void(std::shared_ptr<const ImageSource>)> set_tiles{};
 };
 
 struct Object {

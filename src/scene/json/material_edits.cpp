@@ -70,7 +70,15 @@ class Noting {
 
   void wrap_kind(Flag& field) const { wrap_value(field); }
   void wrap_kind(Choice& field) const { wrap_value(field); }
-  void wrap_kind(FilePath& field) const { wrap_value(field); }
+
+  void wrap_kind(FilePath& field) const {
+    wrap_value(field);
+    field.set_tiles = [self = *this,
+                       set = std::move(field.set_tiles)](std::shared_ptr<const ImageSource> tiles) {
+      self.note();
+      set(std::move(tiles));
+    };
+  }
 
   void wrap_kind(Numbers& field) const {
     if (const size_t count = number_count(field.form); count > 1) {

@@ -12,8 +12,9 @@ constexpr KeyRules kPbrOnly{.types = "pbr"};
 
 FilePath image_file(TextureMap& map) {
   return {[&map](const std::filesystem::path& file, const Location& where) {
-    map.image = std::make_shared<ImageSource>(ImageSource{.file = file, .named_at = where});
-  }};
+            map.image = std::make_shared<ImageSource>(ImageSource{.file = file, .named_at = where});
+          },
+          [&map](std::shared_ptr<const ImageSource> tiles) { map.image = std::move(tiles); }};
 }
 
 KeyTable map_keys(TextureMap& map) {
@@ -29,9 +30,9 @@ KeyTable map_keys(TextureMap& map) {
 // The map is made only when its key is given.
 Key map_key(Material& material, const MapSlotInfo& info) {
   const auto map = [&material, slot = info.slot]() -> TextureMap& { return material.maps[slot]; };
-  const FilePath file{[map](const std::filesystem::path& path, const Location& where) {
-    image_file(map()).set(path, where);
-  }};
+  const FilePath file{
+      [map](const std::filesystem::path& path, const Location& where) { image_file(map()).set(path, where); },
+      [map](std::shared_ptr<const ImageSource> tiles) { map().image = std::move(tiles); }};
   return {info.key, Either{{file, Object{"map", [map] { return map_keys(map()); }}}}, info.description,
           info.owner == MapOwner::pbr     ? kPbrOnly
           : info.owner == MapOwner::phong ? kPhongOnly

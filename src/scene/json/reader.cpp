@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "base/text.h"
+#include "model/udim.h"
 #include "scene/json/document.h"
 #include "scene/json/keys.h"
 #include "scene/json/overrides.h"
@@ -186,6 +187,13 @@ class SceneReader {
     const bool in_scene_file = value.place.origin.empty();
     const std::filesystem::path folder = in_scene_file ? folder_ : std::filesystem::path();
     try {
+      if (path.set_tiles && has_udim_token(value.text)) {
+        auto& tiled = udim_images_[{in_scene_file, value.text}];
+        if (!tiled) tiled = find_udim_image(files_, folder, value.text, where, problems_);
+        if (tiled) return path.set_tiles(tiled);
+      }
+      if (!path.set_tiles && files_.find_archive(folder / value.text))
+        return path.set(folder / value.text, where);
       const auto [found, is_new] = found_files_.try_emplace({in_scene_file, value.text});
       if (is_new) found->second = files_.find(folder, value.text, where, problems_);
       if (const auto& file = found->second) return path.set(*file, where);
@@ -334,6 +342,7 @@ class SceneReader {
   std::unordered_set<std::string> material_names_;
   std::map<std::string, std::vector<std::string>> folded_material_names_;
   std::map<std::pair<bool, std::string>, std::optional<std::filesystem::path>> found_files_;
+  std::map<std::pair<bool, std::string>, std::shared_ptr<const ImageSource>> udim_images_;
   bool has_tracks_ = false;
   TrackText track_text_;
   std::optional<TrackTargets> track_targets_;
