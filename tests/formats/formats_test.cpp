@@ -148,6 +148,17 @@ TEST_F(Formats, ABinaryPlyMayHaveAnyLineEnds) {
   EXPECT_THAT(warnings(), HasSubstr("saved as text"));
 }
 
+TEST_F(Formats, TerminalColorsInAPlyHeaderLoseNothing) {
+  for (const std::string& file : {kAsciiPly, binary_ply(false)}) {
+    for (const char* word : {"\x1B[0mproperty", "\x1B[01;31m\x1B[Kprop\x1B[m\x1B[Kerty", "property\x1B(B"}) {
+      EXPECT_EQ(corners(read("a.ply", replaced(file, "property", word))), kSquare);
+      EXPECT_EQ(warnings(), "");
+    }
+    EXPECT_EQ(corners(read("a.ply", "\x1B[32m" + replaced(file, "end_header", "end_header\x1B[0m"))),
+              kSquare);
+  }
+}
+
 // Several blocks long, and laid out as scanners write, which the readers have quick paths for.
 TEST_F(Formats, LongBinaryFilesKeepEveryCorner) {
   constexpr uint32_t kTriangles = 40000;

@@ -246,8 +246,17 @@ std::vector<Material> make_materials(const PlyHeader& header, RawMesh& raw, Load
   return materials;
 }
 
+// UTF-16 is decoded first, since its header has no lines to mend until then.
+Bytes with_plain_header(Bytes bytes) {
+  if (view(bytes).substr(0, 8).find('\0') == std::string_view::npos) remove_terminal_codes(bytes);
+  if (is_binary_ply(view(bytes))) return bytes;
+  bytes = decode_text(std::move(bytes));
+  remove_terminal_codes(bytes);
+  return bytes;
+}
+
 Model read_ply(const std::filesystem::path& file, Bytes bytes, LoadContext& context) {
-  if (!is_binary_ply(view(bytes))) bytes = decode_text(std::move(bytes));
+  bytes = with_plain_header(std::move(bytes));
   const TextFile text{file.string(), view(bytes)};
   PlyHeader header = read_ply_header(text);
   Bytes restored =
@@ -266,8 +275,7 @@ Model read_ply(const std::filesystem::path& file, Bytes bytes, LoadContext& cont
 }
 
 void check_ply_header(const std::filesystem::path& file, const FileSample& sample) {
-  const Bytes head =
-      is_binary_ply(sample.bytes) ? to_bytes(sample.bytes) : decode_text(to_bytes(sample.bytes));
+  const Bytes head = with_plain_header(to_bytes(sample.bytes));
   if (view(head).find("end_header") == std::string_view::npos) return;
   read_ply_header({file.string(), view(head)}, sample.file_size - sample.bytes.size());
 }

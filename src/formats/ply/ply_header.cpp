@@ -51,6 +51,14 @@ class HeaderLines {
   bool ends_in_cr_ = false;  // the line before
 };
 
+// Of the sequence that `text` begins with, or 0: an escape, "[", parameters and a letter; or "(B" after the
+// escape.
+size_t terminal_code_length(std::string_view text) {
+  if (text.starts_with("\x1B(B")) return 3;
+  if (!text.starts_with("\x1B[")) return 0;
+  return std::min(text.find_first_not_of("0123456789:;?", 2), text.size() - 1) + 1;
+}
+
 PlyType read_type(const TextFile& file, Tokenizer& words) {
   for (size_t i = 0; i < kTypes.size(); ++i) {
     if (words.take_word(kTypes[i].old_name) || words.take_word(kTypes[i].sized_name))
@@ -125,6 +133,21 @@ std::optional<size_t> fixed_row_size(const PlyElement& element) {
 }
 
 size_t size_of(PlyType type) { return kTypes[static_cast<size_t>(type)].size; }
+
+void remove_terminal_codes(std::span<char> file) {
+  for (HeaderLines lines({file.data(), file.size()}); !lines.rest().empty();) {
+    const std::string_view line = lines.take();
+    const std::span<char> place = file.subspan(line.data() - file.data(), line.size());
+    size_t kept = 0;
+    for (size_t at = 0; at < line.size();) {
+      const size_t code = terminal_code_length(line.substr(at));
+      at += code;
+      if (code == 0) place[kept++] = line[at++];
+    }
+    std::ranges::fill(place.subspan(kept), ' ');
+    if (Tokenizer(line).take_word("end_header")) return;
+  }
+}
 
 bool is_binary_ply(std::string_view bytes) {
   for (HeaderLines lines(bytes); !lines.rest().empty();) {

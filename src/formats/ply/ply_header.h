@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -41,6 +42,10 @@ struct PlyHeader {
   std::vector<PlyTexture> textures;
   std::string_view body;
 };
+
+// Takes ANSI control sequences out of the header's lines, and pads those with spaces. A header that was piped
+// through grep, or printed by a logger, has them.
+void remove_terminal_codes(std::span<char> file);
 
 // False for a file that has to go through decode_text.
 bool is_binary_ply(std::string_view bytes);
