@@ -23,9 +23,10 @@ add_compile_options(-ffp-contract=off -fno-math-errno)
 
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
+include(cmake/kernels.cmake)
 
 foreach(layer base image geometry model formats scene frame assets prepare
-    backends/simd backends/software backends/gl batch cli)
+    backends/simd backends/software backends/trace backends/gl batch cli)
   add_subdirectory(src/${layer})
 endforeach()
 

@@ -72,15 +72,15 @@ SHADER_FN Vec4 shade_interpolated(In(Fragment) fragment, Vec3 radiance) {
   return Vec4(radiance * xyz(texel), opacity(fragment, texel));
 }
 
-// Radiance and opacity.
-SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
-  Vec4 texel = pattern(fragment);
+// The material's base colour and normal. `texel` is the fragment's pattern.
+SHADER_FN ShadingPoint base_point(In(Fragment) fragment, Vec4 texel) {
   Vec3 tint = xyz(texel);
   if (features.vertex_colors) tint = tint * xyz(fragment.color);
-  ShadingPoint point = plain_point(fragment.position, fragment.view, lit_normal(fragment), tint);
-  if (frame_features.shadows) point.facing = unit(fragment.facing);
-  if (features.shadow_catcher) return Vec4(Vec3(0.0f), material.opacity * caught_shadow(point));
+  return plain_point(fragment.position, fragment.view, lit_normal(fragment), tint);
+}
 
+// Applies the maps that are not those of a layer.
+SHADER_FN void read_finish(In(Fragment) fragment, InOut(ShadingPoint) point) {
   if (features.mirror || features.glass || features.pbr)
     point.cone_angle = point.cone_angle + 2.0f * fragment.normal_derivative;
   if (has_map(kEmissiveMap)) point.emissive = point.emissive * xyz(read_map(kEmissiveMap, fragment));
@@ -93,6 +93,16 @@ SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
   if (has_map(kOcclusionMap)) {
     point.occlusion = mix(Real(1.0f), read_map(kOcclusionMap, fragment).x, material.occlusion_strength);
   }
+}
+
+// Radiance and opacity.
+SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
+  Vec4 texel = pattern(fragment);
+  ShadingPoint point = base_point(fragment, texel);
+  if (frame_features.shadows) point.facing = unit(fragment.facing);
+  if (features.shadow_catcher) return Vec4(Vec3(0.0f), material.opacity * caught_shadow(point));
+
+  read_finish(fragment, point);
   if (features.layered) {
     Vec4 color = shade_layered(fragment, point);
     if (features.transmission && !features.blended_transmission) return color;

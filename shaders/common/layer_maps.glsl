@@ -93,11 +93,9 @@ SHADER_FN void read_clearcoat(In(Fragment) fragment, InOut(Layers) layers) {
                      mix(Real(kDielectricReflectance), Real(1.0f), grazing);
 }
 
-// Radiance, and how much of the background it hides.
-SHADER_CALL Vec4 shade_layered(In(Fragment) fragment, ShadingPoint point) {
+SHADER_FN void read_layers(In(Fragment) fragment, InOut(ShadingPoint) point, InOut(Layers) layers) {
   if (has_map(kGlossinessMap))
     point.roughness = 1.0f - (1.0f - point.roughness) * read_layer_map(kGlossinessMap, fragment).w;
-  Layers layers ZEROED;
   layers.n_dot_v = saturate(abs(dot(point.normal, point.view)));
   layers.reflectance =
       min(material.layers.reflectance * xyz(map_or_white(kSpecularTintMap, fragment)), Vec3(1.0f));
@@ -107,6 +105,12 @@ SHADER_CALL Vec4 shade_layered(In(Fragment) fragment, ShadingPoint point) {
   if (features.anisotropy) read_anisotropy(fragment, point, layers);
   if (features.sheen) read_sheen(fragment, layers);
   if (features.clearcoat) read_clearcoat(fragment, layers);
+}
+
+// Radiance, and how much of the background it hides.
+SHADER_CALL Vec4 shade_layered(In(Fragment) fragment, ShadingPoint point) {
+  Layers layers ZEROED;
+  read_layers(fragment, point, layers);
   Seen seen = shade_layers(point, layers);
   if (features.transmission) return with_alpha(seen);
   return Vec4(seen.radiance, 1.0f);

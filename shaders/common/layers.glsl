@@ -129,6 +129,18 @@ SHADER_FN Lighting base_response(In(ShadingPoint) point, In(Layers) layers, Vec3
   return response;
 }
 
+SHADER_FN Lighting layered_response(In(ShadingPoint) point, In(Layers) layers, Vec3 to_light) {
+  Lighting response = base_response(point, layers, to_light);
+  if (features.clearcoat) {
+    Real cosine = max(dot(layers.clearcoat_normal, to_light), 0.0f);
+    Real coat = cosine * ggx_lobe(layers.clearcoat_normal, point.view, unit(to_light + point.view), cosine,
+                                  square(layers.clearcoat_roughness));
+    response.diffuse = response.diffuse * (1.0f - layers.clearcoat);
+    response.specular = mix(response.specular, Vec3(coat), layers.clearcoat);
+  }
+  return response;
+}
+
 SHADER_FN Vec3 layered_light(In(LightBlock) light, int kind, In(ShadingPoint) point, In(Layers) layers) {
   Incidence incident = incidence(light, kind, point.position);
   Real n_dot_l = dot(point.normal, incident.to_light);
@@ -145,14 +157,7 @@ SHADER_FN Vec3 layered_light(In(LightBlock) light, int kind, In(ShadingPoint) po
 
   Real arriving = incident.falloff * incident.window;
   if ((kind & kShadowMap) != 0) arriving = arriving * shadow(light, kind, point.position, facing, reached);
-  Lighting response = base_response(point, layers, incident.to_light);
-  if (features.clearcoat) {
-    Real coat =
-        coat_cosine * ggx_lobe(layers.clearcoat_normal, point.view, unit(incident.to_light + point.view),
-                               coat_cosine, square(layers.clearcoat_roughness));
-    response.diffuse = response.diffuse * (1.0f - layers.clearcoat);
-    response.specular = mix(response.specular, Vec3(coat), layers.clearcoat);
-  }
+  Lighting response = layered_response(point, layers, incident.to_light);
   return select(reached,
                 (light.color * response.diffuse + light.specular_color * response.specular) * arriving,
                 Vec3(0.0f));

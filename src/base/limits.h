@@ -11,6 +11,7 @@ constexpr int64_t kPoints = 50'000'000;        // points and line segments, like
 constexpr int64_t kVertices = 3 * kTriangles;  // in a model
 constexpr int kMeshes = 1'000'000;             // placed meshes in a frame
 constexpr int kLights = 1024;
+constexpr int kPaths = 65536;  // a pixel
 constexpr int kFrames = 1'000'000;
 constexpr int kNesting = 64;  // levels of children
 

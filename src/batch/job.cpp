@@ -56,6 +56,7 @@ Input plan_input(const InputName& name, const JobOptions& options, FileAccess& f
     input.name = name.argument == "-" ? "stdin" : fs::path(name.argument).stem().string();
   try {
     input.scene = read_input(name.argument, options.overrides, files, input.warnings);
+    input.scene.is_traced = options.traced;
     if (options.clip) keep_clip_where_found(input.scene, files, input.warnings);
     take_frames_from_clips(input.scene, files);
   } catch (...) {

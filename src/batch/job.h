@@ -51,6 +51,7 @@ struct JobOptions {
   bool clip = false;       // an override gives a clip to every mesh with a file, and not all need have it
   FrameChoice frames{};
   Shard shard{};
+  bool traced = false;  // see Scene::is_traced
   bool strict = false;  // warnings are errors
 };
 

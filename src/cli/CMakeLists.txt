@@ -1,9 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(diorama ${sources})
-target_link_libraries(diorama PRIVATE diorama_batch diorama_software diorama_gl)
+target_link_libraries(diorama PRIVATE diorama_batch diorama_software diorama_trace diorama_gl)
 set_target_properties(diorama PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 diorama_warnings(diorama)
-diorama_check_includes(diorama "batch;backends/software;backends/gl")
+diorama_check_includes(diorama "batch;backends/trace;backends/gl")
 # These run once and are mostly library templates, which -O3 takes twice as long to compile.
 set_source_files_properties(arguments.cpp json_output.cpp PROPERTIES COMPILE_OPTIONS -O1)
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_DEFINITIONS DIORAMA_VERSION="${PROJECT_VERSION}")

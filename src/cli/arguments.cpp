@@ -7,6 +7,7 @@
 #include <climits>
 #include <cstdlib>
 
+#include "base/limits.h"
 #include "base/text.h"
 #include "batch/output/output_file.h"
 #include "cli/console.h"
@@ -102,12 +103,20 @@ void add_drawing_flags(Command& command, Options& options) {
   command.choice("--samples", "1|4|16|64", "Samples a pixel (default: the scene's, or 4)", [&](int index) {
     job.overrides.push_back({"output.samples", std::to_string(1 << (2 * index)), "--samples"});
   });
-  command.choice("--backend", "software|gl", "The renderer (default: software)",
-                 [&](int index) { options.backend.kind = static_cast<Backend>(index); });
+  command.choice("--backend", "software|gl|trace", "The renderer (default: software)", [&](int index) {
+    options.backend.kind = static_cast<Backend>(index);
+    job.traced = options.backend.kind == Backend::trace;
+  });
+  command.value(
+      "--paths", "N", "Paths a pixel, for --backend trace (default: the scene's, or 32)",
+      [&](const std::string& text) {
+        job.overrides.push_back(
+            {"output.paths", std::to_string(parse_count("--paths", text, 1, limits::kPaths)), "--paths"});
+      });
   command.value(
       "--device", "N", "The gl backend's EGL device, as `devices` lists it",
       [&](const std::string& text) { options.backend.device = parse_count("--device", text, 0, INT_MAX); });
-  command.value("--isa", "NAME", "The software backend's instruction set, as `devices` lists it",
+  command.value("--isa", "NAME", "The instruction set of software and trace, as `devices` lists it",
                 options.backend.instruction_set);
   command.value("--turntable", "FRAMES", "Circle the scene once in this many frames",
                 [&](const std::string& text) {
@@ -221,8 +230,8 @@ void refuse_contradictions(const Options& options) {
   const BackendOptions& backend = options.backend;
   const auto piped = std::ranges::count(options.job.inputs, "-", &InputName::argument);
   refuse_if(backend.device && backend.kind != Backend::gl, "--device", "it needs --backend gl");
-  refuse_if(!backend.instruction_set.empty() && backend.kind != Backend::software, "--isa",
-            "it needs --backend software");
+  refuse_if(!backend.instruction_set.empty() && backend.kind == Backend::gl, "--isa",
+            "it needs --backend software or trace");
   refuse_if(piped > 1, "-", "standard input can be read only once");
   refuse_if(options.watch && piped > 0, "--watch", "standard input cannot be watched; name a file");
   refuse_if(options.watch && options.output.resume, "--watch", "with --resume nothing would be drawn again");

@@ -15,14 +15,16 @@ namespace diorama::cli {
 
 enum class ExitCode { done = 0, differs = 1, usage = 2, input = 3, backend = 4, output = 5, internal = 70 };
 
-enum class Backend { software, gl };
+enum class Backend { software, gl, trace };
 
 struct BackendOptions {
   Backend kind = Backend::software;
   std::optional<int> device{};
   std::string instruction_set{};
 
-  const char* name() const { return kind == Backend::gl ? "gl" : "software"; }
+  const char* name() const {
+    return kind == Backend::gl ? "gl" : kind == Backend::trace ? "trace" : "software";
+  }
 };
 
 // The whole command line. Each subcommand sets, and reads, its own part.

@@ -2,6 +2,7 @@
 
 #include "backends/gl/gl_renderer.h"
 #include "backends/software/software_renderer.h"
+#include "backends/trace/trace_renderer.h"
 #include "base/text.h"
 #include "cli/console.h"
 
@@ -9,6 +10,7 @@ namespace diorama::cli {
 
 std::unique_ptr<Renderer> make_renderer(const BackendOptions& options) {
   if (options.kind == Backend::gl) return make_gl_renderer({.device = options.device});
+  if (options.kind == Backend::trace) return make_trace_renderer(options.instruction_set);
   return make_software_renderer(options.instruction_set);
 }
 

@@ -7,6 +7,7 @@
 
 #include "frame/draw.h"
 #include "frame/shadow_atlas.h"
+#include "frame/tracing.h"
 
 namespace diorama {
 
@@ -25,6 +26,7 @@ struct Frame {
   std::vector<shader::LightBlock> lights{};                                  // those with shadows first
   std::array<std::shared_ptr<const Texture>, shader::kTableCount> tables{};  // null where not needed
   Shadows shadows{};
+  std::optional<Tracing> tracing{};  // a frame with it has no shadow maps, draw calls or backdrops
 
   // Triangles only: lines and points have become quads. The blended draw calls come last, back to front.
   std::vector<DrawCall> calls{};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <glm/vec3.hpp>
 #include <string>
 
@@ -21,6 +22,9 @@ struct AovSample {
 
 using AovImage = Raster<AovSample>;
 
+// Told the share of a frame that is drawn, often and from several threads at once.
+using FrameProgress = std::function<void(double)>;
+
 // A backend. Calls may come from any thread, one at a time. Uploads and shadow maps are kept
 // for as long as frames use them; no result depends on an earlier call.
 class Renderer {
@@ -32,6 +36,9 @@ class Renderer {
 
   // In one material. Any more are left out, from the end of kMapSlots. It may be asked at any time.
   virtual size_t most_maps() const { return kMapCount; }
+
+  // For a backend whose frames take long enough to need it. An empty function ends the reports.
+  virtual void report_progress_to(const FrameProgress& /*progress*/) {}
 
   // Resizes and fills `image`. Passing the same image again saves its page faults.
   virtual void render(const Frame& frame, Image& image) = 0;

@@ -20,7 +20,10 @@ struct Light {
   std::optional<Color> specular_color{};  // default: color
   double intensity = 1;
   bool shadows = false;
-  double shadow_softness = 1;  // width of the shadow's edge; 0 is hard
+  bool has_stated_shadows = false;  // else it casts them when traced
+  double radius = 0;                // these two soften traced shadows
+  double angle = 0;                 // the whole width of a directional light, in degrees
+  double shadow_softness = 1;       // width of the shadow's edge; 0 is hard
   glm::dvec3 position{0};
   glm::dvec3 direction{0, -1, 0};  // the way the light travels; any non-zero length
   glm::dvec3 attenuation{0, 0, 1};

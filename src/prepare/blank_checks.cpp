@@ -34,6 +34,29 @@ std::optional<std::string> why_unseen(const Draws& draws, const Camera& camera, 
   return outside + "; leave out the camera's position and target to have it framed";
 }
 
+// Traced, all light reaches all materials, and a surface that glows is a light.
+void warn_of_traced_darkness(const Scene& scene, const Moment& moment, bool has_lights,
+                             Diagnostics& warnings) {
+  const Draws& draws = moment.layout->draws;
+  const auto glows = [](const Draw& draw) {
+    return draw.material->features.emissive || !is_shaded(draw.material->features);
+  };
+  const auto is_phong = [](const Draw& draw) {
+    return draw.material->features.phong && !draw.material->features.mirror;
+  };
+  const auto is_clear = [](const Draw& draw) {
+    return draw.material->features.glass || draw.material->features.transmission;
+  };
+  if (has_lights || std::ranges::any_of(draws, glows)) return;
+  if (!scene.environment && !std::ranges::all_of(draws, is_clear)) {
+    warn(warnings, {scene.source},
+         "the meshes are black: the scene has no lights, ambient, environment or emissive surface");
+  } else if (scene.environment && scene.environment->preset && std::ranges::any_of(draws, is_phong)) {
+    warn(warnings, {scene.source},
+         "phong materials are black: the studio environment does not light them; add lights or ambient");
+  }
+}
+
 }  // namespace
 
 void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames, bool has_geometry,
@@ -59,6 +82,7 @@ void warn_of_darkness(const Scene& scene, const Moment& moment, Diagnostics& war
   const bool has_own_lights = scene.lights && !scene.lights->empty();
   const bool is_lit =
       has_own_lights || !layout.lights.empty() || scene.ambient.value_or(Color(0)) != Color(0);
+  if (scene.is_traced) return warn_of_traced_darkness(scene, moment, is_lit, warnings);
   // The types of material that show only what falls on them.
   bool has_phong = false;
   bool has_pbr = false;

@@ -40,11 +40,24 @@ std::vector<Light> lights_at(const Moment& moment, const View& view) {
   return lights;
 }
 
+Tracing tracing_of(const Scene& scene, const Camera& camera, const View& view) {
+  const Output& output = scene.output;
+  const double to_target = glm::dot(camera.target.value_or(glm::dvec3(0)) - view.eye, view.axes[2]);
+  const double focus = camera.focus.value_or(to_target > 0 ? to_target : 1 / view.scale);
+  return {.paths = output.paths,
+          .bounces = output.bounces,
+          .denoise = output.denoise,
+          .seed = static_cast<uint32_t>(output.seed),
+          .lens_radius = static_cast<float>(std::min(camera.aperture / 2 * view.scale, 1e6)),
+          .focus = static_cast<float>(std::clamp(focus * view.scale, 1e-9, 1e9)),
+          .sky_lights_phong = !(scene.environment && scene.environment->preset)};
+}
+
 }  // namespace
 
 Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Camera& camera,
                   const glm::ivec2& size) {
-  const int samples = prepared.scene.output.samples;
+  const int samples = prepared.scene.is_traced ? 1 : prepared.scene.output.samples;
   Frame frame{.width = size.x,
               .height = size.y,
               .multisamples = std::min(samples, 4),
@@ -54,17 +67,22 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
               .ground = moment.ground};
   frame.view = camera_view(camera, size * frame.grid, moment);
   add_frame_constants(*moment.scene, prepared.environment.get(), frame);
+  if (prepared.scene.is_traced) frame.tracing = tracing_of(*moment.scene, camera, frame.view);
 
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
   frame.draws = with_strokes_expanded(
       prepared.still ? prepared.still_draws : separate_coincident_faces(draws, *prepared.coincident_faces),
       frame);
-  add_draw_calls(frame);
-  add_backdrops(frame);
-  const auto has_sheen = [](const DrawCall& call) { return call.draw->material->features.sheen; };
-  if (prepared.has_pbr)
-    frame.tables[shader::kBrdfTable] = brdf_table(std::ranges::any_of(frame.calls, has_sheen));
+  if (!frame.tracing) {
+    add_draw_calls(frame);
+    add_backdrops(frame);
+  }
+  const auto has_sheen = [](const Draw& draw) { return draw.material->features.sheen; };
+  if (prepared.has_pbr) {
+    frame.tables[shader::kBrdfTable] = brdf_table(std::ranges::any_of(*frame.draws, has_sheen) ||
+                                                  (frame.ground && has_sheen(*frame.ground)));
+  }
   return frame;
 }
 

@@ -59,6 +59,12 @@ shader::LightBlock light_block(const Light& light, const View& view) {
   return block;
 }
 
+TracedLight traced_light(const Light& light, const View& view) {
+  const double size =
+      light.type == LightType::directional ? math::tan_degrees(light.angle / 2) : light.radius * view.scale;
+  return {light.shadows || !light.has_stated_shadows, static_cast<float>(std::min(size, 1e30))};
+}
+
 }  // namespace
 
 double mean_stretch(const glm::dmat4& transform) {
@@ -74,6 +80,7 @@ Light transformed(Light light, const glm::dmat4& transform) {
   if (stretch > 0) {
     light.attenuation /= glm::dvec3(1, stretch, stretch * stretch);
     if (light.range) *light.range *= stretch;
+    light.radius *= stretch;
   }
   return light;
 }
@@ -81,6 +88,10 @@ Light transformed(Light light, const glm::dmat4& transform) {
 void add_lights(std::vector<Light> lights, std::shared_ptr<const Draws> casters, Frame& frame) {
   std::stable_partition(lights.begin(), lights.end(), [](const Light& light) { return light.shadows; });
   for (const Light& light : lights) frame.lights.push_back(light_block(light, frame.view));
+  if (frame.tracing) {
+    for (const Light& light : lights) frame.tracing->lights.push_back(traced_light(light, frame.view));
+    return;
+  }
   frame.shadows = plan_shadows(lights, std::move(casters), frame.ground.get(), frame.view, frame.lights);
   frame.features.shadows = !frame.shadows.maps.empty();
 }

@@ -68,7 +68,7 @@ std::shared_ptr<const EnvironmentMap> load_environment(const Scene& scene, const
   if (environment.preset && !environment.visible && !has_pbr && !may_reflect) return nullptr;
   const bool may_blur =
       environment.visible && (environment.blur > 0 || has_track_on(scene, "environment.blur"));
-  return cache.environment(environment, scene.output.color_space, has_pbr || may_blur);
+  return cache.environment(environment, scene.output.color_space, (has_pbr && !scene.is_traced) || may_blur);
 }
 
 // A clip that is seen in its first frame spares the posing of all the others.

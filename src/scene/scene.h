@@ -30,6 +30,12 @@ struct Output {
   double exposure = 0;
   std::optional<ToneMap> tone_map{};  // default: none, or neutral for a bare model with pbr materials
   ColorSpace color_space = ColorSpace::srgb;
+
+  // For the trace backend.
+  int paths = 32;
+  int bounces = 8;
+  bool denoise = true;
+  int seed = 0;
 };
 
 // Picks one of a file's cameras, variants or clips.
@@ -57,6 +63,8 @@ struct Camera {
   std::optional<double> height{};
   std::optional<double> fov{}, fov_x{};  // with neither, fov is 45
   std::optional<double> near{}, far{};
+  double aperture = 0;  // the diameter of the lens
+  std::optional<double> focus{};
   std::optional<NameOrIndex> from_file{};
 };
 
@@ -193,6 +201,7 @@ struct Thresholds {
 struct Scene {
   std::string source{};     // the file's name, for messages
   bool bare_model = false;  // the input was a model file
+  bool is_traced = false;   // the trace backend is to draw it
   Output output{};
   Camera camera{};
   std::optional<Color> ambient{};

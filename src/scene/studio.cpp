@@ -11,6 +11,7 @@ SceneLight camera_light(const char* name, const glm::dvec3& direction, const Col
   light.direction = direction;
   light.color = color;
   light.intensity = intensity;
+  light.angle = 30;
   return light;
 }
 

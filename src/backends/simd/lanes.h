@@ -80,6 +80,7 @@ LANEWISE(Int, operator-, Int, hn::Sub)
 LANEWISE(Int, operator*, Int, hn::Mul)
 LANEWISE(Int, operator&, Int, hn::And)
 LANEWISE(Int, operator|, Int, hn::Or)
+LANEWISE(Int, operator^, Int, hn::Xor)
 LANEWISE(Int, min, Int, hn::Min)
 LANEWISE(Int, max, Int, hn::Max)
 LANEWISE(Mask, operator<, Int, less)
@@ -146,6 +147,10 @@ HWY_INLINE Int nearest_int(Real a) {
 
 HWY_INLINE Int load(const int32_t* from) {
   return {hn::LoadU(kInts, from), hn::LoadU(kInts, from + kVectorLanes)};
+}
+
+HWY_INLINE Real load(const float* from) {
+  return {hn::LoadU(kFloats, from), hn::LoadU(kFloats, from + kVectorLanes)};
 }
 
 HWY_INLINE void store(Real a, float* to) {

@@ -1,18 +1,18 @@
 #include "backends/software/software_renderer.h"
 
-#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
 
-#include "backends/software/instruction_sets.h"
-#include "base/error.h"
-#include "base/text.h"
+#include "backends/software/raster_pass.h"
 #include "frame/draw_calls.h"
 
 namespace diorama {
 namespace software {
+
+DIORAMA_DEFINE_DISPATCH
+
 namespace {
 
 constexpr size_t kCallsInTask = 256;
@@ -22,7 +22,7 @@ constexpr int kTilesInRun = 8;
 
 class SoftwareRenderer final : public Renderer {
  public:
-  explicit SoftwareRenderer(const InstructionSet& set) : name_(set.name), kernels_(*set.kernels) {}
+  explicit SoftwareRenderer(const std::string& set) : name_(set), kernels_(kernels_for(set)) {}
 
   std::string device() const override { return name_; }
 
@@ -149,25 +149,8 @@ class SoftwareRenderer final : public Renderer {
 }  // namespace
 }  // namespace software
 
-std::vector<std::string> instruction_sets() {
-  std::vector<std::string> names;
-  for (const software::InstructionSet& set : software::all_instruction_sets()) {
-    if (set.kernels) names.emplace_back(set.name);
-  }
-  return names;
-}
-
 std::unique_ptr<Renderer> make_software_renderer(std::string_view instruction_set) {
-  const auto sets = software::all_instruction_sets();
-  const auto found = std::ranges::find_if(sets, [&](const software::InstructionSet& set) {
-    return instruction_set.empty() ? set.kernels != nullptr : set.name == instruction_set;
-  });
-  if (found != sets.end() && found->kernels) return std::make_unique<software::SoftwareRenderer>(*found);
-  const bool is_known = found != sets.end();
-  throw Error(
-      is_known ? Fault::backend : Fault::usage, {},
-      fmt::format("{} instruction set {}; this CPU has {}", is_known ? "this CPU lacks the" : "unknown",
-                  in_quotes(instruction_set), fmt::join(instruction_sets(), ", ")));
+  return std::make_unique<software::SoftwareRenderer>(choose_instruction_set(instruction_set));
 }
 
 }  // namespace diorama

@@ -83,6 +83,15 @@ Numbers samples_of(Output& output) {
   return field;
 }
 
+Flag shadows_of(Light& light) {
+  Flag field = flag(light.shadows);
+  field.set = [&light](bool value) {
+    light.shadows = value;
+    light.has_stated_shadows = true;
+  };
+  return field;
+}
+
 Either file_camera_of(Camera& camera) {
   const auto set_index = [&camera](std::span<const double> index) {
     camera.from_file = static_cast<int>(index[0]);
@@ -94,24 +103,30 @@ Either file_camera_of(Camera& camera) {
 }  // namespace
 
 KeyTable output_keys(Output& output) {
-  return {{
-              {"width", whole(output.width, kImageSide), "In pixels."},
-              {"height", whole(output.height, kImageSide), "In pixels."},
-              {"samples", samples_of(output), "Samples a pixel. 16 and 64 also shade on a finer grid."},
-              // Comes before any colour, because it decides what a hexadecimal one means.
-              {"color_space", choice(output.color_space, "srgb raw"),
-               "srgb decodes colours, lights in linear and encodes. raw converts nothing."},
-              {"background",
-               background_of(output),
-               "Written exactly, never tone-mapped. transparent hides the sky too.",
-               {.shown_default = R"("#20242b")"}},
-              {"exposure", number(output.exposure, {.min = -64, .max = 64}), "In stops."},
-              {"tone_map",
-               choice(output.tone_map, "none neutral aces"),
-               "none clamps, neutral is Khronos PBR Neutral, and aces is Hill's fit of ACES.",
-               {.shown_default = R"("none")"}},
-          },
-          rules_of(output)};
+  return {
+      {
+          {"width", whole(output.width, kImageSide), "In pixels."},
+          {"height", whole(output.height, kImageSide), "In pixels."},
+          {"samples", samples_of(output), "Samples a pixel. 16 and 64 also shade on a finer grid."},
+          // Comes before any colour, because it decides what a hexadecimal one means.
+          {"color_space", choice(output.color_space, "srgb raw"),
+           "srgb decodes colours, lights in linear and encodes. raw converts nothing."},
+          {"background",
+           background_of(output),
+           "Written exactly, never tone-mapped. transparent hides the sky too.",
+           {.shown_default = R"("#20242b")"}},
+          {"exposure", number(output.exposure, {.min = -64, .max = 64}), "In stops."},
+          {"tone_map",
+           choice(output.tone_map, "none neutral aces"),
+           "none clamps, neutral is Khronos PBR Neutral, and aces is Hill's fit of ACES.",
+           {.shown_default = R"("none")"}},
+          {"paths", whole(output.paths, {.min = 1, .max = limits::kPaths}), "Paths a pixel, when traced."},
+          {"bounces", whole(output.bounces, {.min = 0, .max = 128}),
+           "How often a traced path may bounce after the first surface."},
+          {"denoise", flag(output.denoise), "Whether traced light is filtered."},
+          {"seed", whole(output.seed, kCount), "Chooses the pattern of traced noise."},
+      },
+      rules_of(output)};
 }
 
 KeyTable camera_keys(Camera& camera) {
@@ -146,6 +161,9 @@ KeyTable camera_keys(Camera& camera) {
            "The horizontal field of view. Alone, it sets the vertical one too."},
           {"near", number(camera.near), "Cuts away what is nearer. Default: from the scene's bounds."},
           {"far", number(camera.far, kPositive), "Cuts away what is farther. Default: from the bounds."},
+          {"aperture", number(camera.aperture, kNotNegative),
+           "The diameter of the lens, in scene units, for depth of field when traced."},
+          {"focus", number(camera.focus, kPositive), "The depth that is sharp. Default: that of the target."},
           {"from_file",
            file_camera_of(camera),
            "The index or name of a camera in the scene's first glTF.",
@@ -164,7 +182,13 @@ KeyTable light_keys(SceneLight& light) {
           {"color", color(light.color), "The light's colour."},
           {"specular_color", color(light.specular_color), "The colour of its highlights. Default: color."},
           {"intensity", number(light.intensity, kNotNegative), "Multiplies both colours."},
-          {"shadows", flag(light.shadows), "Whether meshes block it."},
+          {"shadows", shadows_of(light), "Whether meshes block it. When traced, the default is true."},
+          {"radius", number(light.radius, kNotNegative), "Its size, which softens traced shadows.",
+           kPlacedLightOnly},
+          {"angle",
+           number(light.angle, {.min = 0, .max = 180, .open_max = true}),
+           "Its width in degrees, which softens traced shadows.",
+           {.types = "directional"}},
           {"shadow_softness", number(light.shadow_softness, {.min = 0, .max = 100}),
            "The width of a shadow's edge; 0 is hard."},
           {"direction",

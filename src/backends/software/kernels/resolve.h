@@ -3,6 +3,7 @@
 
 #include <glm/gtc/type_ptr.hpp>
 
+#include "backends/simd/pixels.h"
 #include "backends/software/kernels/fragments.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -105,13 +106,6 @@ class SampleLayers {
 
   Aligned<float, 4 * Samples * kTilePixels> layers_;
 };
-
-HWY_INLINE Int to_rgba8(Shader& shader, const Vec4& mean) {
-  const bool is_opaque = shader.scene.background.w > 0;
-  const Vec4 stored = is_opaque ? Vec4(shader.encode(shader.xyz(mean)), 1.0f) : shader.stored_pixel(mean);
-  return nearest_int(stored.x * 255.0f) | shift_left<8>(nearest_int(stored.y * 255.0f)) |
-         shift_left<16>(nearest_int(stored.z * 255.0f)) | shift_left<24>(nearest_int(stored.w * 255.0f));
-}
 
 using TilePixels = Aligned<int32_t, kTilePixels>;
 

@@ -1,0 +1,1 @@
+diorama_kernel_layer(USES backends/software)

@@ -1,0 +1,160 @@
+#include "backends/trace/trace_scene.h"
+
+#include <tbb/parallel_for_each.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "base/parallel.h"
+
+namespace diorama::trace {
+namespace {
+
+// The share of a hit's distance by which one step of DepthBias brings it nearer.
+constexpr double kLeastDecalStep = 1.0 / (1 << 18);
+constexpr double kDecalStepInPixels = 1.0 / 32;
+constexpr int kMostStackedSteps = 16;
+// Of two faces in one place that are wound both ways, the one that would be drawn wins by a few roundings.
+constexpr double kTwinLead = 1.0 / (1 << 21);
+
+// Flat, or so near it that the inverse would lose a float's precision.
+bool is_singular(const glm::dmat3& linear) {
+  const double longest = std::max({glm::length(linear[0]), glm::length(linear[1]), glm::length(linear[2])});
+  return !(longest > 0 && std::abs(glm::determinant(linear / longest)) > 1e-12);
+}
+
+glm::dmat3 baked_part(const Draw& draw) {
+  const glm::dmat3 linear(draw.transform);
+  return is_singular(linear) ? linear : glm::dmat3(1);
+}
+
+std::vector<const Draw*> traced_draws(const Frame& frame) {
+  std::vector<const Draw*> draws;
+  for (const Draw& draw : *frame.draws) {
+    if (!draw.indices().empty()) draws.push_back(&draw);
+  }
+  if (frame.ground) draws.push_back(frame.ground.get());
+  return draws;
+}
+
+int32_t rays_that_see(const Draw& draw, bool is_ground) {
+  const shader::MaterialFeatures& features = draw.material->features;
+  if (features.shadow_catcher) return kCameraRay | kSeeThroughRay;
+  constexpr int32_t kImageRays = kCameraRay | kSeeThroughRay | kSharpRay;
+  if (draw.mode != DrawMode::solid) return kImageRays;
+  if (draw.casts_shadows) return kRayKinds;
+  // An emitter has to be found both ways, or multiple importance sampling would lose a share of its light.
+  return is_ground || features.emissive ? kImageRays | kScatteredRay : kImageRays;
+}
+
+int32_t rays_stopped_by(const ShaderMaterial& material) {
+  const shader::MaterialFeatures& features = material.features;
+  if (material.blend_mode != BlendMode::opaque || (features.transmission && !features.volume)) return 0;
+  return features.transmission || features.glass ? kScatteredRay : kScatteredRay | kLightRay;
+}
+
+// `lift` is added to the steps of both sides.
+void set_sides(const Draw& draw, const View& view, int lift, Instance& instance) {
+  const double pixel = view.pixel_size().y * (view.perspective ? 1 : view.scale);
+  const double step = std::clamp(pixel * kDecalStepInPixels, kLeastDecalStep, 1e-3);
+  const bool mirrors = glm::determinant(glm::dmat3(draw.transform)) < 0;
+  for (const int back : {0, 1}) {
+    const Winding seen = (back == 1) != mirrors ? Winding::clockwise : Winding::counterclockwise;
+    const int steps =
+        seen == Winding::clockwise ? draw.depth_bias.clockwise : draw.depth_bias.counterclockwise;
+    const double lead = draw.culled == opposite(seen) ? kTwinLead : 0;
+    instance.distance_factors[back] = static_cast<float>(std::max(1 - (steps + lift) * step - lead, 0.5));
+    if (draw.culled == seen) instance.culled_side = kFrontSide << back;
+  }
+}
+
+InstanceShading shading_of(const Draw& draw, const View& view) {
+  const InstanceTransform placed = place(draw, view);
+  InstanceShading shading{{}, {}, &draw, draw.mesh->vertices.data(), draw.indices().data()};
+  for (int column = 0; column < 3; ++column) {
+    shading.to_render[column] = {placed.position[column], placed.handedness};
+    shading.to_normal[column] = {placed.normal[column], 0};
+  }
+  return shading;
+}
+
+void group_by_material(const Frame& frame, TraceScene& scene) {
+  std::map<std::pair<const ShaderMaterial*, std::array<float, 4>>, uint32_t> groups;
+  for (size_t index = 0; index < scene.instances.size(); ++index) {
+    const Draw& draw = *scene.shading[index].draw;
+    const shader::MaterialFeatures& features = draw.material->features;
+    const glm::vec4 ramp =
+        features.world_ramp || features.screen_ramp ? place(draw, frame.view).ramp_plane : glm::vec4(0);
+    const auto [group, is_new] =
+        groups.try_emplace({draw.material.get(), {ramp.x, ramp.y, ramp.z, ramp.w}}, scene.groups.size());
+    scene.group_keys.push_back(group->second - kBlocked);
+    if (!is_new) continue;
+    scene.groups.push_back({draw.material.get(), ramp});
+    scene.has_glass |= features.transmission || features.glass;
+    scene.has_volumes |= features.volume;
+    scene.has_catcher |= features.shadow_catcher;
+  }
+}
+
+}  // namespace
+
+std::vector<const MeshBvh*> BvhCache::update(const std::vector<const Draw*>& draws) {
+  std::map<Key, MeshBvh> used;
+  std::vector<const MeshBvh*> trees;
+  std::vector<std::pair<const Draw*, MeshBvh*>> missing;
+  for (const Draw* draw : draws) {
+    const Key key{draw->mesh, draw->subset, std::bit_cast<std::array<double, 9>>(baked_part(*draw))};
+    used.insert(trees_.extract(key));
+    const auto [entry, is_new] = used.try_emplace(key);
+    if (is_new) missing.emplace_back(draw, &entry->second);
+    trees.push_back(&entry->second);
+  }
+  trees_.clear();
+  tbb::parallel_for_each(missing, [](const std::pair<const Draw*, MeshBvh*>& job) {
+    const Draw& draw = *job.first;
+    *job.second = build_mesh_bvh(draw.mesh->vertices, draw.indices(), baked_part(draw));
+  });
+  trees_.swap(used);
+  return trees;
+}
+
+TraceScene BvhCache::scene_of(const Frame& frame) {
+  const std::vector<const Draw*> draws = traced_draws(frame);
+  const std::vector<const MeshBvh*> trees = update(draws);
+  // Blended faces in one plane lie in the order of their draws, the last on top.
+  std::vector<int> lifts;
+  lifts.reserve(draws.size());
+  for (int stacked = 0; const Draw* draw : draws)
+    lifts.push_back(draw->is_stacked ? stacked++ % kMostStackedSteps : 0);
+
+  TraceScene scene;
+  scene.instances.resize(draws.size());
+  scene.shading.resize(draws.size());
+  std::vector<Bounds> boxes(draws.size());
+  for_each_index(draws.size(), [&](size_t index) {
+    const Draw& draw = *draws[index];
+    const MeshBvh& tree = *trees[index];
+    const glm::dmat4 placing =
+        is_singular(glm::dmat3(draw.transform)) ? translation(draw.transform[3]) : draw.transform;
+    const glm::dmat4 render_from_local = frame.view.render_from(placing) * tree.mesh_from_local;
+    Instance& instance = scene.instances[index];
+    instance.local_from_render = glm::dmat4x3(glm::inverse(render_from_local));
+    instance.nodes = tree.nodes.data();
+    instance.triangles = tree.triangles.data();
+    instance.seen_by = rays_that_see(draw, &draw == frame.ground.get());
+    instance.stops = rays_stopped_by(*draw.material);
+    set_sides(draw, frame.view, lifts[index], instance);
+    scene.shading[index] = shading_of(draw, frame.view);
+    boxes[index] = transform_bounds(render_from_local, tree.bounds);
+  });
+  group_by_material(frame, scene);
+  scene.top = build_instance_bvh(boxes);
+  for (size_t index = 0; index < draws.size(); ++index) {
+    scene.stack_size = std::max(scene.stack_size, scene.top.stack_size + trees[index]->stack_size);
+    for (const float factor : scene.instances[index].distance_factors)
+      scene.slack = std::max(scene.slack, 1 / factor);
+  }
+  return scene;
+}
+
+}  // namespace diorama::trace
