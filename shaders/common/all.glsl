@@ -1,11 +1,13 @@
 // The shared shading code, each file after those that it calls.
 // clang-format off
 #include "shaders/common/vectors.glsl"
+#include "shaders/common/screen.glsl"
 #include "shaders/common/tone.glsl"
 #include "shaders/common/environment.glsl"
 #include "shaders/common/shadow.glsl"
 #include "shaders/common/brdf.glsl"
 #include "shaders/common/lights.glsl"
+#include "shaders/common/occlusion.glsl"
 #include "shaders/common/materials.glsl"
 #include "shaders/common/sheen.glsl"
 #include "shaders/common/iridescence.glsl"

@@ -20,6 +20,10 @@ struct MaterialFeatures {
   bool uniform_opacity;  // the alpha of the texture and the vertices does not count
   bool world_ramp;
   bool screen_ramp;
+  bool depth_shaded;    // see depth_shade
+  bool floor;           // its occlusion is the floor map's
+  bool contact_shadow;  // with shadow_catcher
+  bool anisotropic_filter;
   bool maps;        // has_map() of any slot
   bool second_uvs;  // on_second_uvs() of any slot
 
@@ -45,6 +49,9 @@ struct FrameFeatures {
   bool cube_environment;
   bool blurred_sky;
   bool shadows;
+  bool occlusion;
+  bool sky_shadow;  // the occlusion table is there, and a shadow catcher shows its floor map
+  bool gradient;    // in the background
   bool neutral_tone_map;
   bool aces_tone_map;
   bool srgb_output;
@@ -68,7 +75,17 @@ const int kSquaredRange = 1 << 10;
 const int kSkyTable = 0;
 const int kPrefilteredTable = 1;
 const int kBrdfTable = 2;
-const int kTableCount = 3;
+const int kOcclusionTable = 3;
+const int kTableCount = 4;
+
+// The occlusion table: occlusion.glsl has its layout.
+const int kOcclusionWidth = 2048;
+const int kFloorSide = 256;
+const float kFloorCore = 0.7f;  // the share of the floor map's side whose texels are evenly spaced
+const int kBrickSide = 4;       // in cells
+const float kLeastLevel = -0.25f;
+const float kLevelRange = 1.5f;
+const float kLeastSmoothCosine = 0.7f;  // see side_of
 
 // The prefiltered table stacks latitude-longitude images, each with a border of one texel. Level k of
 // kSpecularLevels is the environment as roughness k / kSpecularLevels reflects it; one more is irradiance.
@@ -141,7 +158,8 @@ struct MaterialBlock {
   float roughness;
   float occlusion_strength;
   int ramp_segments;
-  vec2 unused;
+  int anisotropic_maps;   // a bit for each slot that the anisotropic filter reads
+  float most_taps;        // of that filter
   float cut_out_level;    // the last mipmap that keeps a cut-out's coverage
   float least_alignment;  // below which a highlight is too faint to be worked out
   LayerBlock layers;
@@ -176,14 +194,29 @@ struct LightBlock {
   vec2 unused;
 };
 
+struct OcclusionBlock {
+  // Of (position, 1): to cells of the grid, and to half widths of the floor map's core.
+  vec4 x_row;
+  vec4 y_row;
+  vec4 z_row;
+  vec4 floor_u_row;
+  vec4 floor_v_row;
+  vec3 bricks;  // along each axis
+  float cell;   // its side
+  float strength;
+  float bounce;
+  vec2 unused;
+};
+
 struct SceneBlock {
   vec3 ambient;
   float exposure;  // a factor
   vec3 environment_tint;
   float sky_blur;
-  vec2 environment_turn;  // cosine and sine
-  vec2 sky_size;          // of the image, or of one face
-  vec4 background;        // premultiplied
+  vec2 environment_turn;   // cosine and sine
+  vec2 sky_size;           // of the image, or of one face
+  vec4 background;         // premultiplied; of a gradient, the top row
+  vec4 background_change;  // from there to the bottom row
   float sky_last_level;
   float sky_texels_per_radian;
   float pixel_angle;  // in radians; 0 in an orthographic view
@@ -196,6 +229,12 @@ struct SceneBlock {
   vec2 backdrop_size;
   float backdrop_last_level;
   float world_per_render;  // the inverse of View::scale
+
+  vec4 contact_area;    // the centre and half size, in X and Z, of where a contact shadow is whole
+  vec2 image_size;      // in pixels of the output
+  float contact_reach;  // how much farther it reaches
+  float unused;
+  OcclusionBlock occlusion;
 };
 
 // The ray of pixel position (x, y) starts at origin + x origin_dx + y origin_dy, and likewise runs

@@ -20,6 +20,7 @@ SHADER_FN Vec4 pattern(In(Fragment) fragment) {
   Vec4 color = Vec4(vec4(1.0f));
   if (has_map(kBaseColorMap)) color = read_map(kBaseColorMap, fragment);
   if (features.world_ramp || features.screen_ramp) color = Vec4(xyz(color) * ramp_color(fragment), color.w);
+  if (features.depth_shaded) color = Vec4(xyz(color) * depth_shade(fragment.position), color.w);
   return color;
 }
 
@@ -41,6 +42,7 @@ SHADER_FN ShadingPoint plain_point(Vec3 position, Vec3 view, Vec3 normal, Vec3 t
   point.view = view;
   point.normal = normal;
   point.facing = normal;
+  point.side = normal;
   point.cone_angle = scene.pixel_angle;
   point.base = material.color * max(tint, Vec3(0.0f));
   point.emissive = Vec3(material.emissive);
@@ -90,7 +92,7 @@ SHADER_FN void read_finish(In(Fragment) fragment, InOut(ShadingPoint) point) {
     point.roughness = point.roughness * texel.y;
     point.metallic = point.metallic * texel.z;
   }
-  if (has_map(kOcclusionMap)) {
+  if (features.pbr && has_map(kOcclusionMap)) {
     point.occlusion = mix(Real(1.0f), read_map(kOcclusionMap, fragment).x, material.occlusion_strength);
   }
 }
@@ -100,6 +102,7 @@ SHADER_FN Vec4 shade_fragment(In(Fragment) fragment) {
   Vec4 texel = pattern(fragment);
   ShadingPoint point = base_point(fragment, texel);
   if (frame_features.shadows) point.facing = unit(fragment.facing);
+  if (frame_features.occlusion) point.side = side_of(fragment.normal, unit(fragment.facing));
   if (features.shadow_catcher) return Vec4(Vec3(0.0f), material.opacity * caught_shadow(point));
 
   read_finish(fragment, point);

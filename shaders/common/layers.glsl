@@ -197,14 +197,14 @@ SHADER_CALL Vec3 environment_irradiance(Vec3 normal) {
 }
 
 // The specular layer and the body, under the environment and in front of the backdrop.
-SHADER_FN Seen base_surroundings(In(ShadingPoint) point, In(Layers) layers) {
+SHADER_FN Seen base_surroundings(In(ShadingPoint) point, In(Layers) layers, In(Occlusion) occlusion) {
   Real roughness = point.roughness;
   if (features.anisotropy)
     roughness = sqrt(0.5f * (square(roughness) + stretched_alpha(square(roughness), layers)));
   Vec3 entry = brdf_entry(kAlbedoBlock, layers.n_dot_v, roughness);
   Interface top = albedo_interface(point, layers, Vec2(entry.x, entry.y));
 
-  Vec3 irradiance = environment_irradiance(point.normal);
+  Vec3 irradiance = environment_irradiance(occlusion.normal);
   Real reflectance = largest(mix(layers.reflectance, point.base, point.metallic));
   Vec3 reflected = Vec3(scene.ambient);
   if (frame_features.environment && features.anisotropy) {
@@ -214,6 +214,10 @@ SHADER_FN Seen base_surroundings(In(ShadingPoint) point, In(Layers) layers) {
     reflected = reflected + reflected_environment(point, point.normal, lobe, irradiance);
   }
   Vec3 scattered = layers.diffuse * (scene.ambient + irradiance);
+  if (frame_features.occlusion) {
+    reflected = reflected * specular_reach(occlusion, point, roughness);
+    scattered = scattered * diffuse_reach(occlusion, point.base);
+  }
   if (features.diffuse_transmission)
     scattered =
         scattered + layers.diffuse_transmission * (scene.ambient + environment_irradiance(-point.normal));
@@ -238,11 +242,13 @@ SHADER_FN Seen coated(Seen under, Real passing, Vec3 radiance) {
 }
 
 SHADER_FN Seen shade_layers(In(ShadingPoint) point, In(Layers) layers) {
-  Seen seen = base_surroundings(point, layers);
+  Occlusion occlusion = occlusion_at(point);
+  Seen seen = base_surroundings(point, layers, occlusion);
   if (features.sheen) {
     Vec3 light = Vec3(scene.ambient);
     if (frame_features.environment)
       light = light + sheen_environment(point.normal, point.view, layers.n_dot_v, layers.sheen_roughness);
+    if (frame_features.occlusion) light = light * diffuse_reach(occlusion, point.base);
     Real albedo = sheen_albedo(layers.n_dot_v, layers.sheen_roughness);
     seen = coated(seen, layers.under_sheen, light * layers.sheen_color * (albedo * point.occlusion));
   }
@@ -256,6 +262,8 @@ SHADER_FN Seen shade_layers(In(ShadingPoint) point, In(Layers) layers) {
       Lobe lobe = reflection_lobe(brdf_entry(kAlbedoBlock, cosine, roughness), cosine, roughness, 1.0f);
       light = light + reflected_environment(point, normal, lobe, environment_irradiance(normal));
     }
+    if (frame_features.occlusion)
+      light = light * specular_reach(occlusion, point, layers.clearcoat_roughness);
     seen = coated(seen, 1.0f - layers.clearcoat, light * (layers.clearcoat * point.occlusion));
   }
   FOR_EACH_LIGHT(seen.radiance = seen.radiance + layered_light(lights[index], kind, point, layers));

@@ -6,6 +6,7 @@ struct ShadingPoint {
   Vec3 view;
   Vec3 normal;
   Vec3 facing;      // the face's own normal, on the side that is seen; only where the frame has shadows
+  Vec3 side;        // see side_of; only where the frame has occlusion
   Real cone_angle;  // radians that reflections sweep across one pixel
   Vec3 base;
   Vec3 emissive;

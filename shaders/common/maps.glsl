@@ -24,9 +24,14 @@ struct Fragment {
   vec4 ramp_plane;  // takes a position, or a place on the screen, to 0..1 along the ramp
 };
 
+SHADER_FN Vec2 in_texels(In(MapBlock) map, Vec2 step) {
+  return Vec2((map.u_row.x * step.x + map.u_row.y * step.y) * map.width,
+              (map.v_row.x * step.x + map.v_row.y * step.y) * map.height);
+}
+
 SHADER_FN Real texels_squared(In(MapBlock) map, Vec2 step) {
-  return square((map.u_row.x * step.x + map.u_row.y * step.y) * map.width) +
-         square((map.v_row.x * step.x + map.v_row.y * step.y) * map.height);
+  Vec2 texels = in_texels(map, step);
+  return square(texels.x) + square(texels.y);
 }
 
 // The level of detail is that of the OpenGL 3.3 specification's equation 3.21, worked out here
@@ -40,7 +45,41 @@ SHADER_FN Vec2 place_on_map(In(MapBlock) map, Vec2 uv) {
               map.v_row.x * uv.x + map.v_row.y * uv.y + map.v_row.z);
 }
 
+// Trilinear taps along the major axis of the pixel's ellipse on the map, each as wide as the minor axis
+// (McCormack et al. 1999). A driver's own filter is not used, as no two are alike.
+SHADER_CALL Vec4 read_map_anisotropically(int slot, In(MapBlock) map, Uv uv) {
+  Vec2 across = in_texels(map, uv.dx);
+  Vec2 down = in_texels(map, uv.dy);
+  // The axes' squares are the eigenvalues of [xx xy; xy yy], and the major one runs along `way` on the
+  // screen.
+  Real xx = square(across.x) + square(across.y);
+  Real xy = across.x * down.x + across.y * down.y;
+  Real yy = square(down.x) + square(down.y);
+  Real spread = sqrt(square(0.5f * (xx - yy)) + square(xy));
+  Real major = max(0.5f * (xx + yy) + spread, 1.0f);
+  Real ratio = max(min(sqrt(major / max(major - 2.0f * spread, 1.0f)), material.most_taps), 1.0f);
+  Vec2 way =
+      Vec2(select(xx > yy, 0.5f * (xx - yy) + spread, xy), select(xx > yy, xy, 0.5f * (yy - xx) + spread));
+  way = way * (inversesqrt(max(square(way.x) + square(way.y), 1e-20f)) * (1.0f - 1.0f / ratio));
+  Vec2 span = uv.dx * way.x + uv.dy * way.y;
+  Real level = 0.5f * log2(max(major / square(ratio), 1.0f));
+  Real taps = -floor(0.05f - ratio);
+
+  Vec4 mean = Vec4(vec4(0.0f));
+  for (int tap = 0; tap < int(material.most_taps); ++tap) {
+    Mask counts = taps > float(tap);
+    if (!any_lane(counts)) break;
+    Real along = (float(tap) - 0.5f * (taps - 1.0f)) / max(taps - 1.0f, 1.0f);
+    // A running mean keeps an alpha of 1 exactly.
+    mean = mix(mean, sample_map(slot, place_on_map(map, uv.at + span * along), level),
+               select(counts, Real(1.0f / float(tap + 1)), 0.0f));
+  }
+  return mean;
+}
+
 SHADER_FN Vec4 read_map_at(int slot, In(MapBlock) map, In(Uv) uv) {
+  if (features.anisotropic_filter && (material.anisotropic_maps & (1 << slot)) != 0)
+    return read_map_anisotropically(slot, map, uv);
   return sample_map(slot, place_on_map(map, uv.at), level_of_detail(map, uv));
 }
 

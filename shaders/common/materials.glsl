@@ -1,15 +1,19 @@
 // The radiance that each type of material sends to the eye.
 
 SHADER_FN Vec3 shade_mirror(In(ShadingPoint) point) {
-  return point.base * sharp_environment(mirrored(point.view, point.normal), point.cone_angle);
+  Vec3 seen = point.base * sharp_environment(mirrored(point.view, point.normal), point.cone_angle);
+  if (frame_features.occlusion) return seen * specular_reach(occlusion_at(point), point, 0.0f);
+  return seen;
 }
 
 SHADER_FN Vec3 shade_phong(In(ShadingPoint) point) {
   Lighting lighting = gather_lights(point);
   Vec3 specular = lighting.specular * point.specular;
   if (features.tint_specular) specular = specular * point.base;
-  Vec3 diffuse = scene.ambient + lighting.diffuse;
-  if (features.phong_tints) diffuse = scene.ambient * material.ambient + lighting.diffuse * material.diffuse;
+  Vec3 ambient = Vec3(scene.ambient);
+  if (frame_features.occlusion) ambient = ambient * diffuse_reach(occlusion_at(point), point.base);
+  Vec3 diffuse = ambient + lighting.diffuse;
+  if (features.phong_tints) diffuse = ambient * material.ambient + lighting.diffuse * material.diffuse;
   Vec3 lit = point.base * diffuse + specular;
   if (features.mirror) return mix(lit, shade_mirror(point), material.reflectivity);
   return lit;
@@ -38,11 +42,16 @@ SHADER_FN Vec3 shade_pbr(In(ShadingPoint) point) {
   Vec3 albedo = brdf_entry(kAlbedoBlock, n_dot_v, point.roughness);
   Vec3 specular = Vec3(scene.ambient);
   Vec3 diffuse = Vec3(scene.ambient);
+  Occlusion occlusion = occlusion_at(point);
   if (frame_features.environment) {
-    Vec3 irradiance = diffuse_environment(point.normal);
+    Vec3 irradiance = diffuse_environment(occlusion.normal);
     Lobe lobe = reflection_lobe(albedo, n_dot_v, point.roughness, largest(point.specular));
     specular = specular + reflected_environment(point, point.normal, lobe, irradiance);
     diffuse = diffuse + irradiance;
+  }
+  if (frame_features.occlusion) {
+    specular = specular * specular_reach(occlusion, point, point.roughness);
+    diffuse = diffuse * diffuse_reach(occlusion, point.base);
   }
   Vec2 terms = Vec2(albedo.x, albedo.y);
   Real coat = specular_albedo(kDielectricReflectance, terms);
@@ -70,8 +79,15 @@ SHADER_FN Vec3 shade_point(In(ShadingPoint) point) {
   return radiance;
 }
 
-// The share of the shadow-casting lights that does not arrive.
+// The share of the shadow-casting lights that does not arrive, laid over that of the sky.
 SHADER_FN Real caught_shadow(In(ShadingPoint) point) {
   Lighting lighting = gather_lights(point);
-  return dot(lighting.specular, vec3(1.0f)) / max(dot(lighting.diffuse, vec3(1.0f)), 1e-30f);
+  Real lost = dot(lighting.specular, vec3(1.0f)) / max(dot(lighting.diffuse, vec3(1.0f)), 1e-30f);
+  if (features.contact_shadow && frame_features.sky_shadow) {
+    lost = mix(lost, Real(1.0f), floor_shadow(point.position).y);
+  } else if (frame_features.occlusion) {
+    lost = mix(Real(1.0f), lost, occlusion_at(point).open);
+  }
+  if (features.contact_shadow) return lost * contact_fade(point.position);
+  return lost;
 }

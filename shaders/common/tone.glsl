@@ -41,10 +41,10 @@ SHADER_FN Vec3 tone_map(Vec3 exposed) {
   return Vec3(saturate(color.x), saturate(color.y), saturate(color.z));
 }
 
-// One sample's premultiplied, exposed radiance, tone-mapped and laid over the background.
-SHADER_FN Vec4 over_background(Vec4 layers) {
+// One sample's premultiplied, exposed radiance, tone-mapped and laid over its background_at.
+SHADER_FN Vec4 over_background(Vec4 layers, Vec4 background) {
   Vec3 color = tone_map(xyz(layers) * (1.0f / max(layers.w, 1e-6f))) * layers.w;
-  return Vec4(color, layers.w) + Vec4(scene.background) * (1.0f - layers.w);
+  return Vec4(color, layers.w) + background * (1.0f - layers.w);
 }
 
 // The sRGB curve of IEC 61966-2-1. The power is a fit in two square roots, within 0.01 of a level.

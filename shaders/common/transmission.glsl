@@ -7,13 +7,6 @@ struct Seen {
   Vec3 background;
 };
 
-// Where a point lies on the image, from 0 to 1.
-SHADER_FN Vec2 place_on_image(Vec3 position) {
-  Real w = max(dot(position, vec3(scene.image_w_row)) + scene.image_w_row.w, 1e-20f);
-  return Vec2((dot(position, vec3(scene.image_u_row)) + scene.image_u_row.w) / w,
-              (dot(position, vec3(scene.image_v_row)) + scene.image_v_row.w) / w);
-}
-
 // Four taps, `reach` texels from the centre, round off the creases of one bilinear tap.
 SHADER_FN Vec4 backdrop_level(Vec2 at, Real level, Real reach) {
   Real step = reach * power_of_two(level);

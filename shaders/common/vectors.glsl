@@ -8,6 +8,11 @@ SHADER_FN Real saturate(Real x) { return min(max(x, 0.0f), 1.0f); }
 
 SHADER_FN Real square(Real x) { return x * x; }
 
+SHADER_FN Real smooth_step(Real t) {
+  Real x = saturate(t);
+  return x * x * (3.0f - 2.0f * x);
+}
+
 SHADER_FN Real largest(Vec3 v) { return max(v.x, max(v.y, v.z)); }
 
 SHADER_FN Vec3 xyz(Vec4 v) { return Vec3(v.x, v.y, v.z); }

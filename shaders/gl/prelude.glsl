@@ -54,6 +54,14 @@ vec3 sample_table(int table, vec2 at) {
   return sample_texels(tables[2], at);
 }
 
+vec4 sample_occlusion(vec2 at) {
+  return textureLod(tables[kOcclusionTable], at / vec2(textureSize(tables[kOcclusionTable], 0)), 0.0);
+}
+
+vec4 occlusion_bytes(vec2 texel) {
+  return floor(texelFetch(tables[kOcclusionTable], ivec2(texel), 0) * 255.0 + 0.5);
+}
+
 vec4 sample_backdrop(vec2 at, float level) { return textureLod(backdrop, at, level); }
 
 vec4 shadow_texels(float x, float y) {

@@ -19,6 +19,7 @@ ShaderMaterial unlit(ShaderMaterial material) {
   material.features.world_ramp = lit.world_ramp;
   material.features.screen_ramp = lit.screen_ramp;
   material.features.resamples_cut_out = lit.resamples_cut_out;
+  material.features.anisotropic_filter = lit.anisotropic_filter;
   material.features.maps = base.sampler.texture != nullptr;
   material.features.second_uvs = material.features.maps && base.second_uvs;
   return material;

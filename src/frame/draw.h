@@ -9,6 +9,7 @@
 
 #include "frame/blocks.h"
 #include "frame/view.h"
+#include "geometry/point_spacing.h"
 #include "geometry/support_bounds.h"
 #include "image/texture.h"
 #include "model/material.h"
@@ -66,6 +67,13 @@ struct DepthBias {
   bool operator==(const DepthBias&) const = default;
 };
 
+// How a draw's points look, where they are more than squares of one size.
+struct PointStyle {
+  std::shared_ptr<const PointSpacing> spacing{};  // sizes them in place of Draw::stroke_width, unless null
+  bool is_round = false;
+  float depth_shading = 0;  // its strength
+};
+
 // One mesh at one place.
 struct Draw {
   std::shared_ptr<const Mesh> mesh{};
@@ -81,6 +89,8 @@ struct Draw {
   bool casts_shadows = true;
   DrawMode mode = DrawMode::solid;  // lines count as a wireframe
   double stroke_width = 1;          // of lines or points, in pixels of the output
+  PointStyle points{};
+  bool is_annotation = false;  // it is in the picture, but not in the depth, normal and id images
 
   // For faces that coincide with others: see prepare/coincident_faces.h.
   std::shared_ptr<const Buffer<uint32_t>> subset{};  // replaces the mesh's indices, unless null

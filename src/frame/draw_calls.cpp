@@ -52,7 +52,7 @@ DrawCall opaque_texels(const Draw& draw) {
 std::vector<DrawCall> aov_draw_calls(const Frame& frame) {
   std::vector<DrawCall> calls;
   const auto add = [&](const Draw& draw) {
-    if (draw.mesh->indices.empty() || draw.material->features.shadow_catcher) return;
+    if (draw.mesh->indices.empty() || draw.is_annotation || draw.material->features.shadow_catcher) return;
     calls.push_back(unblended(whole_draw(draw), kLeastVisibleOpacity));
   };
   for (const Draw& draw : *frame.draws) add(draw);

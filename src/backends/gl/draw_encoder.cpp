@@ -181,9 +181,11 @@ Variant DrawEncoder::variant_for(const DrawCall& call, Purpose purpose) const {
   if (shades) {
     variant.features = material.features;
     variant.frame_features = frame_->features;
+    variant.frame_features.gradient = false;
     if (takes_lights(material.features)) variant.light_kinds = light_kinds_;
   } else {
     variant.features.vertex_colors = variant.cuts_out && material.features.vertex_colors;
+    variant.features.anisotropic_filter = material.features.anisotropic_filter;
     variant.features.resamples_cut_out = material.features.resamples_cut_out;
     variant.features.sided_by_winding = purpose == Purpose::aov && material.features.sided_by_winding;
     variant.features.grazing_normals = purpose == Purpose::aov && material.features.grazing_normals;
@@ -193,13 +195,14 @@ Variant DrawEncoder::variant_for(const DrawCall& call, Purpose purpose) const {
     variant.samples = frame_->multisamples;
     variant.multisampled = variant.samples > 1;
   }
+  const size_t most_maps = most_maps_ - (variant.frame_features.occlusion && most_maps_ > 0 ? 1 : 0);
   for (const MapSlotInfo& info : kMapSlots) {
     const BoundMap& map = material.maps[info.slot];
     const bool is_read =
         shades || (info.slot == kBaseColorMap && variant.cuts_out) ||
         (info.slot == kNormalMap && purpose == Purpose::aov) ||
         (call.skips_glass && (info.slot == kTransmissionMap || info.slot == kMetallicRoughnessMap));
-    if (map.sampler.texture && is_read && variant.maps.size() < most_maps_)
+    if (map.sampler.texture && is_read && variant.maps.size() < most_maps)
       variant.maps.push_back({info.slot, map.second_uvs});
   }
   return variant;

@@ -56,7 +56,7 @@ class FramePasses {
     image.resize(frame.width, frame.height);
     const bool blends = !frame.calls.empty() && frame.calls.back().blend_mode == BlendMode::blended;
     const bool is_simple = !has_many_lights(frame) && !blends && frame.backdrop_calls.empty() &&
-                           frame.grid == 1 && frame.background.a == 255;
+                           frame.grid == 1 && frame.background.a == 255 && !frame.features.gradient;
     for (const Region& region : regions_of(frame)) {
       if (is_simple) {
         draw_display_colors(frame, region);
@@ -199,6 +199,7 @@ class FramePasses {
     reader.frame_features.neutral_tone_map = frame.features.neutral_tone_map;
     reader.frame_features.aces_tone_map = frame.features.aces_tone_map;
     reader.frame_features.srgb_output = frame.features.srgb_output;
+    reader.frame_features.gradient = frame.features.gradient;
     reader.grid = frame.grid;
     const GLenum format = resolved == Purpose::radiance ? GL_RGBA32F : GL_RGBA8;
     pixels_.bind({region.size, 1, {format}});

@@ -19,8 +19,9 @@ enum BlockBinding : GLuint { scene_binding, material_binding, light_binding, vie
 constexpr int kFirstTableUnit = 0;
 constexpr int kShadowUnit = kFirstTableUnit + shader::kTableCount;
 constexpr int kBackdropUnit = kShadowUnit + 1;
-constexpr int kSharedSamplers = kBackdropUnit + 1;  // those that any mesh shader may read
-constexpr int kRadianceUnit = kSharedSamplers;
+// Those that any mesh shader may read. The occlusion table takes the place of a map.
+constexpr int kSharedSamplers = kBackdropUnit;
+constexpr int kRadianceUnit = kBackdropUnit + 1;
 constexpr int kSpareUnit = kRadianceUnit + 1;  // for making textures
 constexpr int kFirstMapUnit = kSpareUnit + 1;  // a variant's maps follow, in its order
 

@@ -59,8 +59,8 @@ HWY_INLINE Vec4 blend(const TexelQuad& quad, Encoding encoding) {
   return encoding == Encoding::linear8 ? blend<Encoding::linear8>(quad) : blend<Encoding::rgb9e5>(quad);
 }
 
-// Bilinear, at texel coordinates that stay inside a single-level texture.
-inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
+// For a bilinear filter, at texel coordinates that stay inside a single-level texture.
+HWY_INLINE TexelQuad table_quad(const Texture& table, const Vec2& at) {
   const Real x = min(max(at.x - 0.5f, 0.0f), static_cast<float>(table.width - 1));
   const Real y = min(max(at.y - 0.5f, 0.0f), static_cast<float>(table.height - 1));
   const Real left = min(floor(x), static_cast<float>(table.width - 2));
@@ -68,10 +68,26 @@ inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
   const auto first = each_lane(nearest_int(top) * table.width + nearest_int(left));
   const Vec4 upper = gather4(table.texels.data(), first);
   const Vec4 lower = gather4(table.texels.data() + table.width, first);
-  const Vec4 color =
-      blend({bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x - left, y - top},
-            table.encoding);
+  return {bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x - left, y - top};
+}
+
+inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
+  const Vec4 color = blend(table_quad(table, at), table.encoding);
   return {color.x, color.y, color.z};
+}
+
+// Of a table in Encoding::linear8, with its alpha.
+inline HWY_NOINLINE Vec4 sample_bytes(const Texture& table, const Vec2& at) {
+  return blend<Encoding::linear8>(table_quad(table, at));
+}
+
+// One texel's four bytes, each from 0 to 255.
+HWY_INLINE Vec4 fetch_bytes(const Texture& table, const Vec2& texel) {
+  const Int x = nearest_int(min(max(texel.x, 0.0f), static_cast<float>(table.width - 1)));
+  const Int y = nearest_int(min(max(texel.y, 0.0f), static_cast<float>(table.height - 1)));
+  const Int bits = bits_of(gather4(table.texels.data(), each_lane(y * table.width + x)).x);
+  return {to_real(bit_field<0, 8>(bits)), to_real(bit_field<8, 8>(bits)), to_real(bit_field<16, 8>(bits)),
+          to_real(bit_field<24, 8>(bits))};
 }
 
 // Bilinear and clamped, each lane in its own whole level. `uv` has its origin at the top left.

@@ -43,6 +43,14 @@ struct Shader {
     return sample_texels(*context.frame->tables[table], at);
   }
 
+  HWY_INLINE Vec4 sample_occlusion(const Vec2& at) const {
+    return sample_bytes(*context.frame->tables[kOcclusionTable], at);
+  }
+
+  HWY_INLINE Vec4 occlusion_bytes(const Vec2& texel) const {
+    return fetch_bytes(*context.frame->tables[kOcclusionTable], texel);
+  }
+
   HWY_INLINE Vec4 sample_backdrop(const Vec2& at, Real level) const {
     return sample_pyramid(context.backdrops[backdrop].levels, at, level);
   }

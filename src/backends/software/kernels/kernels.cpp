@@ -100,11 +100,22 @@ HWY_NOINLINE void color_tile(const RasterPass& pass, int column, int row, const 
       if (!std::exchange(is_layered, true)) paint_opaque(pass, tile, contents, layers);
       paint(pass, &call, tile.fragments, tile.corner(), layers);
     });
-    if (is_layered) return resolve(shader, layers, pass.shading.frame->grid, pixels);
+    if (is_layered) return resolve(shader, layers, tile.corner().y, pass.shading.frame->grid, pixels);
   }
   PixelSums<Samples> sums;
   paint_opaque(pass, tile, contents, sums);
-  resolve(shader, sums, pass.shading.frame->grid, pixels);
+  resolve(shader, sums, tile.corner().y, pass.shading.frame->grid, pixels);
+}
+
+// Through the very arithmetic of a tile with triangles that show nowhere, as the bins do not decide a value.
+HWY_NOINLINE void fill_gradient(const RasterPass& pass, int row, const Window<Rgba8>& window) {
+  Shader shader(pass.shading, kNoMaterial);
+  const int grid = pass.shading.frame->grid;
+  TilePixels pixels;
+  resolve(shader, PixelSums<1>(), row * kTileSide, grid, pixels);
+  for (int y = 0; y < window.size.y; ++y)
+    std::fill_n(window.first + y * window.stride, window.size.x,
+                std::bit_cast<Rgba8>(pixels[y * kTileSide / grid]));
 }
 
 void draw_colors(const RasterPass& pass, TileRun run, const Target<Rgba8>& target) {
@@ -116,7 +127,9 @@ void draw_colors(const RasterPass& pass, TileRun run, const Target<Rgba8>& targe
         .copy(pixels.data(), kTileSide / frame.grid);
   };
   for_each_tile(pass, run, frame.shows_sky, draw, [&](const TileRun& empty) HWY_ATTR {
-    Window(pass, target, empty, frame.grid).fill(frame.background);
+    const Window window(pass, target, empty, frame.grid);
+    if (frame.features.gradient) return fill_gradient(pass, run.row, window);
+    window.fill(frame.background);
   });
 }
 

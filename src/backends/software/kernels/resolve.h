@@ -37,13 +37,13 @@ class PixelSums {
   }
 
   // Premultiplied, over the background.
-  HWY_INLINE Vec4 mean(Shader& shader, int first) const {
+  HWY_INLINE Vec4 mean(Shader& /*shader*/, int first, const Vec4& background) const {
     Int low, high;
     load_records(&sums_[2 * first], low, high);
     const Vec4 covered = Vec4(to_real(bit_field<0, 16>(low)), to_real(bit_field<16, 16>(low)),
                               to_real(bit_field<0, 16>(high)), to_real(bit_field<16, 16>(high))) *
                          (0.25f / kOne);
-    return covered + Vec4(shader.scene.background) * (1.0f - covered.w);
+    return covered + background * (1.0f - covered.w);
   }
 
  private:
@@ -66,11 +66,12 @@ class SampleLayers {
       lay_over(&colors[lane].x, list.samples(first + lane), list.pixel(first + lane));
   }
 
-  HWY_INLINE Vec4 mean(Shader& shader, int first) const {
+  HWY_INLINE Vec4 mean(Shader& shader, int first, const Vec4& background) const {
     Vec4 sum(vec4(0));
     for (int sample = 0; sample < Samples; ++sample) {
       const float* layers = &layers_[4 * (first * Samples + sample)];
-      sum = sum + shader.over_background(gather4([layers](int lane) { return layers + 4 * Samples * lane; }));
+      sum = sum + shader.over_background(gather4([layers](int lane) { return layers + 4 * Samples * lane; }),
+                                         background);
     }
     return sum * (1.0f / Samples);
   }
@@ -110,11 +111,16 @@ class SampleLayers {
 using TilePixels = Aligned<int32_t, kTilePixels>;
 
 // Fills the first (kTileSide / grid) squared of `pixels`, each the mean of grid x grid of the tile's.
+// `top` is the tile's first row.
 template <class Canvas>
-HWY_INLINE void resolve(Shader& shader, const Canvas& canvas, int grid, TilePixels& pixels) {
+HWY_INLINE void resolve(Shader& shader, const Canvas& canvas, int top, int grid, TilePixels& pixels) {
+  const auto mean = [&](int first) HWY_ATTR {
+    const Real y = to_real(shift_right<kTileBits>(lane_numbers() + first) + top) + 0.5f;
+    return canvas.mean(shader, first, shader.background_at(y));
+  };
   if (grid == 1) {
     for (int first = 0; first < kTilePixels; first += kLanes)
-      store(to_rgba8(shader, canvas.mean(shader, first)), &pixels[first]);
+      store(to_rgba8(shader, mean(first)), &pixels[first]);
     return;
   }
   const int side = kTileSide / grid;
@@ -122,7 +128,7 @@ HWY_INLINE void resolve(Shader& shader, const Canvas& canvas, int grid, TilePixe
   sums.fill(glm::vec4(0));
   for (int first = 0; first < kTilePixels; first += kLanes) {
     Aligned<glm::vec4> lanes;
-    store_records(canvas.mean(shader, first), lanes);
+    store_records(mean(first), lanes);
     const int shift = std::countr_zero(static_cast<unsigned>(grid));
     glm::vec4* row = &sums[(first / kTileSide >> shift) * side];
     for (int lane = 0; lane < kLanes; ++lane) row[(first % kTileSide + lane) >> shift] += lanes[lane];

@@ -188,7 +188,9 @@ class PathStep {
     const Vec3 hidden = tile_.frame.shows_sky ? visible_sky(shader_, rays_.direction,
                                                             paths_.cone_angle * (0.5f / tile_.footprint))
                                               : Vec3(1 / shader_.scene.exposure);
-    tile_.add(paths_.sums + kCatcherSum, hidden * paths_.throughput * shader_.material.opacity, live_);
+    Real opacity = shader_.material.opacity;
+    if (shader_.features.contact_shadow) opacity = opacity * shader_.contact_fade(surface.fragment.position);
+    tile_.add(paths_.sums + kCatcherSum, hidden * paths_.throughput * opacity, live_);
     if (is_first_) record_depth();
     Bsdf bsdf(shader_, surface, query(sequence));
     bsdf.share_sample(kBodyLobes);

@@ -57,11 +57,12 @@ HWY_NOINLINE Composite composite(Shader& shader, const TracePass& pass, const Fi
 
 void resolve_colors(const TracePass& pass, const Film& film, int row, std::span<Rgba8> pixels) {
   Shader shader(pass.shading, kFilmMaterial);
+  const Vec4 background = shader.background_at(static_cast<float>(row) + 0.5f);
   for (int x = 0; x < film.width; x += kLanes) {
     // The shadow is black, and stays out of the tone map.
     const auto [layers, shadow] = composite(shader, pass, film, x, row);
     const Real rest = max(1.0f - shadow, 1e-6f);
-    Vec4 color = shader.over_background(layers * (1.0f / rest)) * rest;
+    Vec4 color = shader.over_background(layers * (1.0f / rest), background) * rest;
     color.w = shader.saturate(color.w + shadow);
     const Aligned<int32_t> lanes = each_lane(to_rgba8(shader, color));
     std::memcpy(&pixels[x], lanes.data(), std::min(film.width - x, kLanes) * sizeof(Rgba8));
