@@ -25,7 +25,7 @@ include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 include(cmake/kernels.cmake)
 
-foreach(layer base image geometry model formats scene frame assets prepare
+foreach(layer base image geometry model formats scene frame assets occlusion prepare
     backends/simd backends/software backends/trace backends/gl batch cli)
   add_subdirectory(src/${layer})
 endforeach()

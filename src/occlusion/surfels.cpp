@@ -1,0 +1,268 @@
+#include "occlusion/surfels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "frame/draw_calls.h"
+
+namespace diorama {
+namespace {
+
+using shader::kBrickSide;
+
+constexpr float kSampleSpacing = 0.6f;  // in cells; no point of a triangle is farther from a sample
+constexpr float kGlassOpacity = 0.15f;  // about what one sheet reflects, over all angles
+constexpr size_t kMostMeasuredTriangles = 1 << 20;
+
+bool is_sampled(const Draw& draw) { return draw.mode == DrawMode::solid && !draw.material->features.floor; }
+
+// Of the nearest texel of the base colour map.
+float texture_alpha(const ShaderMaterial& material, const glm::vec2& uv) {
+  const Sampler& sampler = material.maps[kBaseColorMap].sampler;
+  const shader::MapBlock& map = material.block.maps[kBaseColorMap];
+  const auto texel = [&](const glm::vec3& row, Wrap wrap, int side) {
+    float t = glm::dot(row, glm::vec3(uv, 1));
+    if (wrap == Wrap::repeat) t -= std::floor(t);
+    if (wrap == Wrap::mirror) t = 1 - std::abs(t - 2 * std::floor(t / 2) - 1);
+    return t > 0 ? std::min(static_cast<int>(std::min(t, 1.0f) * static_cast<float>(side)), side - 1) : 0;
+  };
+  const Texture& texture = *sampler.texture;
+  const size_t row = texel(map.v_row, sampler.wrap_v, texture.height);
+  const uint32_t bits = texture.texels[row * texture.width + texel(map.u_row, sampler.wrap_u, texture.width)];
+  return static_cast<float>(bits >> 24) / 255;
+}
+
+// Of a draw that is cut out or blended, at a point of one of its triangles.
+float opacity_at(const Draw& draw, const std::array<uint32_t, 3>& corners, const glm::vec3& weights) {
+  const Mesh& mesh = *draw.mesh;
+  const ShaderMaterial& material = *draw.material;
+  const BoundMap& map = material.maps[kBaseColorMap];
+  glm::vec2 uv(0);
+  float alpha = 0;
+  for (int k = 0; k < 3; ++k) {
+    uv += (map.second_uvs ? mesh.second_uvs[corners[k]] : mesh.vertices[corners[k]].uv) * weights[k];
+    if (material.features.vertex_colors) alpha += mesh.colors[corners[k]].w * weights[k];
+  }
+  if (!material.features.vertex_colors || material.features.uniform_opacity) alpha = 1;
+  if (map.sampler.texture && !material.features.uniform_opacity) alpha *= texture_alpha(material, uv);
+  alpha *= material.block.opacity;
+  if (material.blend_mode == BlendMode::masked) return alpha >= material.cutoff ? 1 : 0;
+  return std::clamp(alpha, 0.0f, 1.0f);
+}
+
+// Sums samples of triangles by cell, and in a cell by the signed axis nearest to their normal. That keeps
+// apart the two faces of a thin wall, and the two walls of a crease.
+class SurfelSampler {
+ public:
+  explicit SurfelSampler(const CellGrid& grid) : size_(grid.size()) {
+    result_.grid = grid;
+    result_.brick_numbers.resize(grid.brick_count());
+    sums_.emplace_back();  // 0 ends a list
+  }
+
+  bool is_full() const { return sums_.size() > kMostSurfels || result_.bricks.size() >= kMostBricks; }
+
+  void add(const Draw& draw) {
+    const glm::mat4x3 to_cells(result_.grid.cells_from_world() * draw.transform);
+    const glm::dmat3 to_normal = normal_matrix(draw.transform);
+    to_normal_ = to_normal / std::max({glm::length(to_normal[0]), glm::length(to_normal[1]),
+                                       glm::length(to_normal[2]), 1e-300});
+    opacity_ = casts_shadow(draw) ? 1 : draw.casts_shadows ? kGlassOpacity : 0;
+    const Mesh& mesh = *draw.mesh;
+    for (size_t first = 0; first < mesh.indices.size() && !is_full(); first += 3) {
+      Triangle triangle;
+      bool is_inside = true;
+      for (int k = 0; k < 3; ++k) {
+        triangle.corners[k] = mesh.indices[first + k];
+        const glm::vec3 point = to_cells * glm::vec4(mesh.vertices[triangle.corners[k]].position, 1);
+        triangle.points[k] = point;
+        for (int axis = 0; axis < 3; ++axis)
+          is_inside &= point[axis] > kSampleSpacing && point[axis] < size_[axis] - kSampleSpacing - 0.01f;
+      }
+      if (is_inside) add_triangle(draw, triangle);
+    }
+  }
+
+  Surfels finish() {
+    result_.all.reserve(sums_.size());
+    for (size_t index = 0; index < result_.bricks.size(); ++index) {
+      result_.bricks[index].first_surfel = static_cast<uint32_t>(result_.all.size());
+      for (const uint32_t head : heads_[index]) {
+        for (uint32_t at = head; at != 0; at = sums_[at].next) result_.all.push_back(mean(sums_[at].surfel));
+      }
+      result_.bricks[index].end_surfel = static_cast<uint32_t>(result_.all.size());
+    }
+    return std::move(result_);
+  }
+
+ private:
+  struct Triangle {
+    std::array<uint32_t, 3> corners;
+    std::array<glm::vec3, 3> points;
+  };
+
+  struct Sum {
+    Surfel surfel{};  // each field times the area
+    int facing = 0;
+    uint32_t next = 0;
+  };
+
+  // About three surfels fall in a texel of a depth map, and any one of them stops its ray. A sliver or a
+  // wire counts for less than a whole cell.
+  static Surfel mean(const Surfel& sum) {
+    const float opacity = std::min(sum.blocking / sum.area, 1.0f);
+    const float solidity = std::min(4 * sum.area * sum.area, 1.0f);
+    return {sum.position / sum.area, sum.area, glm::normalize(sum.face / sum.area),
+            solidity * (1 - std::sqrt(1 - opacity)), glm::normalize(sum.normal / sum.area)};
+  }
+
+  static int facing_of(const glm::vec3& normal) {
+    const glm::vec3 size = glm::abs(normal);
+    const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
+    return 2 * axis + (normal[axis] < 0 ? 1 : 0);
+  }
+
+  // Rows run along the longest edge, so that a sliver takes one.
+  void add_triangle(const Draw& draw, Triangle triangle) {
+    auto& [corners, points] = triangle;
+    const auto squared = [&](int k) {
+      const glm::vec3 edge = triangle.points[(k + 1) % 3] - triangle.points[k];
+      return glm::dot(edge, edge);
+    };
+    const int longest = squared(0) >= std::max(squared(1), squared(2)) ? 0 : squared(1) >= squared(2) ? 1 : 2;
+    std::ranges::rotate(corners, corners.begin() + longest);
+    std::ranges::rotate(points, points.begin() + longest);
+    const glm::vec3 cross = glm::cross(points[1] - points[0], points[2] - points[0]);
+    const float area = glm::length(cross) / 2;
+    if (!(area > 1e-12f)) return;
+    const glm::vec3 face = cross / (2 * area);
+    const int facing = facing_of(face);
+    glm::mat3 normals;
+    for (int k = 0; k < 3; ++k) normals[k] = shading_normal(draw.mesh->vertices[corners[k]].normal, face);
+
+    const glm::mat3 places(points[0], points[1], points[2]);
+    const float base = std::sqrt(squared(0));
+    const int rows = static_cast<int>(2 * area / base / kSampleSpacing) + 1;
+    for (int row = 0; row < rows; ++row) {
+      const float up = (static_cast<float>(row) + 0.5f) / static_cast<float>(rows);
+      // A sliver's first row follows its base, which is longer than its middle.
+      const float width = 1 - static_cast<float>(row) / static_cast<float>(rows);
+      const int count = static_cast<int>(base * width / kSampleSpacing) + 1;
+      const float share = 2 * area * (1 - up) / static_cast<float>(rows * count);
+      for (int column = 0; column < count; ++column) {
+        const float along = (static_cast<float>(column) + 0.5f) / static_cast<float>(count);
+        const float lift =
+            base <= kSampleSpacing ? 1.0f / 3 : up * std::min(4 * std::min(along, 1 - along), 1.0f);
+        const glm::vec3 weights((1 - along) * (1 - lift), along * (1 - lift), lift);
+        const bool is_solid = draw.material->blend_mode == BlendMode::opaque;
+        const float opacity = opacity_ * (is_solid ? 1 : opacity_at(draw, corners, weights));
+        add_sample({places * weights, share, face, opacity, normals * weights}, facing);
+      }
+    }
+  }
+
+  // As side_of in shaders/common/occlusion.glsl chooses it.
+  glm::vec3 shading_normal(const glm::vec3& own, const glm::vec3& face) const {
+    const glm::vec3 normal = to_normal_ * own;
+    const float length = glm::length(normal);
+    const float along = glm::dot(normal, face);
+    return std::abs(along) > shader::kLeastSmoothCosine * length ? normal / std::copysign(length, along)
+                                                                 : face;
+  }
+
+  uint32_t brick_at(const glm::ivec3& place) {
+    uint32_t& number = result_.brick_numbers[result_.grid.index_of(place)];
+    if (number == 0) {
+      result_.bricks.push_back({place, 0, 0});
+      heads_.emplace_back();
+      number = static_cast<uint32_t>(result_.bricks.size());
+    }
+    return number - 1;
+  }
+
+  void add_sample(const Surfel& sample, int facing) {
+    const glm::ivec3 low = glm::ivec3(sample.position - kSampleSpacing) / kBrickSide;
+    const glm::ivec3 high = glm::ivec3(sample.position + kSampleSpacing) / kBrickSide;
+    if (low != low_ || high != high_) {
+      for (int corner = 0; corner < 8; ++corner)
+        brick_at({corner & 1 ? high.x : low.x, corner & 2 ? high.y : low.y, corner & 4 ? high.z : low.z});
+      low_ = low;
+      high_ = high;
+    }
+    const glm::ivec3 cell(sample.position);
+    const glm::ivec3 within = cell % kBrickSide;
+    uint32_t& head =
+        heads_[brick_at(cell / kBrickSide)][(within.z * kBrickSide + within.y) * kBrickSide + within.x];
+    uint32_t at = head;
+    while (at != 0 && sums_[at].facing != facing) at = sums_[at].next;
+    if (at == 0) {
+      sums_.push_back({.facing = facing, .next = head});
+      at = head = static_cast<uint32_t>(sums_.size() - 1);
+    }
+    Surfel& sum = sums_[at].surfel;
+    sum.position += sample.position * sample.area;
+    sum.area += sample.area;
+    sum.face += sample.face * sample.area;
+    sum.blocking += sample.blocking * sample.area;
+    sum.normal += sample.normal * sample.area;
+  }
+
+  glm::vec3 size_;
+  Surfels result_;
+  std::vector<std::array<uint32_t, size_t{1} * kBrickSide * kBrickSide * kBrickSide>>
+      heads_;  // a list a cell
+  std::vector<Sum> sums_;
+  glm::ivec3 low_{-1}, high_{-1};  // the bricks round the latest sample
+  glm::mat3 to_normal_{1};         // of the draw that is being added
+  float opacity_ = 1;
+};
+
+}  // namespace
+
+CellGrid CellGrid::around(const Bounds& bounds, const glm::dvec3& anchor, double cell) {
+  const auto brick_of = [&](const glm::dvec3& point, double spare) {
+    return glm::ivec3(glm::floor(((point - anchor) / cell + spare) / double{kBrickSide}));
+  };
+  const glm::ivec3 first = brick_of(bounds.min, -1);
+  return {anchor, cell, first, brick_of(bounds.max, 1) - first + 1};
+}
+
+glm::dmat4 CellGrid::cells_from_world() const {
+  return translation(-first * kBrickSide) * scaling(glm::dvec3(1 / cell)) * translation(-anchor);
+}
+
+double surface_area(std::span<const Draw> draws, const Bounds& bounds) {
+  size_t triangles = 0;
+  for (const Draw& draw : draws) triangles += is_sampled(draw) ? draw.mesh->primitive_count() : 0;
+  const size_t step = triangles / kMostMeasuredTriangles * 2 + 1;  // odd, so as not to beat with quads
+  const glm::dvec3 reach = bounds.size() / 2.0 + 1e-3 * largest_component(bounds.size());
+  double area = 0;
+  size_t next = 0;
+  for (const Draw& draw : draws) {
+    if (!is_sampled(draw)) continue;
+    const Mesh& mesh = *draw.mesh;
+    const glm::dmat4x3 centred(translation(-bounds.center()) * draw.transform);
+    for (; next < mesh.primitive_count(); next += step) {
+      std::array<glm::dvec3, 3> points{};
+      for (size_t k = 0; k < 3; ++k)
+        points[k] = centred * glm::dvec4(mesh.vertices[mesh.indices[3 * next + k]].position, 1);
+      const glm::dvec3 farthest =
+          glm::max(glm::abs(points[0]), glm::max(glm::abs(points[1]), glm::abs(points[2])));
+      if (glm::all(glm::lessThanEqual(farthest, reach)))
+        area += glm::length(glm::cross(points[1] - points[0], points[2] - points[0])) / 2;
+    }
+    next -= mesh.primitive_count();
+  }
+  return area * static_cast<double>(step);
+}
+
+std::optional<Surfels> sample_surfels(std::span<const Draw> draws, const CellGrid& grid) {
+  SurfelSampler sampler(grid);
+  for (const Draw& draw : draws) {
+    if (is_sampled(draw)) sampler.add(draw);
+    if (sampler.is_full()) return std::nullopt;
+  }
+  return sampler.finish();
+}
+
+}  // namespace diorama
