@@ -11,6 +11,12 @@ unset(CMAKE_MESSAGE_LOG_LEVEL)
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 # Static archives, because each shared library adds to the time that every run takes to start.
 find_library(WEBP_LIBRARY NAMES libwebp.a webp REQUIRED)
+# From libwebp 1.3 on, the static encoder needs this too.
+find_library(SHARPYUV_LIBRARY NAMES libsharpyuv.a sharpyuv)
+if(SHARPYUV_LIBRARY)
+  list(APPEND WEBP_LIBRARY ${SHARPYUV_LIBRARY})
+endif()
+find_library(DEFLATE_LIBRARY NAMES libdeflate.a deflate REQUIRED)
 find_library(ZLIB_LIBRARY NAMES libz.a z REQUIRED)
 find_library(DRACO_LIBRARY NAMES libdraco.a draco REQUIRED)
 find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)

@@ -23,10 +23,13 @@ class NamedFiles {
   // Whether `path` is one of the files, under this name or any other.
   bool contains(const std::filesystem::path& path) const;
 
+  // The device and inode of each.
+  const std::set<std::pair<uint64_t, uint64_t>>& identities() const { return identities_; }
+
  private:
   FileAccess& files_;
   std::set<std::filesystem::path> scanned_;
-  std::set<std::pair<uint64_t, uint64_t>> identities_;  // device and inode
+  std::set<std::pair<uint64_t, uint64_t>> identities_;
 };
 
 }  // namespace diorama

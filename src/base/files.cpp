@@ -314,6 +314,12 @@ bool FileAccess::has_read(const fs::path& path) const {
   return read_.contains({status.st_dev, status.st_ino});
 }
 
+void FileAccess::forget() {
+  touched_.clear();
+  read_.clear();
+  listings_.clear();
+}
+
 std::vector<fs::path> FileAccess::touched() const {
   const std::lock_guard lock(mutex_);
   return {touched_.begin(), touched_.end()};

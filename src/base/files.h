@@ -76,13 +76,19 @@ class FileAccess {
   // Whether `path` is a file that read() has returned, under this name or any other.
   bool has_read(const std::filesystem::path& path) const;
 
+  // Forgets all paths and listings, so that a long job's memory does not grow. No other call may be under
+  // way.
+  void forget();
+
+  const std::optional<std::filesystem::path>& root() const { return root_; }
+  bool allows(const std::filesystem::path& path) const;
+
  private:
   using FoldedNames = std::map<std::string, std::string>;  // a folder's entries, by fold_name
 
   FileHead read_up_to(size_t most, const std::filesystem::path& file, const Location& named_at);
   const FoldedNames& folded_names(const std::filesystem::path& folder);
   void touch(const std::filesystem::path& path);
-  bool allows(const std::filesystem::path& path) const;
   void admit(const std::filesystem::path& path, const Location& named_at);
   bool exists(const std::filesystem::path& path);
   std::optional<std::filesystem::path> find_folded(const std::filesystem::path& folder,

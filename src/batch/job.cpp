@@ -4,8 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
+#include <climits>
 #include <stdexcept>
 #include <utility>
 
@@ -13,35 +12,17 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "formats/registry.h"
+#include "prepare/dropped_maps.h"
 
 namespace diorama {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kStandardInput = "<stdin>";
-
-Bytes read_standard_input() {
-  constexpr size_t kPiece = size_t{64} << 10;
-  constexpr size_t kMostBytes = size_t{1} << 30;  // a pipe may never end
-  Bytes text;
-  while (true) {
-    const size_t size = text.size();
-    if (size >= kMostBytes) fail_input({kStandardInput}, "the scene is past the limit of 1 GiB");
-    text.resize(size + kPiece);
-    const ssize_t got = read(STDIN_FILENO, text.data() + size, kPiece);
-    if (got < 0 && errno != EINTR) {
-      fail_input({kStandardInput}, "cannot read it: " + to_lower(std::generic_category().message(errno)));
-    }
-    text.resize(size + std::max<ssize_t>(got, 0));
-    if (got == 0) return text;
-  }
-}
-
 Scene read_input(const fs::path& file, std::span<const Override> overrides, FileAccess& files,
                  Diagnostics& warnings) {
   if (file == "-") {
-    Bytes text = read_standard_input();
+    Bytes text = read_stream(STDIN_FILENO, kStandardInput);
     model_formats().require_scene(kStandardInput, view(text));
     return read_scene(std::move(text), kStandardInput, {}, overrides, files, warnings);
   }
@@ -50,57 +31,32 @@ Scene read_input(const fs::path& file, std::span<const Override> overrides, File
   return scene_for_model(file, overrides, files, warnings);
 }
 
-Input plan_input(const InputName& name, const JobOptions& options, FileAccess& files) {
-  Input input{name};
-  if (input.name.empty())
-    input.name = name.argument == "-" ? "stdin" : fs::path(name.argument).stem().string();
-  try {
-    input.scene = read_input(name.argument, options.overrides, files, input.warnings);
-    input.scene.is_traced = options.traced;
-    if (options.clip) keep_clip_where_found(input.scene, files, input.warnings);
-    take_frames_from_clips(input.scene, files);
-  } catch (...) {
-    Error error = current_error(name.argument);
-    if (error.fault() == Fault::usage) throw;
-    input.error = std::move(error);
-    return input;
-  }
-  // A turntable that the scene already has keeps its mode and turns.
-  std::optional<Animation>& animation = input.scene.animation;
-  if (options.turntable && animation && !animation->turntable) animation->turntable.emplace();
-  const FrameChoice& choice = options.frames;
-  input.frames = {choice.first, std::min(choice.last.value_or(limits::kFrames), input.length() - 1),
-                  choice.step};
-  return input;
-}
-
-void refuse_missing_frames(const Job& job, const FrameChoice& choice) {
-  int longest = 0;
-  for (const Input& input : job.inputs) {
-    if (input.error) return;  // it may be the one that has them
-    longest = std::max(longest, input.length());
-  }
-  const int last = choice.last.value_or(choice.first);
-  if (last < longest) return;
-  throw Error(
-      Fault::usage, {.key = "--frames"},
-      fmt::format("there is no frame {}; frames count from 0, and the last is {}", last, longest - 1));
+bool sets_size(const Override& change) {
+  const std::string path = to_lower(change.path);
+  return path == "output.width" || path == "output.height";
 }
 
 }  // namespace
 
-FrameRange Job::own_frames(const Input& input) const {
-  const FrameRange& all = input.frames;
-  const int64_t first_shard = input.position * all.count() % shard.count;
+ImageKey Input::image(int64_t index) const {
+  return {static_cast<int>(index / frames.count()), frames[static_cast<int>(index % frames.count())]};
+}
+
+void Input::refuse(const Error& cause) {
+  error = cause;
+  frames = {};
+}
+
+ImageRange Job::own_images(const Input& input) const {
+  const int64_t all = input.image_count();
+  const int64_t first_shard = input.position % shard.count * (all % shard.count) % shard.count;
   const int64_t skipped = (shard.index - first_shard + shard.count) % shard.count;
-  if (skipped >= all.count()) return {};
-  const int64_t step = std::min<int64_t>(int64_t{all.step} * shard.count, limits::kFrames);
-  return {all[static_cast<int>(skipped)], all.last, static_cast<int>(step)};
+  return {skipped, (all - skipped + shard.count - 1) / shard.count, shard.count};
 }
 
 int64_t Job::own_image_count() const {
   int64_t count = 0;
-  for (const Input& input : inputs) count += own_frames(input).count();
+  for (const Input& input : inputs) count += own_images(input).count;
   return count;
 }
 
@@ -110,22 +66,84 @@ void Job::judge(Diagnostics& warnings) const {
   throw Error(Fault::input, std::exchange(warnings, {}));
 }
 
-Job plan_job(const JobOptions& options, FileAccess& files) {
-  Job job{.shard = options.shard, .strict = options.strict};
-  job.inputs.reserve(options.inputs.size());
-  for (const InputName& name : options.inputs) {
-    job.inputs.push_back(plan_input(name, options, files));
-    job.inputs.back().position = std::ssize(job.inputs) - 1;
+JobPlanner::JobPlanner(const JobOptions& options, FileAccess& files)
+    : options_(options),
+      root_(files.root()),
+      inputs_(options.inputs, options.input_list, options.opens_folders, files),
+      views_(options.views, std::ranges::none_of(options.overrides, sets_size), files) {}
+
+void JobPlanner::keep_paths(std::vector<fs::path>& folders) {
+  keeps_paths_ = true;
+  inputs_.note_folders_in(&folders);
+}
+
+Input JobPlanner::plan_input(const InputName& name, FileAccess& files) {
+  Input input{name};
+  input.position = planned_inputs_++;
+  if (input.error) return input;
+  try {
+    input.scene = read_input(name.argument, options_.overrides, files, input.warnings);
+    input.scene.is_traced = options_.traced;
+    if (options_.clip) keep_clip_where_found(input.scene, files, input.warnings);
+    take_frames_from_clips(input.scene, files);
+    input.views = views_.views_of(input.scene, input.warnings);
+  } catch (...) {
+    const Error error = current_error(name.argument);
+    if (error.fault() == Fault::usage) throw;
+    input.refuse(error);
+    return input;
   }
-  refuse_missing_frames(job, options.frames);
+  // A turntable that the scene already has keeps its mode and turns.
+  std::optional<Animation>& animation = input.scene.animation;
+  if (options_.turntable && animation && !animation->turntable) animation->turntable.emplace();
+  const FrameChoice& choice = options_.frames;
+  input.frames = {choice.first, std::min(choice.last.value_or(limits::kFrames), input.length() - 1),
+                  choice.step};
+  return input;
+}
+
+void JobPlanner::refuse_missing_frames() const {
+  const int last = options_.frames.last.value_or(options_.frames.first);
+  if (last < longest_ || longest_ == INT_MAX) return;
+  throw Error(
+      Fault::usage, {.key = "--frames"},
+      fmt::format("there is no frame {}; frames count from 0, and the last is {}", last, longest_ - 1));
+}
+
+Job JobPlanner::next(FileAccess& files) {
+  Job job{.shard = options_.shard,
+          .strict = options_.strict,
+          .is_first = planned_inputs_ == 0,
+          .earlier_images = planned_images_};
+  if (!job.is_first && !keeps_paths_) files.forget();
+  size_t listed = 0;
+  for (const InputName* name = nullptr; (name = inputs_.peek(files)) != nullptr; inputs_.pop()) {
+    if (name->origin != InputName::Origin::argument && listed++ == kInputsInPart) break;
+    const Input& input = job.inputs.emplace_back(plan_input(*name, files));
+    longest_ = std::max(longest_, input.error ? INT_MAX : input.length());
+  }
+  planned_images_ += job.own_image_count();
+  job.is_last = inputs_.peek(files) == nullptr;
+  if (job.is_last) refuse_missing_frames();
   return job;
 }
 
+int64_t JobPlanner::count_remaining_images() const {
+  JobPlanner ahead = *this;
+  ahead.keeps_paths_ = false;
+  ahead.inputs_.note_folders_in(nullptr);
+  FileAccess files(root_);
+  while (ahead.inputs_.peek(files)) ahead.next(files);
+  return ahead.planned_images_ - planned_images_;
+}
+
 std::shared_ptr<const PreparedScene> prepare_input(const Job& job, const Input& input, AssetCache& assets,
-                                                   Diagnostics& warnings) {
+                                                   Diagnostics& warnings, size_t most_maps) {
   warnings = input.warnings;
   if (input.error) throw Error(*input.error);
-  auto prepared = std::make_shared<const PreparedScene>(prepare_scene(input.scene, assets, warnings));
+  auto prepared =
+      std::make_shared<const PreparedScene>(prepare_scene(input.scene, assets, warnings, *input.views));
+  warn_of_dropped_maps(*prepared, most_maps, warnings);
   job.judge(warnings);
   return prepared;
 }

@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
+#include <utility>
 
 #include "assets/asset_cache.h"
 #include "prepare/build_frame.h"
-#include "prepare/dropped_maps.h"
 
 namespace diorama {
 namespace {
@@ -25,18 +25,21 @@ struct OpenInput {
   Diagnostics warnings;
   std::optional<Error> load_error;
   double load_ms = 0;
+  size_t blank_images = 0;
   std::atomic<bool> failed = false;
 };
 
 // One image on its way. Slots are used in turn, and keep their pixel memory.
 struct Slot {
   std::shared_ptr<OpenInput> source;
-  int number = 0;
+  std::optional<ImageKey> key;  // none in a slot that stands for the whole input
   int64_t index = 0;
   bool opens_input = false;
   std::optional<Frame> frame;
   double render_ms = 0;
+  bool is_blank = false;
   Image image;
+  RadianceImage radiance, albedo;
   AovImage aovs;
   std::optional<RenderedImage> rendered;
   std::function<void()> finish;
@@ -44,20 +47,27 @@ struct Slot {
 };
 
 // One image for each thread and one more keeps every thread busy, unless they are too large.
-size_t slot_count(const Job& job, const Sink& sink) {
+size_t slot_count(const Job& job, const Passes& passes) {
   constexpr int64_t kBudgetBytes = int64_t{1} << 30;
   constexpr int kEncoderBytes = 8;  // a pixel, beside the image itself
   int64_t pixels = 1;
   for (const Input& input : job.inputs) {
-    pixels = std::max(pixels, int64_t{input.scene.output.width} * input.scene.output.height);
+    for (const SceneView& view : *input.views) {
+      const glm::ivec2 size = image_size(input.scene, view);
+      pixels = std::max(pixels, int64_t{size.x} * size.y);
+    }
   }
-  const int64_t bytes = sizeof(Rgba8) + kEncoderBytes + (sink.needs_aovs() ? 2 * sizeof(AovSample) : 0);
+  // A pass is held about twice over while it is encoded, and radiance once more.
+  const int64_t bytes = sizeof(Rgba8) + kEncoderBytes + (passes.aovs ? 2 * sizeof(AovSample) : 0) +
+                        ((passes.radiance ? 3 : 0) + (passes.albedo ? 2 : 0)) * sizeof(glm::vec4);
   const int threads = tbb::this_task_arena::max_concurrency();
   return std::clamp<int64_t>(kBudgetBytes / (pixels * bytes), 1, threads == 1 ? 1 : threads + 1);
 }
 
 bool is_blank(const Slot& slot, const Summary& summary) {
   if (!slot.frame || summary.triangles + summary.lines + summary.points == 0) return false;
+  if (slot.image.pixels.empty())
+    return std::ranges::all_of(slot.radiance.pixels, [](const glm::vec4& pixel) { return pixel.w == 0; });
   return std::ranges::all_of(slot.image.pixels,
                              [plain = slot.frame->background](Rgba8 pixel) { return pixel == plain; });
 }
@@ -66,11 +76,13 @@ class JobPipeline {
  public:
   JobPipeline(const Job& job, FileAccess& files, Renderer& renderer, Sink& sink, JobObserver& observer)
       : job_(job),
-        assets_(files),
+        passes_(sink.passes()),
+        assets_(files, passes_.parts ? AssetCache::Parts::always : AssetCache::Parts::on_request),
         renderer_(renderer),
         sink_(sink),
         observer_(observer),
-        slots_(slot_count(job, sink)) {}
+        slots_(slot_count(job, passes_)),
+        earlier_images_(job.earlier_images) {}
 
   void run() {
     using Mode = tbb::filter_mode;
@@ -113,27 +125,32 @@ class JobPipeline {
   Slot* next_image() {
     for (; next_input_ < job_.inputs.size(); ++next_input_) {
       const Input& input = job_.inputs[next_input_];
-      if (input.error && !open_) return &fill_slot(input, 0, 0);
-      const FrameRange frames = job_.own_frames(input);
-      while (next_frame_ < frames.count() && !(open_ && open_->failed)) {
-        const int position = next_frame_++;
-        const int64_t index = earlier_images_ + position;
-        if (sink_.wants(input, frames[position], index)) return &fill_slot(input, frames[position], index);
+      if (input.error && !open_) return &fill_slot(input, std::nullopt, 0);
+      const ImageRange images = job_.own_images(input);
+      const auto has_failed = [&] { return input.error || (open_ && open_->failed); };
+      while (next_image_ < images.count && !has_failed()) {
+        const ImageKey key = input.image(images[next_image_]);
+        const int64_t index = earlier_images_ + next_image_++;
+        if (sink_.wants(input, key, index)) return &fill_slot(input, key, index);
       }
-      earlier_images_ += frames.count();
-      next_frame_ = 0;
+      if (!std::exchange(has_offered_scene_, true) && !has_failed() &&
+          sink_.wants_scene(input, images.count > 0, open_ != nullptr))
+        return &fill_slot(input, std::nullopt, 0);
+      earlier_images_ += images.count;
+      next_image_ = 0;
+      has_offered_scene_ = false;
       open_.reset();
     }
     return nullptr;
   }
 
   // Images finish in order and no more are under way than there are slots, so the next is free.
-  Slot& fill_slot(const Input& input, int number, int64_t index) {
+  Slot& fill_slot(const Input& input, const std::optional<ImageKey>& key, int64_t index) {
     Slot& slot = slots_[started_++ % slots_.size()];
     slot.opens_input = !open_;
     if (!open_) open_ = std::make_shared<OpenInput>(input);
     slot.source = open_;
-    slot.number = number;
+    slot.key = key;
     slot.index = index;
     return slot;
   }
@@ -141,9 +158,7 @@ class JobPipeline {
   void load(OpenInput& source) {
     const Stopwatch watch;
     try {
-      source.prepared = prepare_input(job_, source.input, assets_, source.warnings);
-      warn_of_dropped_maps(*source.prepared, renderer_.most_maps(), source.warnings);
-      job_.judge(source.warnings);
+      source.prepared = prepare_input(job_, source.input, assets_, source.warnings, renderer_.most_maps());
       const std::lock_guard lock(latest_prepared_mutex_);
       latest_prepared_ = source.prepared;
     } catch (...) {
@@ -156,37 +171,60 @@ class JobPipeline {
     OpenInput& source = *slot.source;
     tbb::collaborative_call_once(source.loading, [&] { load(source); });
     if (source.load_error) throw Error(*source.load_error);
+    if (!slot.key) return;
     const Stopwatch watch;
-    slot.frame = build_frame(*source.prepared, slot.number);
+    slot.frame = build_frame(*source.prepared, slot.key->frame, source.input.view(*slot.key));
     slot.render_ms = watch.milliseconds();
   }
 
   void render(Slot& slot) {
     if (!slot.frame) return;
     const Stopwatch watch;
-    renderer_.render(*slot.frame, slot.image);
-    if (sink_.needs_aovs()) renderer_.render_aovs(*slot.frame, slot.aovs);
+    if (passes_.colors) renderer_.render(*slot.frame, slot.image);
+    if (passes_.radiance) renderer_.render_radiance(*slot.frame, slot.radiance);
+    if (passes_.aovs) renderer_.render_aovs(*slot.frame, slot.aovs);
+    if (passes_.albedo) renderer_.render_albedo(*slot.frame, slot.albedo);
     slot.render_ms += watch.milliseconds();
+  }
+
+  void warn_of_blank(const Input& input, Diagnostics& warnings) const {
+    warn(warnings, {input.scene.source},
+         std::string(input.views->size() > 1 ? "every view" : "the image") +
+             " shows only the background: every surface is culled, transparent, too small to see or of the "
+             "background's colour");
+    job_.judge(warnings);
   }
 
   void hand_over(Slot& slot) {
     OpenInput& source = *slot.source;
-    // A frame of a sequence may well be empty. A still's one slot has the warnings to itself.
-    if (!source.input.is_sequence() && source.warnings.empty() && is_blank(slot, source.prepared->summary)) {
-      warn(source.warnings, {source.input.scene.source},
-           "the image shows only the background: every surface is culled, transparent, too small to see or "
-           "of the background's colour");
-      job_.judge(source.warnings);
+    const Input& input = source.input;
+    if (!slot.key || !slot.frame) {
+      slot.finish = sink_.take_scene(input, *source.prepared);
+      return;
     }
-    slot.finish = sink_.take(slot.rendered.emplace(
-        RenderedImage{source.input, *source.prepared, source.warnings, slot.number, slot.index, slot.image,
-                      slot.aovs, slot.opens_input ? source.load_ms : 0, slot.render_ms}));
+    // A frame of a sequence may well be empty, and so may one view of many. A lone image has the warnings to
+    // itself.
+    slot.is_blank =
+        !input.is_sequence() && source.warnings.empty() && is_blank(slot, source.prepared->summary);
+    if (slot.is_blank && input.views->size() == 1) warn_of_blank(input, source.warnings);
+    slot.finish = sink_.take(slot.rendered.emplace(RenderedImage{
+        input, *source.prepared, source.warnings, *slot.key, slot.index, *slot.frame, slot.image,
+        slot.radiance, slot.aovs, slot.albedo, slot.opens_input ? source.load_ms : 0, slot.render_ms}));
+  }
+
+  void count_blank_view(OpenInput& source) {
+    const size_t views = source.input.views->size();
+    if (views == 1 || ++source.blank_images < views) return;
+    Diagnostics warnings;
+    warn_of_blank(source.input, warnings);
+    observer_.warned(warnings);
   }
 
   void finish(Slot& slot) {
     OpenInput& source = *slot.source;
     if (slot.opens_input) observer_.warned(source.warnings);
     attempt(slot, slot.finish);
+    if (std::exchange(slot.is_blank, false)) attempt(slot, [&] { count_blank_view(source); });
     if (slot.error && !source.failed) {
       const Fault fault = slot.error->fault();
       if (fault == Fault::backend || fault == Fault::output) throw Error(*slot.error);
@@ -201,6 +239,7 @@ class JobPipeline {
   }
 
   const Job& job_;
+  Passes passes_;
   AssetCache assets_;
   Renderer& renderer_;
   Sink& sink_;
@@ -208,8 +247,9 @@ class JobPipeline {
   std::vector<Slot> slots_;
 
   size_t next_input_ = 0;
-  int next_frame_ = 0;
-  int64_t earlier_images_ = 0;
+  int64_t next_image_ = 0;
+  bool has_offered_scene_ = false;
+  int64_t earlier_images_;
   size_t started_ = 0;
   std::shared_ptr<OpenInput> open_;
 

@@ -19,16 +19,28 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-// One drawn image.
+// What a sink needs of each image.
+struct Passes {
+  bool colors = true;
+  bool radiance = false;
+  bool aovs = false;
+  bool albedo = false;
+  bool parts = false;  // that models are loaded with their named parts apart
+};
+
+// One drawn image. Each raster is empty unless the sink needs that pass.
 struct RenderedImage {
   const Input& input;
   const PreparedScene& prepared;
   const Diagnostics& warnings;
-  int frame;
+  ImageKey key;
   int64_t index;  // among the images of this shard
+  const Frame& frame;
   const Image& image;
-  const AovImage& aovs;  // empty unless the sink needs them
-  double load_ms;        // an input's first image bears all of it
+  const RadianceImage& radiance;
+  const AovImage& aovs;
+  const RadianceImage& albedo;
+  double load_ms;  // an input's first image bears all of it
   double render_ms;
 };
 
@@ -37,14 +49,21 @@ class Sink {
  public:
   virtual ~Sink() = default;
 
-  virtual bool needs_aovs() const { return false; }
+  virtual Passes passes() const { return {}; }
 
   // Whether to draw this image at all. Called in the job's order.
-  virtual bool wants(const Input& /*input*/, int /*frame*/, int64_t /*index*/) { return true; }
+  virtual bool wants(const Input& /*input*/, const ImageKey& /*image*/, int64_t /*index*/) { return true; }
 
-  // Does the slow work, on several shots at once. What it returns is then called one at a time in
-  // the job's order, and may still use the shot.
+  // Does the slow work, on several images at once. What it returns is then called one at a time in
+  // the job's order, and may still use the image.
   virtual std::function<void()> take(const RenderedImage& rendered) = 0;
+
+  // The same two for an input as a whole, after its images. It `is_own` if this shard has any of those,
+  // and `is_loaded` if any was wanted.
+  virtual bool wants_scene(const Input& /*input*/, bool /*is_own*/, bool /*is_loaded*/) { return false; }
+  virtual std::function<void()> take_scene(const Input& /*input*/, const PreparedScene& /*prepared*/) {
+    return [] {};
+  }
 };
 
 // Told about a job one call at a time, in the job's order.
@@ -53,7 +72,7 @@ class JobObserver {
   virtual ~JobObserver() = default;
 
   virtual void warned(const Diagnostics& warnings) = 0;
-  // The input's remaining frames are left out.
+  // The input's remaining images are left out.
   virtual void failed(const Input& input, const Error& error) = 0;
 };
 

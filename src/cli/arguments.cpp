@@ -60,12 +60,18 @@ class Command {
   }
 
   // `most` is -1 for any number.
-  void inputs(const char* name, int least, int most, const char* help, std::vector<InputName>& inputs) {
+  CLI::Option* inputs(const char* name, int least, int most, const char* help,
+                      std::vector<InputName>& inputs) {
     const auto take = [&inputs](const CLI::results_t& arguments) {
       for (const std::string& argument : arguments) inputs.push_back({argument});
       return true;
     };
-    app_.add_option(name, take, help)->required()->expected(least, most)->allow_extra_args(most < 0);
+    return app_.add_option(name, take, help)->required()->expected(least, most)->allow_extra_args(most < 0);
+  }
+
+  // Called if this is the subcommand that was given.
+  void on_chosen(std::function<void()> call) {
+    app_.preparse_callback([call = std::move(call)](size_t) { call(); });
   }
 
  private:
@@ -73,6 +79,25 @@ class Command {
 };
 
 constexpr const char* kInputHelp = "A scene file, a model file, or - for a scene on standard input";
+
+// Any number of inputs, among them folders and a list.
+void add_batch_inputs(Command& command, JobOptions& job) {
+  command
+      .inputs("INPUT", 1, -1,
+              "A scene file, a model file, a folder of models, or - for a scene on standard input",
+              job.inputs)
+      ->required(false);
+  command.value("--inputs", "FILE", "Also the paths in this file, one on each line; - for standard input",
+                job.input_list);
+  command.on_chosen([&job] { job.opens_folders = true; });
+}
+
+void add_views_flag(Command& command, JobOptions& job) {
+  command.value("--views", "LIST",
+                "Names of the scene's views, or front, back, left, right, top, bottom, iso,\n"
+                "ring:N and sphere:N, divided by commas; or a transforms.json",
+                job.views);
+}
 
 void add_reading_flags(Command& command, Options& options) {
   command.value("--set", "PATH=VALUE", "Change a scene key, such as camera.fov=30; may be repeated",
@@ -118,6 +143,7 @@ void add_drawing_flags(Command& command, Options& options) {
       [&](const std::string& text) { options.backend.device = parse_count("--device", text, 0, INT_MAX); });
   command.value("--isa", "NAME", "The instruction set of software and trace, as `devices` lists it",
                 options.backend.instruction_set);
+  add_views_flag(command, job);
   command.value("--turntable", "FRAMES", "Circle the scene once in this many frames",
                 [&](const std::string& text) {
                   job.overrides.push_back(parse_turntable(text));
@@ -135,24 +161,38 @@ void add_render(CLI::App& program, Invocation& invocation) {
                   {"diorama render model.glb",
                    "diorama render scene.json -o out.png --size 1920x1080 --set camera.fov=30",
                    "diorama render model.glb --turntable 120 -o spin/{frame}.png",
+                   "diorama render models/ --views front,left,iso -o 'shots/{dir}/{name}_{view}.webp'",
                    "diorama render models/*.stl --size 256x256 -o thumbs/ --contact-sheet all.png"});
   Options& options = invocation.options;
   OutputOptions& output = options.output;
-  command.inputs("INPUT", 1, -1, kInputHelp, options.job.inputs);
+  add_batch_inputs(command, options.job);
   command.value("-o,--output", "PATTERN",
-                "A path with {name}, {frame} or {frame:N}; a folder/; a video (.mp4, .webm,\n"
-                ".gif, .webp, .apng); or - (default: {name}.png or {name}_{frame}.png)",
+                "A path with {name}, {dir}, {ext}, {view}, {frame} or {frame:N}; a folder/; a\n"
+                "video (.mp4, .webm, .gif, .webp, .apng); or - (default: {name}.png, with\n"
+                "_{view} and _{frame} where there are any)",
                 output.pattern);
-  command.choice("--format", "png|jpg|raw", "Default: by extension. raw is RGBA8, top row first",
+  command.choice("--format", "png|jpg|raw|webp|exr",
+                 "Default: by extension. raw is RGBA8, top row first; exr is linear",
                  [&](int index) { output.format = static_cast<ImageFormat>(index); });
+  command.value("--quality", "N", "Of JPEG, WebP and video, from 1 to 100 (default: 92 for JPEG, else 90)",
+                [&](const std::string& text) { output.quality = parse_count("--quality", text, 1, 100); });
+  command.choice("--compress", "fast|small", "What PNG files are compressed for (default: fast)",
+                 [&](int index) { output.compression = static_cast<Compression>(index); });
   add_drawing_flags(command, options);
   command.flag("--resume", "Leave out images whose files exist", output.resume);
   command.flag("--watch", "Render again whenever a file that was read is saved", options.watch);
   command.value("--depth", "PATTERN", "Also write distance along the view axis (.exr or .png)", output.depth);
   command.value("--normals", "PATTERN", "Also write world-space normals (.exr or .png)", output.normals);
   command.value("--ids", "PATTERN", "Also write one colour for each mesh (.png)", output.ids);
+  command.choice("--ids-by", "mesh|part|material", "What --ids tells apart (default: mesh)",
+                 [&](int index) { output.ids_by = static_cast<IdsBy>(index); });
+  command.value("--albedo", "PATTERN", "Also write the base colour, unlit (.exr or .png)", output.albedo);
+  command.value("--cameras", "FILE", "Also write every image's camera as a nerfstudio transforms.json",
+                output.cameras);
   command.value("--contact-sheet", "FILE", "Also lay all images out in one PNG", output.contact_sheet);
   command.flag("--json", "Print a line of JSON for each image", options.json);
+  command.flag("--json-errors", "As --json, with a line for each input that is refused too",
+               options.json_errors);
   command.flag("-q,--quiet", "Print only warnings and errors", options.quiet);
 }
 
@@ -186,7 +226,7 @@ void add_comparisons(CLI::App& program, Invocation& invocation) {
                 "diorama test scenes --references references --report report --junit junit.xml",
                 "diorama test scenes --references references --backend gl --tolerance 8 --max-pixels 1%"});
   test.inputs("PATH", 1, -1, "A scene, a model, or a folder of scenes", options.job.inputs);
-  test.value("--references", "DIR", "Holds {name}.png, or {name}_{frame}.png for a sequence",
+  test.value("--references", "DIR", "Holds {name}.png, with _{view} and _{frame} where there are any",
              testing.references)
       ->required();
   test.flag("--update", "Write the references that are missing or whose pixels changed", testing.update);
@@ -205,7 +245,8 @@ void add_inspections(CLI::App& program, Invocation& invocation) {
   Options& options = invocation.options;
   Command check(program, invocation, "check", run_check, "Read and validate everything, and draw nothing",
                 {"diorama check scenes/*.json", "diorama check upload/model.obj --strict --root upload"});
-  check.inputs("INPUT", 1, -1, kInputHelp, options.job.inputs);
+  add_batch_inputs(check, options.job);
+  add_views_flag(check, options.job);
   add_reading_flags(check, options);
   check.flag("-q,--quiet", "Print only warnings and errors", options.quiet);
 
@@ -228,7 +269,10 @@ void refuse_contradictions(const Options& options) {
     if (wrong) throw Error(Fault::usage, {.key = flag}, why);
   };
   const BackendOptions& backend = options.backend;
-  const auto piped = std::ranges::count(options.job.inputs, "-", &InputName::argument);
+  const auto piped = std::ranges::count(options.job.inputs, "-", &InputName::argument) +
+                     (options.job.input_list == "-" ? 1 : 0);
+  refuse_if(options.job.opens_folders && options.job.inputs.empty() && options.job.input_list.empty(), "",
+            "INPUT is required: name a scene, a model or a folder, or give --inputs");
   refuse_if(backend.device && backend.kind != Backend::gl, "--device", "it needs --backend gl");
   refuse_if(!backend.instruction_set.empty() && backend.kind == Backend::gl, "--isa",
             "it needs --backend software or trace");
@@ -236,8 +280,10 @@ void refuse_contradictions(const Options& options) {
   refuse_if(options.watch && piped > 0, "--watch", "standard input cannot be watched; name a file");
   refuse_if(options.watch && options.output.resume, "--watch", "with --resume nothing would be drawn again");
   const OutputOptions& output = options.output;
-  for (const std::string& path :
-       {output.pattern, output.depth, output.normals, output.ids, output.contact_sheet, options.diff}) {
+  refuse_if(is_standard_output(output.cameras) && is_standard_output(output.pattern), "--cameras",
+            "it needs standard output, and so do the images");
+  for (const std::string& path : {output.pattern, output.depth, output.normals, output.ids, output.albedo,
+                                  output.cameras, output.contact_sheet, options.diff}) {
     if (!options.json || !is_standard_output(path)) continue;
     throw Error(Fault::usage, {.key = "--json"},
                 fmt::format("it needs standard output, and so do the images for {}", in_quotes(path)));
@@ -298,6 +344,7 @@ std::optional<Invocation> parse_arguments(int count, const char* const* argument
   } catch (const CLI::ParseError& error) {
     throw Error(Fault::usage, {}, usage_problem(program, error));
   }
+  invocation.options.json |= invocation.options.json_errors;
   refuse_contradictions(invocation.options);
   invocation.options.output.hash = invocation.options.json;
   return invocation;

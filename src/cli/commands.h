@@ -38,6 +38,7 @@ struct Options {
   std::string diff{};
   bool watch = false;
   bool json = false;
+  bool json_errors = false;  // a refused input gets a line too
   bool quiet = false;
 };
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <mutex>
 
 #include "base/text.h"
 #include "batch/output/output_file.h"
@@ -12,6 +13,8 @@
 namespace diorama::cli {
 namespace {
 
+// A slow frame reports its progress from the threads that draw it, while another prints messages.
+std::recursive_mutex terminal_mutex;
 bool status_is_shown = false;
 
 bool uses_color() {
@@ -23,6 +26,7 @@ bool uses_color() {
 void write_message(std::string_view text) { write_all(STDERR_FILENO, text); }
 
 void print_line(const std::string& line) {
+  const std::lock_guard lock(terminal_mutex);
   show_status({});
   write_message(line + "\n");
 }
@@ -30,6 +34,7 @@ void print_line(const std::string& line) {
 }  // namespace
 
 void print_result(std::string_view text) {
+  const std::lock_guard lock(terminal_mutex);
   if (status_is_shown && isatty(STDOUT_FILENO)) show_status({});
   if (const int error = write_all(STDOUT_FILENO, text)) fail_output("-", error);
 }
@@ -75,6 +80,7 @@ bool has_status_line() {
 }
 
 void show_status(std::string_view line) {
+  const std::lock_guard lock(terminal_mutex);
   if (line.empty() && !status_is_shown) return;
   // A line that wrapped could not be redrawn.
   winsize size{};

@@ -1,4 +1,4 @@
-// Results go to standard output, and all else to standard error.
+// Results go to standard output, and all else to standard error. Thread-safe.
 #pragma once
 
 #include <cstdint>

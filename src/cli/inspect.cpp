@@ -19,16 +19,20 @@ using Visit = std::function<void(const Input&, const PreparedScene&, const Diagn
 // What a subcommand loads besides what is drawn.
 enum class Extra { nothing, textures, part_names };
 
-// Reports every input's problems, and visits those that load.
-ExitCode for_each_prepared(const Options& options, Extra extra, const Visit& visit) {
-  FileAccess files(options.root);
-  const Job job = plan_job(options.job, files);
+struct Inspection {
+  ExitCode exit_code = ExitCode::done;
+  int64_t inputs = 0;
+  int64_t failures = 0;
+  std::optional<int64_t> passed_over{};  // if there was a folder
+};
+
+void inspect_part(const Job& job, FileAccess& files, Extra extra, const Visit& visit, Inspection& result) {
   AssetCache assets(files,
                     extra == Extra::part_names ? AssetCache::Parts::always : AssetCache::Parts::on_request);
   std::shared_ptr<const PreparedScene>
       prepared;  // lives until the next has loaded, which may share its files
-  ExitCode exit_code = ExitCode::done;
   for (const Input& input : job.inputs) {
+    ++result.inputs;
     Diagnostics warnings;
     try {
       prepared = prepare_input(job, input, assets, warnings);
@@ -38,13 +42,27 @@ ExitCode for_each_prepared(const Options& options, Extra extra, const Visit& vis
       }
     } catch (...) {
       print_diagnostics(warnings);
-      exit_code = std::max(exit_code, print_error(current_error(input.argument)));
+      result.exit_code = std::max(result.exit_code, print_error(current_error(input.argument)));
+      ++result.failures;
       continue;
     }
     print_diagnostics(warnings);
     visit(input, *prepared, warnings);
   }
-  return exit_code;
+}
+
+// Reports every input's problems, and visits those that load.
+Inspection for_each_prepared(const Options& options, Extra extra, const Visit& visit) {
+  FileAccess files(options.root);
+  JobPlanner planner(options.job, files);
+  Inspection result;
+  for (bool is_over = false; !is_over;) {
+    const Job part = planner.next(files);
+    inspect_part(part, files, extra, visit, result);
+    is_over = part.is_last;
+  }
+  if (planner.inputs().has_opened_folder()) result.passed_over = planner.inputs().passed_over();
+  return result;
 }
 
 std::string info_text(const PreparedScene& prepared) {
@@ -88,41 +106,44 @@ std::string info_text(const PreparedScene& prepared) {
   list("variants", summary.variants, false);
   list("parts", summary.parts, false);
   list("cameras", summary.cameras, true);
+  if (!prepared.scene.views.empty()) row("views", prepared.scene.views.size());
+  for (const SceneView& view : prepared.scene.views) row("", view.name);
   return text;
 }
 
 }  // namespace
 
 ExitCode run_check(const Options& options) {
-  size_t valid = 0;
-  const ExitCode exit_code = for_each_prepared(
+  const Inspection result = for_each_prepared(
       options, Extra::textures, [&](const Input& input, const PreparedScene&, const Diagnostics& warnings) {
-        ++valid;
         if (options.quiet) return;
         print_note(input.argument + ": ok" +
                    (warnings.empty() ? "" : ", with " + counted(warnings.size(), "warning")));
       });
-  if (const size_t count = options.job.inputs.size(); count > 1 && valid < count) {
-    print_note(fmt::format("{} of {} failed", count - valid, counted(count, "input")));
+  if (result.passed_over && (!options.quiet || result.failures > 0)) {
+    print_note(fmt::format("{} ok, {} passed over, {} refused",
+                           counted(result.inputs - result.failures, "model"),
+                           counted(*result.passed_over, "other file"), result.failures));
+  } else if (result.inputs > 1 && result.failures > 0) {
+    print_note(fmt::format("{} of {} failed", result.failures, counted(result.inputs, "input")));
   }
-  return exit_code;
+  return result.exit_code;
 }
 
 ExitCode run_info(const Options& options) {
-  return for_each_prepared(
-      options, Extra::part_names,
-      [&](const Input& input, const PreparedScene& prepared, const Diagnostics& warnings) {
-        print_result(options.json ? info_json(input, prepared, warnings) : info_text(prepared));
-      });
+  const auto print = [&](const Input& input, const PreparedScene& prepared, const Diagnostics& warnings) {
+    print_result(options.json ? info_json(input, prepared, warnings) : info_text(prepared));
+  };
+  return for_each_prepared(options, Extra::part_names, print).exit_code;
 }
 
 ExitCode run_init(const Options& options) {
-  return for_each_prepared(
-      options, Extra::nothing, [&](const Input& input, const PreparedScene& prepared, const Diagnostics&) {
-        if (!input.scene.bare_model)
-          fail_input({input.argument}, "this is a scene already; init takes a model file");
-        print_result(starter_scene(prepared.scene, input.argument, options.job.overrides));
-      });
+  const auto print = [&](const Input& input, const PreparedScene& prepared, const Diagnostics&) {
+    if (!input.scene.bare_model)
+      fail_input({input.argument}, "this is a scene already; init takes a model file");
+    print_result(starter_scene(prepared.scene, input.argument, options.job.overrides));
+  };
+  return for_each_prepared(options, Extra::nothing, print).exit_code;
 }
 
 }  // namespace diorama::cli

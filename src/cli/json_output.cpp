@@ -6,37 +6,21 @@
 #include <nlohmann/json.hpp>
 
 #include "base/numbers.h"
-#include "base/utf8.h"
+#include "batch/output/cameras.h"
+#include "batch/output/json_text.h"
 
 namespace diorama::cli {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
-// A file name need not be UTF-8. Each byte that is not becomes a lone surrogate, U+DC80 to U+DCFF, from
-// which the name can be had back (PEP 383). Escaping also keeps control characters from the terminal.
-std::string string_literal(std::string_view text) {
-  std::string literal = "\"";
-  while (!text.empty()) {
-    size_t valid = 0;
-    while (const auto character =
-               valid < text.size() ? first_utf8_character(text.substr(valid)) : std::nullopt)
-      valid += character->length;
-    const std::string run = Json(text.substr(0, valid)).dump(-1, ' ', true);
-    literal.append(run, 1, run.size() - 2);
-    if (valid < text.size()) literal += fmt::format("\\udc{:02x}", static_cast<uint8_t>(text[valid++]));
-    text.remove_prefix(valid);
-  }
-  return literal + '"';
-}
-
 std::string dump(const Json& value) {
-  if (value.is_string()) return string_literal(value.get_ref<const std::string&>());
+  if (value.is_string()) return json_string(value.get_ref<const std::string&>());
   if (!value.is_structured()) return value.dump();
   std::string items;
   for (auto item = value.begin(); item != value.end(); ++item) {
     if (!items.empty()) items += ',';
-    if (value.is_object()) items += string_literal(item.key()) + ':';
+    if (value.is_object()) items += json_string(item.key()) + ':';
     items += dump(*item);
   }
   return value.is_object() ? '{' + items + '}' : '[' + items + ']';
@@ -54,16 +38,36 @@ Json texts(const Diagnostics& diagnostics) {
 
 Json numbers(const glm::dvec3& vector) { return {vector.x, vector.y, vector.z}; }
 
-Json legend(const Summary& summary) {
+Json legend(const std::vector<IdLegend::Entry>& entries) {
   Json list = Json::array();
   uint32_t id = 0;
-  for (const std::string& name : summary.mesh_names) {
+  for (const IdLegend::Entry& entry : entries) {
     const Rgba8 color = id_color(++id);
     list.push_back({{"id", id},
-                    {"name", name},
+                    {"name", entry.name},
                     {"color", fmt::format("#{:02x}{:02x}{:02x}", color.r, color.g, color.b)}});
+    if (!entry.mesh.empty()) list.back()["mesh"] = entry.mesh;
   }
   return list;
+}
+
+template <class Matrix>
+Json rows_of(const Matrix& matrix) {
+  Json rows;
+  for (int row = 0; row < Matrix::length(); ++row) {
+    for (int column = 0; column < Matrix::length(); ++column)
+      rows[row][column] = matrix[column][row] + 0.0;  // -0 becomes 0
+  }
+  return rows;
+}
+
+Json camera_json(const Frame& frame) {
+  const Calibration camera(frame.view, {frame.width, frame.height});
+  Json value;
+  value["projection"] = camera.perspective ? "perspective" : "orthographic";
+  value["K"] = rows_of(camera.intrinsic_matrix());
+  value["world_to_camera"] = rows_of(camera.world_to_camera());
+  return value;
 }
 
 }  // namespace
@@ -73,9 +77,11 @@ std::string image_json(const RenderedImage& rendered, const WrittenImage& image,
   Json value;
   value["input"] = rendered.input.argument;
   value["output"] = image.path;
-  value["frame"] = rendered.frame;
-  value["width"] = rendered.image.width;
-  value["height"] = rendered.image.height;
+  value["view"] = rendered.input.has_views() ? Json(rendered.input.view(rendered.key).name) : Json();
+  value["frame"] = rendered.key.frame;
+  value["width"] = rendered.frame.width;
+  value["height"] = rendered.frame.height;
+  value["camera"] = camera_json(rendered.frame);
   value["backend"] = backend;
   value["device"] = device;
   value["triangles"] = rendered.prepared.summary.triangles;
@@ -91,8 +97,17 @@ std::string image_json(const RenderedImage& rendered, const WrittenImage& image,
   if (!image.normals.empty()) value["normals"] = image.normals;
   if (!image.ids.empty()) {
     value["ids"] = image.ids;
-    value["legend"] = legend(rendered.prepared.summary);
+    value["legend"] = legend(image.legend);
   }
+  if (!image.albedo.empty()) value["albedo"] = image.albedo;
+  return line(value);
+}
+
+std::string refusal_json(const Input& input, const Error& error, ExitCode code) {
+  Json value;
+  value["input"] = input.argument;
+  value["errors"] = texts(error.diagnostics());
+  value["exit"] = static_cast<int>(code);
   return line(value);
 }
 
@@ -143,6 +158,8 @@ std::string info_json(const Input& input, const PreparedScene& prepared, const D
   value["variants"] = summary.variants;
   value["parts"] = summary.parts;
   value["cameras"] = summary.cameras;
+  value["views"] = Json::array();
+  for (const SceneView& view : prepared.scene.views) value["views"].push_back(view.name);
   value["lights"] = summary.lights;
   value["frames"] = frame_count(prepared.scene);
   value["warnings"] = texts(warnings);

@@ -11,6 +11,8 @@ namespace diorama::cli {
 std::string image_json(const RenderedImage& rendered, const WrittenImage& image, const char* backend,
                        const std::string& device);
 
+std::string refusal_json(const Input& input, const Error& error, ExitCode code);
+
 std::string comparison_json(const Comparison& comparison, const std::string& a, const std::string& b);
 
 std::string info_json(const Input& input, const PreparedScene& prepared, const Diagnostics& warnings);

@@ -10,8 +10,10 @@ namespace {
 
 class TestReport : public TestObserver {
  public:
-  TestReport(const Options& options, const Job& job)
-      : options_(options), progress_(job.own_image_count(), options.quiet) {}
+  TestReport(const Options& options, const Job& job, Renderer& renderer)
+      : options_(options), progress_(renderer, options.quiet) {
+    progress_.expect(job.own_image_count(), true);
+  }
 
   void warned(const Diagnostics& warnings) override { print_diagnostics(warnings); }
 
@@ -41,11 +43,11 @@ ExitCode run_test(const Options& options) {
   JobOptions job_options = options.job;
   job_options.inputs = find_scenes(options.job.inputs);
   FileAccess files(options.root);
-  const Job job = plan_job(job_options, files);
+  const Job job = JobPlanner(job_options, files).next(files);  // named inputs make one part
   const ReferenceOptions& testing = options.testing;
   check_reference_names(job, testing);
   const std::unique_ptr<Renderer> renderer = make_renderer(options.backend);
-  TestReport report(options, job);
+  TestReport report(options, job, *renderer);
   const TestRun run = run_references(job, testing, files, *renderer, report);
 
   if (!options.quiet) {

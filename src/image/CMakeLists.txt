@@ -1,6 +1,6 @@
 diorama_layer(USES base)
 target_link_libraries(diorama_image PRIVATE PkgConfig::isal)
-target_link_libraries(diorama_image PRIVATE ${TIFF_LIBRARIES} ${WEBP_LIBRARY} ${ZLIB_LIBRARY} ${CMAKE_DL_LIBS})
+target_link_libraries(diorama_image PRIVATE ${TIFF_LIBRARIES} ${WEBP_LIBRARY} ${DEFLATE_LIBRARY} ${ZLIB_LIBRARY} ${CMAKE_DL_LIBS})
 target_include_directories(diorama_image SYSTEM PRIVATE
   $<TARGET_PROPERTY:OpenEXR::OpenEXRCore,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(diorama_image PRIVATE DIORAMA_EXR_SONAME="$<TARGET_SONAME_FILE_NAME:OpenEXR::OpenEXRCore>")

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "image/deflate.h"
+#include "image/png_chunks.h"
 
 namespace diorama {
 namespace {
@@ -70,27 +71,17 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr int kJpegQuality = 92;  // above 90, stb keeps colour at full resolution
+using png::big_endian;
+using png::chunk;
 
 struct PixelFormat {
   int bytes;  // PNG's filters see only bytes, so to stb 16-bit grey is two channels
-  char bit_depth;
-  char color_type;
+  int bit_depth;
+  png::ColorType color_type;
 };
-constexpr PixelFormat kGrey16{2, 16, 0};
-constexpr PixelFormat kRgb{3, 8, 2};
-constexpr PixelFormat kRgba{4, 8, 6};
-
-std::string big_endian(uint32_t number) {
-  return {static_cast<char>(number >> 24), static_cast<char>(number >> 16), static_cast<char>(number >> 8),
-          static_cast<char>(number)};
-}
-
-std::string chunk(std::string_view tag, std::string_view data) {
-  const std::string body = std::string(tag).append(data);
-  const uint32_t crc = crc32_gzip_refl(0, reinterpret_cast<const uint8_t*>(body.data()), body.size());
-  return big_endian(data.size()) + body + big_endian(crc);
-}
+constexpr PixelFormat kGrey16{2, 16, png::kGrey};
+constexpr PixelFormat kRgb{3, 8, png::kRgb};
+constexpr PixelFormat kRgba{4, 8, png::kRgba};
 
 struct Band {
   std::string chunk;
@@ -113,11 +104,7 @@ Band write_band(const uint8_t* rows, int width, int count, int pixel_bytes, bool
 }
 
 Bytes join_bands(const std::vector<Band>& bands, int width, int height, PixelFormat format, bool is_srgb) {
-  std::string head = "\x89PNG\r\n\x1a\n";
-  head += chunk("IHDR", big_endian(width) + big_endian(height) +
-                            std::string{format.bit_depth, format.color_type, 0, 0, 0});
-  // The perceptual intent, then the gamma that the PNG standard asks to go with sRGB.
-  if (is_srgb) head += chunk("sRGB", "\0"sv) + chunk("gAMA", big_endian(45455));
+  std::string head = png::head(width, height, format.bit_depth, format.color_type, is_srgb);
   head += chunk("IDAT", "\x78\x01");  // zlib's header: deflate with a 32 KB window
 
   Adler32 checksum;
@@ -209,7 +196,7 @@ Bytes encode_data_png(const Raster<uint16_t>& grey) {
   });
 }
 
-Bytes encode_jpeg(const Image& image) {
+Bytes encode_jpeg(const Image& image, int quality) {
   Buffer<uint8_t> rgb(image.pixels.size() * 3);
   uint8_t* next = rgb.data();
   for (const Rgba8& pixel : image.pixels) {
@@ -221,7 +208,7 @@ Bytes encode_jpeg(const Image& image) {
     bytes.resize(bytes.size() + size);
     std::memcpy(bytes.data() + bytes.size() - size, data, size);
   };
-  stbi_write_jpg_to_func(append, &jpeg, image.width, image.height, 3, rgb.data(), kJpegQuality);
+  stbi_write_jpg_to_func(append, &jpeg, image.width, image.height, 3, rgb.data(), quality);
   return jpeg;
 }
 

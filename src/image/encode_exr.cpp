@@ -41,19 +41,27 @@ Bytes write_exr(int width, int height, std::string_view names, std::vector<const
   return to_bytes({reinterpret_cast<const char*>(memory), size});
 }
 
+// In alphabetical order, the channels run backwards.
+template <class Pixel>
+Bytes write_color_exr(const Raster<Pixel>& color, std::string_view names) {
+  const size_t count = color.pixels.size();
+  Buffer<float> values(Pixel::length() * count);
+  std::vector<const float*> planes;
+  for (int channel = Pixel::length() - 1; channel >= 0; --channel) {
+    planes.push_back(&values[channel * count]);
+    for (size_t i = 0; i < count; ++i) values[channel * count + i] = color.pixels[i][channel];
+  }
+  return write_exr(color.width, color.height, names, planes);
+}
+
 }  // namespace
 
 Bytes encode_exr(const Raster<float>& grey) {
   return write_exr(grey.width, grey.height, "Y", {grey.pixels.data()});
 }
 
-Bytes encode_exr(const Raster<glm::vec3>& color) {
-  const size_t count = color.pixels.size();
-  Buffer<float> planes(3 * count);
-  for (size_t i = 0; i < count; ++i) {
-    for (int channel = 0; channel < 3; ++channel) planes[channel * count + i] = color.pixels[i][channel];
-  }
-  return write_exr(color.width, color.height, "BGR", {&planes[2 * count], &planes[count], planes.data()});
-}
+Bytes encode_exr(const Raster<glm::vec3>& color) { return write_color_exr(color, "BGR"); }
+
+Bytes encode_exr(const Raster<glm::vec4>& color) { return write_color_exr(color, "ABGR"); }
 
 }  // namespace diorama

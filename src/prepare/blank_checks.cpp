@@ -1,8 +1,11 @@
 #include "prepare/blank_checks.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "prepare/camera.h"
+#include "base/text.h"
+#include "prepare/viewpoint.h"
 
 namespace diorama {
 namespace {
@@ -13,7 +16,10 @@ constexpr int kFarPlane = 5;
 bool is_outside(const Extent& extent, const glm::dvec4& plane) { return extent.support(plane) + plane.w < 0; }
 
 // Why the view shows none of the draws, or nothing if it may show some.
-std::optional<std::string> why_unseen(const Draws& draws, const Camera& camera, const View& view) {
+std::optional<std::string> why_unseen(const Viewpoint& from) {
+  const Draws& draws = from.moment.layout->draws;
+  const Camera& camera = from.camera;
+  const View view = from.view();
   const auto planes = view.planes();
   const bool any_seen = std::ranges::any_of(draws, [&](const Draw& draw) {
     if (!may_be_inside(planes, draw.bounds)) return false;
@@ -31,6 +37,7 @@ std::optional<std::string> why_unseen(const Draws& draws, const Camera& camera, 
   }
   if (is_outside(all, planes[kFarPlane]))
     return outside + (camera.far ? ", beyond camera.far" : ", farther than the file's camera sees");
+  if (camera.pose) return outside + "; check the pose's axes and units, and which axis is up in the model";
   return outside + "; leave out the camera's position and target to have it framed";
 }
 
@@ -59,22 +66,32 @@ void warn_of_traced_darkness(const Scene& scene, const Moment& moment, bool has_
 
 }  // namespace
 
-void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames, bool has_geometry,
-                        Diagnostics& warnings) {
+void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames,
+                        std::span<const SceneView> views, bool has_geometry, Diagnostics& warnings) {
   const Scene& scene = timeline.scene;
-  const auto reasons = timeline.survey(frames, [&](const Moment& moment) {
-    return why_unseen(moment.layout->draws, moment.scene->camera,
-                      camera_view(moment.scene->camera, {scene.output.width, scene.output.height}, moment));
+  const auto is_seen = timeline.survey(frames, [&](const Moment& moment) {
+    std::vector<bool> by_view;
+    for (const SceneView& view : views) by_view.push_back(!why_unseen({moment, view}));
+    return by_view;
   });
   if (!has_geometry) {
     const bool is_sky_only = scene.meshes.empty() && scene.environment && scene.environment->visible;
     if (!is_sky_only && warnings.empty()) {
       warn(warnings, {.file = scene.source}, "there is nothing to draw: the scene has no visible meshes");
     }
-  } else if (std::ranges::all_of(reasons, &std::optional<std::string>::has_value)) {
-    warn(warnings, scene.camera.where.file.empty() ? Location{.file = scene.source} : scene.camera.where,
-         reasons.front().value_or(""));
+    return;
   }
+  std::vector<const SceneView*> empty;
+  for (size_t view = 0; view < views.size(); ++view) {
+    if (std::ranges::none_of(is_seen, [&](const std::vector<bool>& by_view) { return by_view[view]; }))
+      empty.push_back(&views[view]);
+  }
+  if (empty.empty()) return;
+  const Viewpoint first(timeline.at(frames.front()), *empty.front());
+  std::string which = empty.front()->name.empty() ? "" : "in the view " + in_quotes(empty.front()->name);
+  if (empty.size() > 1) which += fmt::format(" and {} more", empty.size() - 1);
+  warn(warnings, first.camera.where.file.empty() ? Location{.file = scene.source} : first.camera.where,
+       (which.empty() ? which : which + ", ") + why_unseen(first).value_or(""));
 }
 
 void warn_of_darkness(const Scene& scene, const Moment& moment, Diagnostics& warnings) {

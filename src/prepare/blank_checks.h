@@ -5,9 +5,9 @@
 
 namespace diorama {
 
-// Warns if the camera sees no mesh in any of `frames`. It also meets a camera's errors before any is drawn.
-void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames, bool has_geometry,
-                        Diagnostics& warnings);
+// Warns if a view sees no mesh in any of `frames`. It also meets a camera's errors before any is drawn.
+void warn_of_empty_view(const Timeline& timeline, const std::vector<int>& frames,
+                        std::span<const SceneView> views, bool has_geometry, Diagnostics& warnings);
 
 // Warns of materials that the scene gives nothing to be lit by or to reflect.
 void warn_of_darkness(const Scene& scene, const Moment& moment, Diagnostics& warnings);

@@ -4,12 +4,12 @@
 
 #include "assets/environment/brdf_table.h"
 #include "prepare/backdrops.h"
-#include "prepare/camera.h"
 #include "prepare/coincident_faces.h"
 #include "prepare/draw_order.h"
 #include "prepare/frame_constants.h"
 #include "prepare/lights.h"
 #include "prepare/strokes.h"
+#include "prepare/viewpoint.h"
 #include "scene/animation.h"
 
 namespace diorama {
@@ -65,7 +65,8 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
                       : samples == 16 ? 2
                                       : 1,
               .ground = moment.ground};
-  frame.view = camera_view(camera, size * frame.grid, moment);
+  frame.view = camera_view(camera, size, moment);
+  frame.view.size *= frame.grid;
   add_frame_constants(*moment.scene, prepared.environment.get(), frame);
   if (prepared.scene.is_traced) frame.tracing = tracing_of(*moment.scene, camera, frame.view);
 
@@ -86,10 +87,9 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
   return frame;
 }
 
-Frame build_frame(const PreparedScene& prepared, int number) {
-  const Moment moment = prepared.timeline().at(number);
-  const Output& output = prepared.scene.output;
-  return build_frame(prepared, moment, moment.scene->camera, {output.width, output.height});
+Frame build_frame(const PreparedScene& prepared, int number, const SceneView& view) {
+  const Viewpoint from(prepared.timeline().at(number), view);
+  return build_frame(prepared, from.moment, from.camera, from.size);
 }
 
 }  // namespace diorama

@@ -14,7 +14,7 @@ struct Moment;
 Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Camera& camera,
                   const glm::ivec2& size);
 
-// Frame `number`, through the scene's own camera and at its own size.
-Frame build_frame(const PreparedScene& prepared, int number);
+// Frame `number`, through one of the views that the scene was prepared for.
+Frame build_frame(const PreparedScene& prepared, int number, const SceneView& view = own_view().front());
 
 }  // namespace diorama

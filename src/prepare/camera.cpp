@@ -25,6 +25,40 @@ glm::dvec2 half_tangents(const Camera& camera, double aspect) {
   return {horizontal, camera.fov ? vertical : horizontal / aspect};
 }
 
+// The image's corners, as a View has them.
+struct Window {
+  glm::dvec2 low, high;
+};
+
+Window window_of(const Intrinsics& lens, const glm::ivec2& output) {
+  const glm::dvec2 size = lens.size.value_or(output);
+  const glm::dvec2 focal(lens.fx, lens.fy.value_or(lens.fx));
+  const glm::dvec2 centre(lens.cx ? *lens.cx + 0.5 : size.x / 2, lens.cy ? *lens.cy + 0.5 : size.y / 2);
+  return {-centre / focal, (size - centre) / focal};
+}
+
+// At depth 1, within the margin.
+Window usable_window(const Camera& camera, const glm::ivec2& size) {
+  if (!camera.intrinsics) {
+    const glm::dvec2 half =
+        half_tangents(camera, static_cast<double>(size.x) / size.y) * (1 - 2 * camera.margin);
+    return {-half, half};
+  }
+  const auto [low, high] = window_of(*camera.intrinsics, size);
+  return {low + (high - low) * camera.margin, high - (high - low) * camera.margin};
+}
+
+// A rotation that is exact is kept to the bit, so that an exported camera draws the same pixels again.
+glm::dmat3 posed_axes(const glm::dmat4& pose, CameraAxes convention) {
+  const double sign = convention == CameraAxes::opengl ? -1 : 1;
+  const glm::dmat3 given(pose[0], pose[1] * sign, pose[2] * sign);
+  const glm::dmat3 rigid = look_along(given[2], -given[1]);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (glm::distance(given[axis], rigid[axis]) > 1e-12) return rigid;
+  }
+  return given;
+}
+
 // Looking straight down or up, the image's top is where it was a moment before.
 glm::dmat3 facing(const Camera& camera, const glm::dvec3& forward) {
   if (forward == glm::dvec3(0)) {
@@ -36,6 +70,7 @@ glm::dmat3 facing(const Camera& camera, const glm::dvec3& forward) {
 }
 
 glm::dmat3 aimed_axes(const Camera& camera) {
+  if (camera.pose) return posed_axes(*camera.pose, camera.axes);
   return facing(camera, camera.position ? target_of(camera) - *camera.position
                                         : -direction_at(camera.azimuth, camera.elevation));
 }
@@ -137,18 +172,32 @@ void set_depth_range(const Camera& camera, const Draws& draws, const Draw* groun
 
 }  // namespace
 
-Framing fit_camera(const Camera& camera, double aspect, double turn, const Extent& extent) {
+bool needs_distance(const Camera& camera) {
+  return !camera.position && !camera.distance && !camera.pose && !camera.from_file;
+}
+
+bool needs_height(const Camera& camera) {
+  return camera.projection == Projection::orthographic && !camera.height && !camera.intrinsics &&
+         !camera.from_file;
+}
+
+Framing fit_camera(const Camera& camera, const glm::ivec2& size, double turn, const Extent& extent) {
+  const double aspect = static_cast<double>(size.x) / size.y;
+  const glm::dvec3 centre = camera.pose ? glm::dvec3((*camera.pose)[3]) : target_of(camera);
   const glm::dmat3 axes = glm::dmat3(rotation(camera.up, turn)) * aimed_axes(camera);
   const auto reach = [&](const glm::dvec3& direction) {
-    return extent.support(direction) - glm::dot(direction, target_of(camera));
+    return extent.support(direction) - glm::dot(direction, centre);
   };
   const double usable = 1 - 2 * camera.margin;
-  const glm::dvec2 tangents = half_tangents(camera, aspect) * usable;
+  const Window window = usable_window(camera, size);
   Framing framing;
   for (const double side : {-1.0, 1.0}) {
     for (const int axis : {0, 1}) {
       if (camera.projection == Projection::perspective) {
-        framing.distance = std::max(framing.distance, reach(axes[axis] * (side / tangents[axis]) - axes[2]));
+        // With the principal point past this edge, no distance would bring the target inside.
+        const double tangent = side < 0 ? -window.low[axis] : window.high[axis];
+        if (tangent <= 0) continue;
+        framing.distance = std::max(framing.distance, reach(axes[axis] * (side / tangent) - axes[2]));
       } else {
         framing.height =
             std::max(framing.height, 2 * reach(axes[axis] * side) / usable / (axis == 0 ? aspect : 1));
@@ -170,6 +219,7 @@ View camera_view(const Camera& given, const glm::ivec2& size, const Moment& mome
   } else {
     view.axes = aimed_axes(camera);
     view.eye = camera.position.value_or(target_of(camera) - view.axes[2] * camera.distance.value_or(1));
+    if (camera.pose) view.eye = (*camera.pose)[3];
   }
   move_and_turn(camera, moment.camera_turn, view);
 
@@ -179,6 +229,11 @@ View camera_view(const Camera& given, const glm::ivec2& size, const Moment& mome
                                : glm::dvec2(aspect, 1) * (camera.height.value_or(1) / 2);
   if (least_aspect > aspect * kRoundedAspect) view.high *= least_aspect / aspect;
   view.low = -view.high;
+  if (camera.intrinsics) {
+    const Window window = window_of(*camera.intrinsics, size);
+    view.low = window.low;
+    view.high = window.high;
+  }
   set_depth_range(camera, layout.subject(), moment.ground.get(), view);
   return view;
 }

@@ -15,10 +15,14 @@ struct Framing {
   double height = 0;  // of an orthographic view
 };
 
-Framing fit_camera(const Camera& camera, double aspect, double turn, const Extent& extent);
+// Whether the camera leaves them to framing.
+bool needs_distance(const Camera& camera);
+bool needs_height(const Camera& camera);
 
-// The camera's view of the moment, on `size` pixels. It needs a `position`, a `distance` or `from_file`,
-// and if it is orthographic a `height`. Throws an input error if it has no direction to look in.
+Framing fit_camera(const Camera& camera, const glm::ivec2& size, double turn, const Extent& extent);
+
+// The camera's view of the moment, in an image of `size` pixels. Framing has left the camera nothing to need.
+// Throws an input error if it has no direction to look in.
 View camera_view(const Camera& camera, const glm::ivec2& size, const Moment& moment);
 
 }  // namespace diorama

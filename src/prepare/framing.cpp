@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/contract.h"
-#include "prepare/camera.h"
+#include "prepare/viewpoint.h"
 
 namespace diorama {
 namespace {
@@ -11,6 +11,10 @@ namespace {
 // Both are shares of the target's distance from the origin.
 constexpr double kRoundingShare = 1e-13;
 constexpr double kLeastDefault = 1e-6;
+
+Framing wider(const Framing& a, const Framing& b) {
+  return {std::max(a.distance, b.distance), std::max(a.height, b.height)};
+}
 
 }  // namespace
 
@@ -23,28 +27,40 @@ Bounds swept_bounds(const Timeline& posed, const std::vector<int>& frames) {
   return swept;
 }
 
-Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames) {
+Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames,
+                     std::span<const SceneView> views) {
   Camera camera = timeline.scene.camera;
   DIORAMA_ASSERT(camera.target);
-  const bool needs_distance = !camera.position && !camera.distance;
-  const bool needs_height = camera.projection == Projection::orthographic && !camera.height;
-  if (camera.from_file || !(needs_distance || needs_height)) return camera;
+  bool fits_distance = false;
+  bool fits_height = false;
+  std::vector<const SceneView*> fitted;
+  for (const SceneView& view : views) {
+    const Camera seen = seen_through(view, camera);
+    fits_distance |= needs_distance(seen);
+    fits_height |= needs_height(seen);
+    if (needs_distance(seen) || needs_height(seen)) fitted.push_back(&view);
+  }
+  if (fitted.empty()) return camera;
 
-  const double aspect = static_cast<double>(timeline.scene.output.width) / timeline.scene.output.height;
   const auto measure = [&](const Moment& moment) {
-    return fit_camera(moment.scene->camera, aspect, moment.camera_turn, Extent(moment.layout->subject()));
+    const Extent extent(moment.layout->subject());
+    Framing all;
+    for (const SceneView* view : fitted) {
+      const Viewpoint from(moment, *view);
+      all = wider(all, fit_camera(from.camera, from.size, from.moment.camera_turn, extent));
+    }
+    return all;
   };
   Framing widest;
-  for (const Framing& framing : timeline.over_whole_clips().survey(frames, measure)) {
-    widest = {std::max(widest.distance, framing.distance), std::max(widest.height, framing.height)};
-  }
+  for (const Framing& framing : timeline.over_whole_clips().survey(frames, measure))
+    widest = wider(widest, framing);
   // A single point has no size to fit, only the rounding of its coordinates.
   const double remoteness = glm::length(*camera.target);
-  const auto or_default = [&](double fitted) {
-    return fitted > remoteness * kRoundingShare ? fitted : std::max(1.0, remoteness * kLeastDefault);
+  const auto or_default = [&](double length) {
+    return length > remoteness * kRoundingShare ? length : std::max(1.0, remoteness * kLeastDefault);
   };
-  if (needs_distance) camera.distance = or_default(widest.distance);
-  if (needs_height) camera.height = or_default(widest.height);
+  if (fits_distance) camera.distance = or_default(widest.distance);
+  if (fits_height) camera.height = or_default(widest.height);
   return camera;
 }
 

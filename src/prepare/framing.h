@@ -9,7 +9,8 @@ namespace diorama {
 Bounds swept_bounds(const Timeline& timeline, const std::vector<int>& frames);
 
 // The scene's camera with the distance and height that hold the meshes in all of `frames`, where it
-// states none. The scene's camera has a target.
-Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames);
+// states none. All the views that leave them to framing then share them. The scene's camera has a target.
+Camera framed_camera(const Timeline& timeline, const std::vector<int>& frames,
+                     std::span<const SceneView> views);
 
 }  // namespace diorama

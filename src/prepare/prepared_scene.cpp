@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "prepare/blank_checks.h"
-#include "prepare/camera.h"
 #include "prepare/coincident_faces.h"
 #include "prepare/framing.h"
 #include "prepare/subject.h"
 #include "prepare/survey.h"
+#include "prepare/viewpoint.h"
 #include "scene/animation.h"
 #include "scene/studio.h"
 
@@ -45,12 +45,15 @@ Scene with_default_lighting(Scene scene, const Layout& first, const ShadingCensu
   return scene;
 }
 
-GroundPlane fit_ground(const Moment& first, const Bounds& swept, const ShadingCensus& census) {
+GroundPlane fit_ground(const Moment& first, const Bounds& swept, const ShadingCensus& census,
+                       std::span<const SceneView> views) {
   const Scene& scene = *first.scene;
   const Bounds above = swept.empty() ? Bounds{glm::dvec3(0), glm::dvec3(0)} : swept;
-  const glm::dvec3 eye = camera_view(scene.camera, {scene.output.width, scene.output.height}, first).eye;
+  double reach = 0;
+  for (const SceneView& view : views)
+    reach = std::max(reach, glm::distance(Viewpoint(first, view).view().eye, above.center()));
   const bool is_lit_by_sky = scene.environment && !scene.environment->preset;
-  return {above, glm::distance(eye, above.center()), census.is_mostly_pbr() || is_lit_by_sky};
+  return {above, reach, census.is_mostly_pbr() || is_lit_by_sky};
 }
 
 // A file is loaded even if nothing shows it, so that a bad one is reported.
@@ -72,21 +75,22 @@ std::shared_ptr<const EnvironmentMap> load_environment(const Scene& scene, const
 }
 
 // A clip that is seen in its first frame spares the posing of all the others.
-void check_view(const Timeline& timeline, const std::vector<int>& frames, bool has_geometry,
-                Diagnostics& warnings) {
+void check_view(const Timeline& timeline, const std::vector<int>& frames, std::span<const SceneView> views,
+                bool has_geometry, Diagnostics& warnings) {
   if (!timeline.assets.playbacks.empty()) {
     Diagnostics in_first;
-    warn_of_empty_view(timeline, {0}, has_geometry, in_first);
+    warn_of_empty_view(timeline, {0}, views, has_geometry, in_first);
     if (in_first.empty()) return;
   }
-  warn_of_empty_view(timeline, frames, has_geometry, warnings);
+  warn_of_empty_view(timeline, frames, views, has_geometry, warnings);
 }
 
 }  // namespace
 
 Timeline PreparedScene::timeline() const { return {scene, *assets, omissions.get(), still, ground.get()}; }
 
-PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warnings) {
+PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warnings,
+                            std::span<const SceneView> views) {
   const auto assets = std::make_shared<const SceneAssets>(load_scene_assets(given, cache, warnings));
   std::shared_ptr<const Layout> first_layout = Timeline{given, *assets}.at(0).layout;
   Summary summary = summarize(given, *assets, *first_layout);
@@ -99,18 +103,18 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   Scene scene = with_default_lighting(std::move(given), *first_layout, census);
   const Bounds swept = swept_bounds({scene, *assets, omissions.get(), still}, frames);
   if (!scene.camera.target) scene.camera.target = swept.empty() ? glm::dvec3(0) : swept.center();
-  scene.camera = framed_camera({scene, *assets, omissions.get(), still}, frames);
+  scene.camera = framed_camera({scene, *assets, omissions.get(), still}, frames, views);
 
   std::shared_ptr<const GroundPlane> ground;
   if (scene.ground)
     ground = std::make_shared<const GroundPlane>(
-        fit_ground(Timeline{scene, *assets, omissions.get(), first_layout}.at(0), swept, census));
+        fit_ground(Timeline{scene, *assets, omissions.get(), first_layout}.at(0), swept, census, views));
   const Moment first = Timeline{scene, *assets, omissions.get(), first_layout, ground.get()}.at(0);
   const bool has_pbr =
       any_material(first, [](const shader::MaterialFeatures& features) { return features.pbr; });
   const std::shared_ptr<const EnvironmentMap> environment = load_environment(scene, first, has_pbr, cache);
 
-  check_view({scene, *assets, omissions.get(), still, ground.get()}, frames, !summary.bounds.empty(),
+  check_view({scene, *assets, omissions.get(), still, ground.get()}, frames, views, !summary.bounds.empty(),
              warnings);
   warn_of_darkness(scene, first, warnings);
   cache.forget_unused();

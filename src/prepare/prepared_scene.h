@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "prepare/summary.h"
-#include "scene/scene.h"
+#include "scene/views.h"
 
 namespace diorama {
 
@@ -33,6 +33,8 @@ struct PreparedScene {
 
 // Throws one input error for all files that cannot be used. Warns when there is nothing to see.
 // Afterwards `cache` forgets what no live PreparedScene uses, so a batch's memory does not grow.
-PreparedScene prepare_scene(Scene scene, AssetCache& cache, Diagnostics& warnings);
+// The camera is framed for `views`, and frames may be built through those alone.
+PreparedScene prepare_scene(Scene scene, AssetCache& cache, Diagnostics& warnings,
+                            std::span<const SceneView> views = own_view());
 
 }  // namespace diorama

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "prepare/camera.h"
 #include "prepare/strays.h"
 #include "scene/hierarchy.h"
 
@@ -67,8 +68,8 @@ std::shared_ptr<const SupportBounds> bounds_of_areas(const Draw& draw) {
 }
 
 bool is_framed(const Camera& camera) {
-  const bool needs_height = camera.projection == Projection::orthographic && !camera.height;
-  return !camera.from_file && (!camera.target || needs_height || !(camera.position || camera.distance));
+  return (!camera.target && !camera.from_file && !camera.pose) || needs_distance(camera) ||
+         needs_height(camera);
 }
 
 // The draws of one entry of `meshes` that count so far.

@@ -45,6 +45,15 @@ enum class Projection { perspective, orthographic };
 
 enum class StrayPolicy { automatic, ignore, frame };  // see prepare/strays.h
 
+// A pinhole's focal lengths and principal point, in pixels, as in OpenCV.
+struct Intrinsics {
+  double fx = 1;
+  std::optional<double> fy{}, cx{}, cy{};
+  std::optional<glm::ivec2> size{};  // of the image that they were measured on, if that is not the output
+};
+
+enum class CameraAxes { opengl, opencv };
+
 struct Camera {
   Location where{};
   std::optional<glm::dvec3> position{}, target{};
@@ -66,6 +75,18 @@ struct Camera {
   double aperture = 0;  // the diameter of the lens
   std::optional<double> focus{};
   std::optional<NameOrIndex> from_file{};
+  std::optional<Intrinsics> intrinsics{};
+  std::optional<glm::dmat4> pose{};  // camera-to-world
+  CameraAxes axes = CameraAxes::opengl;
+};
+
+// Some of a camera's keys, to be laid over the scene's: see views.h.
+struct SceneView {
+  std::string name{};
+  Camera camera{};
+  std::vector<std::string_view> given{};  // the keys of `camera` that count
+  double turn = 0;                        // then carries the camera round its target, as a turntable does
+  std::optional<glm::ivec2> size{};       // replaces the output's
 };
 
 // Turning about an axis through `center`, over the whole sequence.
@@ -204,6 +225,7 @@ struct Scene {
   bool is_traced = false;   // the trace backend is to draw it
   Output output{};
   Camera camera{};
+  std::vector<SceneView> views{};
   std::optional<Color> ambient{};
   std::optional<Environment> environment{};
   std::vector<Material> materials{};                // each has a name

@@ -7,7 +7,7 @@
 
 #include "batch/output/aov_images.h"
 #include "batch/output/output_file.h"
-#include "batch/output/pattern.h"
+#include "batch/output/path_claims.h"
 #include "batch/pipeline.h"
 #include "batch/regression/comparison.h"
 #include "support/files.h"
@@ -32,13 +32,13 @@ Job job_of(std::initializer_list<std::pair<const char*, int>> inputs) {
 TEST(Pattern, FillsPlaceholders) {
   const Job job = job_of({{"a{frame}", 20000}, {"still", 0}});
   const auto path = [&](const char* text, int frame) {
-    return Pattern(text, "-o").path(job.inputs[0], frame);
+    return Pattern(text, "-o").path(job.inputs[0], {0, frame});
   };
   EXPECT_EQ(path("x/{name}_{frame}.png", 7), "x/a{frame}_0007.png");
   EXPECT_EQ(path("{frame}-{frame:2}-{frame:6}", 12345), "12345-12345-012345");
   EXPECT_EQ(path("{{{frame:0}}}", 3), "{3}");
-  EXPECT_EQ(Pattern::in_folder("{x}", ".png").path(job.inputs[0], 3), "{x}/a{frame}_0003.png");
-  EXPECT_EQ(Pattern::in_folder("", ".jpg").path(job.inputs[1], 0), "still.jpg");
+  EXPECT_EQ(Pattern::in_folder("{x}", ".png").path(job.inputs[0], {0, 3}), "{x}/a{frame}_0003.png");
+  EXPECT_EQ(Pattern::in_folder("", ".jpg").path(job.inputs[1], {}), "still.jpg");
   for (const char* wrong :
        {"{", "{}", "{frames}", "{frame:}", "{frame:-1}", "{frame:21}", "{frame:4", "{name:2}"}) {
     EXPECT_THROW(Pattern(wrong, "-o"), Error) << wrong;
@@ -48,7 +48,7 @@ TEST(Pattern, FillsPlaceholders) {
 TEST(Pattern, ANameNeverLeadsOutOfItsFolder) {
   const Job job = job_of({{"..", 0}, {".", 0}});
   const auto path = [&](const char* text, int input) {
-    return Pattern(text, "-o").path(job.inputs[input], 0);
+    return Pattern(text, "-o").path(job.inputs[input], {});
   };
   EXPECT_EQ(path("../out/{name}/img.png", 0), "../out/__/img.png");
   EXPECT_EQ(path("./out/{name}/img.png", 1), "./out/_/img.png");
@@ -56,10 +56,31 @@ TEST(Pattern, ANameNeverLeadsOutOfItsFolder) {
   EXPECT_EQ(path("out/{name}.png", 0), "out/...png");
 }
 
+TEST(Pattern, NoFolderExtensionOrViewLeadsOutOfItsFolder) {
+  const auto path = [](const char* text, const char* dir, const char* view = "v") {
+    Input input{{.name = "a", .dir = dir}};
+    input.views = std::make_shared<const std::vector<SceneView>>(1, SceneView{view});
+    return Pattern(text, "-o").path(input, {});
+  };
+  EXPECT_EQ(path("out/{dir}/{name}.png", "x/y"), "out/x/y/a.png");
+  EXPECT_EQ(path("out/{dir}/{name}.png", ""), "out/a.png");
+  EXPECT_EQ(path("/out/{dir}/{name}.png", "./x/."), "/out/x/a.png");
+  EXPECT_EQ(path("{dir}/{name}.png", ""), "a.png");
+  EXPECT_EQ(path("{dir}//{ext}/{name}.png", ""), "a.png");
+  EXPECT_EQ(path("{dir}/{name}.png", "/etc/x"), "etc/x/a.png");
+  EXPECT_EQ(path("out/{dir}/{name}.png", "../../x"), "out/__/__/x/a.png");
+  EXPECT_EQ(path("out/.{ext}./{name}.png", ""), "out/.._/a.png");
+  EXPECT_EQ(path("out/{view}/{name}.png", "", ".."), "out/__/a.png");
+  EXPECT_EQ(path("out/{view}.png", "", "../b"), "out/.._b.png");
+}
+
 TEST(Pattern, RefusesExactlyTheSharedPaths) {
   const auto is_refused = [](const Job& job, const std::vector<Pattern>& patterns) {
+    std::vector<FileSeries> series;
+    series.reserve(patterns.size());
+    for (const Pattern& pattern : patterns) series.push_back({pattern});
     try {
-      refuse_shared_paths(job, patterns);
+      refuse_shared_paths(job, series);
     } catch (const Error& error) {
       return error.fault() == Fault::usage;
     }
@@ -83,9 +104,9 @@ ShardMap shards_of(Job job, int count) {
   for (int index = 0; index < count; ++index) {
     job.shard = {index, count};
     for (const Input& input : job.inputs) {
-      const FrameRange frames = job.own_frames(input);
-      for (int i = 0; i < frames.count(); ++i)
-        EXPECT_TRUE(shards.emplace(std::pair(input.position, frames[i]), index).second);
+      const ImageRange images = job.own_images(input);
+      for (int i = 0; i < images.count; ++i)
+        EXPECT_TRUE(shards.emplace(std::pair(input.position, input.image(images[i]).frame), index).second);
     }
   }
   return shards;
@@ -182,9 +203,9 @@ struct Recorder : Renderer, Sink, JobObserver {
   void render_radiance(const Frame& /*frame*/, RadianceImage& /*radiance*/) override {}
   void render_aovs(const Frame& /*frame*/, AovImage& /*aovs*/) override {}
   std::function<void()> take(const RenderedImage& rendered) override {
-    if (rendered.input.name == "fails" && rendered.frame >= 2) throw Error(fault, {}, "no");
+    if (rendered.input.name == "fails" && rendered.key.frame >= 2) throw Error(fault, {}, "no");
     return [this, &rendered] {
-      events.push_back(rendered.input.name + std::to_string(rendered.frame));
+      events.push_back(rendered.input.name + std::to_string(rendered.key.frame));
       ++finished;
     };
   }

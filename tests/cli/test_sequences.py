@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy
 from PIL import Image
 
-from harness import IS_SANITIZED, TRIANGLE, Case, contents, cube, files, flat, pixels
+from harness import IS_SANITIZED, TRIANGLE, Case, contents, cube, decoded, files, flat, pixels
 
 
 def file_size_limit(size):
@@ -133,26 +133,6 @@ class Sequences(Case):
         self.assertEqual(sorted(tuple(place[0]) for place in places), [tuple(place[0]) for place in places])
         self.run_program("render 0.json 1.json 2.json -o out/ --contact-sheet again.png --resume")
         self.assertTrue((pixels("again.png") == sheet).all())
-
-
-def decoded(path, pixel_format, *flags):
-    return subprocess.check_output(
-        [
-            "ffmpeg",
-            "-v",
-            "error",
-            *flags,
-            "-i",
-            path,
-            "-f",
-            "rawvideo",
-            "-sws_flags",
-            "accurate_rnd+full_chroma_int",
-            "-pix_fmt",
-            pixel_format,
-            "-",
-        ]
-    )
 
 
 def video_frames(path):

@@ -1,18 +1,19 @@
 #include "batch/output/aov_images.h"
 
 #include <algorithm>
+#include <array>
 
-#include "image/encode.h"
+#include "base/math.h"
 
 namespace diorama {
 namespace {
 
 constexpr Rgba8 kBlack{0, 0, 0, 255};
 
-template <class Convert>
-auto map_samples(const AovImage& aovs, Convert convert) {
-  Raster<decltype(convert(AovSample{}))> image(aovs.width, aovs.height);
-  std::ranges::transform(aovs.pixels, image.pixels.begin(), convert);
+template <class Sample, class Convert>
+auto map_samples(const Raster<Sample>& samples, Convert convert) {
+  Raster<decltype(convert(Sample{}))> image(samples.width, samples.height);
+  std::ranges::transform(samples.pixels, image.pixels.begin(), convert);
   return image;
 }
 
@@ -34,28 +35,28 @@ DepthRange depth_range(const AovImage& aovs) {
   return range.value_or(DepthRange{});
 }
 
-Bytes depth_exr(const AovImage& aovs) {
-  return encode_exr(map_samples(aovs, [](const AovSample& point) { return point.depth; }));
+Raster<float> depths(const AovImage& aovs) {
+  return map_samples(aovs, [](const AovSample& point) { return point.depth; });
 }
 
-Bytes depth_png(const AovImage& aovs, const DepthRange& range) {
+Raster<uint16_t> depth_levels(const AovImage& aovs, const DepthRange& range) {
   const double extent = double{range.farthest} - range.nearest;
-  return encode_data_png(map_samples(aovs, [&](const AovSample& point) -> uint16_t {
+  return map_samples(aovs, [&](const AovSample& point) -> uint16_t {
     if (point.surface_id == 0) return 0;
     return quantize(extent > 0 ? (double{range.farthest} - point.depth) / extent : 1, 257, 65535);
-  }));
+  });
 }
 
-Bytes normals_exr(const AovImage& aovs) {
-  return encode_exr(map_samples(aovs, [](const AovSample& point) { return point.normal; }));
+Raster<glm::vec3> normals(const AovImage& aovs) {
+  return map_samples(aovs, [](const AovSample& point) { return point.normal; });
 }
 
-Bytes normals_png(const AovImage& aovs) {
+Image normal_levels(const AovImage& aovs) {
   const auto level = [](float component) -> uint8_t { return quantize(component * 0.5 + 0.5, 0, 255); };
-  return encode_data_png(map_samples(aovs, [&](const AovSample& point) {
+  return map_samples(aovs, [&](const AovSample& point) {
     const glm::vec3& normal = point.normal;
     return point.surface_id == 0 ? kBlack : Rgba8{level(normal.x), level(normal.y), level(normal.z), 255};
-  }));
+  });
 }
 
 Rgba8 id_color(uint32_t id) {
@@ -64,9 +65,27 @@ Rgba8 id_color(uint32_t id) {
           255};
 }
 
-Bytes ids_png(const AovImage& aovs, std::span<const uint32_t> ids) {
-  return encode_data_png(
-      map_samples(aovs, [&](const AovSample& point) { return id_color(ids[point.surface_id]); }));
+Image id_colors(const AovImage& aovs, std::span<const uint32_t> ids) {
+  return map_samples(aovs, [&](const AovSample& point) { return id_color(ids[point.surface_id]); });
+}
+
+Raster<glm::vec3> albedos(const RadianceImage& albedo) {
+  return map_samples(albedo, [](const glm::vec4& color) { return glm::vec3(color); });
+}
+
+// A search among the values at which each level begins rounds exactly, and takes no power for each pixel.
+Image albedo_levels(const RadianceImage& albedo, bool is_srgb) {
+  std::array<float, 255> steps{};
+  for (size_t step = 0; step < steps.size(); ++step) {
+    const double encoded = (static_cast<double>(step) + 0.5) / 255;
+    steps[step] = static_cast<float>(is_srgb ? math::srgb_to_linear(encoded) : encoded);
+  }
+  const auto level = [&](float value) -> uint8_t {
+    return std::ranges::upper_bound(steps, value) - steps.begin();
+  };
+  return map_samples(albedo, [&](const glm::vec4& color) {
+    return Rgba8{level(color.r), level(color.g), level(color.b), 255};
+  });
 }
 
 }  // namespace diorama

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 
-#include "base/files.h"
 #include "frame/renderer.h"
 
 namespace diorama {
@@ -16,17 +15,21 @@ struct DepthRange {
 DepthRange depth_range(const AovImage& aovs);
 
 // In scene units.
-Bytes depth_exr(const AovImage& aovs);
-// 16-bit grey, linear from 65535 at the nearest depth to 257 (level 1 of 255) at the farthest.
-Bytes depth_png(const AovImage& aovs, const DepthRange& range);
+Raster<float> depths(const AovImage& aovs);
+// Linear from 65535 at the nearest depth to 257 (level 1 of 255) at the farthest.
+Raster<uint16_t> depth_levels(const AovImage& aovs, const DepthRange& range);
 
-Bytes normals_exr(const AovImage& aovs);
+Raster<glm::vec3> normals(const AovImage& aovs);
 // -1 to 1 becomes 0 to 255.
-Bytes normals_png(const AovImage& aovs);
+Image normal_levels(const AovImage& aovs);
 
 // Black for 0. Each other id below 2^24 has a colour of its own, far from its neighbours'.
 Rgba8 id_color(uint32_t id);
 // `ids` has the id of each surface.
-Bytes ids_png(const AovImage& aovs, std::span<const uint32_t> ids);
+Image id_colors(const AovImage& aovs, std::span<const uint32_t> ids);
+
+// These take what Renderer::render_albedo draws.
+Raster<glm::vec3> albedos(const RadianceImage& albedo);
+Image albedo_levels(const RadianceImage& albedo, bool is_srgb);
 
 }  // namespace diorama

@@ -47,7 +47,7 @@ Rgba8 shrunk_pixel(const Image& image, glm::ivec2 size, int x, int y) {
 }  // namespace
 
 ContactSheet::ContactSheet(int64_t image_count, int width, int height)
-    : stride_(std::max(divide_up(image_count, kMostCells), 1)) {
+    : image_count_(image_count), stride_(std::max(divide_up(image_count, kMostCells), 1)) {
   const int cells = std::max(divide_up(image_count, stride_), 1);
   while (columns_ * columns_ < cells) ++columns_;
   const int rows = divide_up(cells, columns_);

@@ -17,7 +17,8 @@ class ContactSheet {
   // Cells take the shape of an image of `width` by `height`, and are never larger.
   ContactSheet(int64_t image_count, int width, int height);
 
-  bool shows(int64_t index) const { return index % stride_ == 0; }
+  // A folder may gain models after they were counted.
+  bool shows(int64_t index) const { return index % stride_ == 0 && index < image_count_; }
 
   // Image `index` must be one that the sheet shows. Different images may be placed at once.
   void place(int64_t index, const Image& image, std::string_view caption);
@@ -28,6 +29,7 @@ class ContactSheet {
  private:
   void draw_caption(int left, int top, std::string_view caption);
 
+  int64_t image_count_;
   int64_t stride_;
   int columns_ = 1;
   int cell_width_;

@@ -1,18 +1,17 @@
 #include "batch/output/render_job.h"
 
 #include <fmt/core.h>
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 #include <algorithm>
 #include <atomic>
 
+#include "batch/output/cameras.h"
 #include "batch/output/contact_sheet.h"
 #include "batch/output/input_guard.h"
 #include "batch/output/output_file.h"
 #include "batch/output/video.h"
 #include "image/encode.h"
-#include "prepare/id_legend.h"
+#include "prepare/viewpoint.h"
 
 namespace diorama {
 namespace {
@@ -25,29 +24,70 @@ bool is_written(const std::string& path) {
   return fs::file_size(path, error) > 0 && !error;
 }
 
+std::string caption(const RenderedImage& rendered) {
+  const Input& input = rendered.input;
+  std::string text =
+      input.origin == InputName::Origin::folder ? (fs::path(input.dir) / input.name).native() : input.name;
+  if (input.has_views()) text += ' ' + input.view(rendered.key).name;
+  return input.is_sequence() ? fmt::format("{} {}", text, rendered.key.frame) : text;
+}
+
+// Those of all the input's images, whichever shard draws them.
+std::vector<CameraRecord> camera_records(const Input& input, const PreparedScene& prepared,
+                                         const Outputs& outputs) {
+  const auto depth = std::ranges::find(outputs.aovs, Aov::depth, &AovOutput::aov);
+  const int frames = input.frames.count();
+  std::vector<CameraRecord> records(input.image_count(), {Calibration(View(), {1, 1})});
+  const Timeline timeline = prepared.timeline();
+  tbb::parallel_for(0, frames, [&](int position) {
+    const Moment moment = timeline.at(input.frames[position]);
+    for (int64_t index = position; index < input.image_count(); index += frames) {
+      const ImageKey key = input.image(index);
+      const Viewpoint from(moment, input.view(key));
+      CameraRecord& record = records[index] = {Calibration(from.view(), from.size)};
+      if (outputs.destination == Destination::files) record.image = outputs.pattern.path(input, key);
+      if (depth != outputs.aovs.end() && depth->exr) record.depth = depth->pattern.path(input, key);
+    }
+  });
+  return records;
+}
+
 // Stands between the pipeline and the observer too, to drop a video one of whose inputs fails:
 // --resume would take a short one for finished.
 class ImageWriter : public Sink, public JobObserver {
  public:
-  ImageWriter(const Job& job, const Outputs& outputs, const OutputOptions& options, FileAccess& files,
-              RenderObserver& observer)
-      : job_(job), outputs_(outputs), options_(options), guard_(files), observer_(observer) {
-    shared_video_is_lost_ = shares_video() && std::ranges::any_of(job.inputs, [](const Input& input) {
-                              return input.error.has_value();
-                            });
-    if (outputs.destination == Destination::stream) stream_.emplace(options.pattern);
-    const auto first = std::ranges::find_if(job.inputs, [](const Input& input) { return !input.error; });
-    if (!options.contact_sheet.empty() && first != job.inputs.end()) {
-      sheet_.emplace(job.own_image_count(), first->scene.output.width, first->scene.output.height);
+  // `planner` has just given `first`.
+  ImageWriter(const Job& first, const JobPlanner& planner, const Outputs& outputs,
+              const OutputOptions& options, FileAccess& files, RenderObserver& observer)
+      : outputs_(outputs), options_(options), guard_(files, planner.inputs()), observer_(observer) {
+    if (outputs.cameras && !outputs.cameras->has_input()) {
+      shared_cameras_ = outputs.cameras->path({}, {});
+      guard_.refuse_to_replace(shared_cameras_);
     }
+    if (outputs.destination == Destination::stream) stream_.emplace(options.pattern);
+    shared_video_is_kept_ = outputs.shares_video() && is_kept(first.inputs.front(), {});
+    shared_video_is_transparent_ = std::ranges::any_of(first.inputs, &Input::is_transparent);
+    if (options.contact_sheet.empty()) return;
+    const auto shown = std::ranges::find_if(first.inputs, [](const Input& input) { return !input.error; });
+    const Input unread;
+    const Input& model = shown == first.inputs.end() ? unread : *shown;
+    const glm::ivec2 size = image_size(model.scene, model.views->front());
+    sheet_.emplace(first.own_image_count() + planner.count_remaining_images(), size.x, size.y);
   }
 
-  bool needs_aovs() const override { return !outputs_.aovs.empty(); }
+  void begin(const Job& part) {
+    guard_.forget_part();
+    const auto is_unread = [](const Input& input) { return input.error.has_value(); };
+    if (outputs_.shares_video() && std::ranges::any_of(part.inputs, is_unread)) shared_video_is_lost_ = true;
+    observer_.planned(part);
+  }
 
-  bool wants(const Input& input, int frame, int64_t index) override {
+  Passes passes() const override { return passes_for(outputs_, options_); }
+
+  bool wants(const Input& input, const ImageKey& image, int64_t index) override {
     // An input's first image is drawn in any case, so that the input's own problems are reported.
-    if (!is_kept(input, frame))
-      return !shared_video_is_lost_ || needs_aovs() || sheet_ || frame == input.frames.first;
+    if (!is_kept(input, image))
+      return !shared_video_is_lost_ || !outputs_.aovs.empty() || sheet_ || image == input.image(0);
     observer_.kept();
     return sheet_ && sheet_->shows(index);
   }
@@ -56,21 +96,15 @@ class ImageWriter : public Sink, public JobObserver {
     const Stopwatch watch;
     if (sheet_ && sheet_->shows(rendered.index))
       sheet_->place(rendered.index, rendered.image, caption(rendered));
-    if (sheet_ && is_kept(rendered.input, rendered.frame)) return [] {};
+    if (sheet_ && is_kept(rendered.input, rendered.key)) return [] {};
 
-    WrittenImage written{.path = outputs_.pattern.path(rendered.input, rendered.frame)};
+    WrittenImage written{.path = outputs_.pattern.path(rendered.input, rendered.key)};
     if (outputs_.destination == Destination::files) guard_.refuse_to_replace(written.path);
     for (const AovOutput& aov : outputs_.aovs)
-      guard_.refuse_to_replace(aov.pattern.path(rendered.input, rendered.frame));
-    if (options_.hash)
-      written.hash = XXH3_64bits(rendered.image.pixels.data(), raw_bytes(rendered.image).size());
-    for (const AovOutput& aov : outputs_.aovs) write_aov(aov, rendered, written);
-    const bool is_raw = outputs_.format == ImageFormat::raw || outputs_.destination == Destination::video;
-    auto encoded = std::make_shared<Bytes>();
-    if (!is_raw)
-      *encoded =
-          outputs_.format == ImageFormat::png ? encode_png(rendered.image) : encode_jpeg(rendered.image);
-    const std::string_view bytes = is_raw ? raw_bytes(rendered.image) : view(*encoded);
+      guard_.refuse_to_replace(aov.pattern.path(rendered.input, rendered.key));
+    for (const AovOutput& aov : outputs_.aovs) write_aov(aov, rendered, options_, written);
+    const auto encoded = std::make_shared<const Bytes>(encode_color(rendered, outputs_, options_, written));
+    const std::string_view bytes = encoded->empty() ? raw_bytes(rendered.image) : view(*encoded);
     if (outputs_.destination == Destination::files) write_file(written.path, bytes);
     written.write_ms = watch.milliseconds();
 
@@ -84,70 +118,64 @@ class ImageWriter : public Sink, public JobObserver {
     };
   }
 
+  // A file for each input is left to the shards that draw that input.
+  bool wants_scene(const Input& input, bool is_own, bool is_loaded) override {
+    if (!outputs_.cameras || input.image_count() == 0) return false;
+    if (!shared_cameras_.empty() || is_loaded) return true;
+    return is_own && !is_done(*outputs_.cameras, input, {});
+  }
+
+  std::function<void()> take_scene(const Input& input, const PreparedScene& prepared) override {
+    return [this, &input, records = camera_records(input, prepared, outputs_)] {
+      if (!shared_cameras_.empty()) {
+        cameras_.insert(cameras_.end(), records.begin(), records.end());
+        return;
+      }
+      const std::string path = outputs_.cameras->path(input, {});
+      guard_.refuse_to_replace(path);
+      write_file(path, transforms_json(records, path));
+    };
+  }
+
   void warned(const Diagnostics& warnings) override { observer_.warned(warnings); }
 
   void failed(const Input& input, const Error& error) override {
     observer_.failed(input, error);
-    if (shares_video()) shared_video_is_lost_ = true;
-    if (outputs_.pattern.has_name() && video_ && video_input_ == &input) abandon_video(input);
+    if (outputs_.shares_video()) {
+      shared_video_is_lost_ = true;
+    } else if (video_ && video_input_ == input.position) {
+      abandon_video(video_->path());
+    }
   }
 
   void finish() {
     if (stream_) stream_->commit();
-    if (shared_video_is_lost_ && !is_kept(job_.inputs.front(), 0)) abandon_video(job_.inputs.front());
+    if (shared_video_is_lost_ && !shared_video_is_kept_) abandon_video(outputs_.pattern.path({}, {}));
     if (video_) video_->finish();
+    if (!cameras_.empty()) write_file(shared_cameras_, transforms_json(cameras_, shared_cameras_));
     if (!sheet_ || sheet_->is_empty()) return;
     guard_.refuse_to_replace(options_.contact_sheet);
-    write_file(options_.contact_sheet, view(encode_png(sheet_->image())));
+    write_file(options_.contact_sheet, view(encode_color_png(sheet_->image(), options_.compression)));
   }
 
  private:
-  bool shares_video() const {
-    return outputs_.destination == Destination::video && !outputs_.pattern.has_name();
-  }
-
-  void abandon_video(const Input& input) {
-    observer_.abandoned(outputs_.pattern.path(input, 0), video_ ? images_in_video_ : 0);
+  void abandon_video(const std::string& path) {
+    observer_.abandoned(path, video_ ? images_in_video_ : 0);
     video_.reset();
   }
 
-  bool is_kept(const Input& input, int frame) {
-    // A model's texture is not its finished image, though it may have that name.
-    const auto is_done = [&](const Pattern& pattern) {
-      const std::string path = pattern.path(input, frame);
-      return is_written(path) && !guard_.is_named_by(input, path);
-    };
-    if (!options_.resume || !is_done(outputs_.pattern)) return false;
+  // A model's texture is not its finished image, though it may have that name.
+  bool is_done(const Pattern& pattern, const Input& input, const ImageKey& image) {
+    const std::string path = pattern.path(input, image);
+    return is_written(path) && !guard_.is_named_by(input, path);
+  }
+
+  bool is_kept(const Input& input, const ImageKey& image) {
+    if (!options_.resume || !is_done(outputs_.pattern, input, image)) return false;
     // A video is written whole or not at all, so it stands for its frames' passes too.
     return outputs_.destination == Destination::video ||
-           std::ranges::all_of(outputs_.aovs, [&](const AovOutput& aov) { return is_done(aov.pattern); });
-  }
-
-  static std::string caption(const RenderedImage& rendered) {
-    if (!rendered.input.is_sequence()) return rendered.input.name;
-    return fmt::format("{} {}", rendered.input.name, rendered.frame);
-  }
-
-  static void write_aov(const AovOutput& output, const RenderedImage& rendered, WrittenImage& written) {
-    const std::string path = output.pattern.path(rendered.input, rendered.frame);
-    const AovImage& aovs = rendered.aovs;
-    switch (output.aov) {
-      case Aov::depth: {
-        const DepthRange range = depth_range(aovs);
-        write_file(path, view(output.exr ? depth_exr(aovs) : depth_png(aovs, range)));
-        written.depth = path;
-        written.depth_range = range;
-        break;
-      }
-      case Aov::normals:
-        write_file(path, view(output.exr ? normals_exr(aovs) : normals_png(aovs)));
-        written.normals = path;
-        break;
-      case Aov::ids:
-        write_file(path, view(ids_png(aovs, id_legend(rendered.prepared, IdsBy::mesh).ids)));
-        written.ids = path;
-        break;
-    }
+           std::ranges::all_of(outputs_.aovs,
+                               [&](const AovOutput& aov) { return is_done(aov.pattern, input, image); });
   }
 
   void add_to_video(const std::string& path, const RenderedImage& rendered) {
@@ -157,37 +185,52 @@ class ImageWriter : public Sink, public JobObserver {
     }
     if (!video_) {
       guard_.refuse_to_replace(path);
-      const bool transparent = outputs_.pattern.has_name()
-                                   ? rendered.input.is_transparent()
-                                   : std::ranges::any_of(job_.inputs, &Input::is_transparent);
+      const bool transparent =
+          outputs_.shares_video() ? shared_video_is_transparent_ : rendered.input.is_transparent();
       const double fps = rendered.input.scene.animation.value_or(Animation()).fps;
-      video_.emplace(path, VideoFormat{rendered.image.width, rendered.image.height, fps, transparent});
-      video_input_ = &rendered.input;
+      video_.emplace(path, VideoFormat{rendered.image.width, rendered.image.height, fps, transparent,
+                                       options_.quality.value_or(VideoFormat().quality)});
+      video_input_ = rendered.input.position;
       images_in_video_ = 0;
     }
     video_->add(rendered.image);
     ++images_in_video_;
   }
 
-  const Job& job_;
   const Outputs& outputs_;
   const OutputOptions& options_;
   InputGuard guard_;
   RenderObserver& observer_;
   std::optional<OutputFile> stream_;
   std::optional<VideoWriter> video_;
-  const Input* video_input_ = nullptr;
+  int64_t video_input_ = 0;  // its position
   int64_t images_in_video_ = 0;
   std::atomic<bool> shared_video_is_lost_ = false;
+  bool shared_video_is_kept_ = false;
+  bool shared_video_is_transparent_ = false;
+  std::string shared_cameras_;  // the path of the one file for all inputs, if that was asked for
+  std::vector<CameraRecord> cameras_;
   std::optional<ContactSheet> sheet_;
 };
 
 }  // namespace
 
-void render_job(const Job& job, const Outputs& outputs, const OutputOptions& options, FileAccess& files,
-                Renderer& renderer, RenderObserver& observer) {
-  ImageWriter writer(job, outputs, options, files, observer);
-  run_pipeline(job, files, renderer, writer, writer);
+void render_job(JobPlanner& planner, const OutputOptions& options, FileAccess& files,
+                RenderObserver& observer) {
+  Job part = planner.next(files);
+  const Outputs outputs = choose_outputs(options, part);
+  OutputChecker checker(outputs, options);
+  checker.check(part);
+  Renderer& renderer = observer.start();
+  ImageWriter writer(part, planner, outputs, options, files, observer);
+  while (true) {
+    writer.begin(part);
+    run_pipeline(part, files, renderer, writer, writer);
+    if (part.is_last) break;
+    part = {};  // so that two are never held at once
+    part = planner.next(files);
+    checker.check(part);
+  }
   writer.finish();
 }
 

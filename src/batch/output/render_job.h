@@ -1,27 +1,19 @@
 // The job of `diorama render`.
 #pragma once
 
-#include <optional>
 #include <string>
-#include <vector>
 
-#include "batch/output/aov_images.h"
-#include "batch/output/outputs.h"
-#include "batch/pipeline.h"
+#include "batch/output/image_files.h"
 
 namespace diorama {
 
-// What became of one image.
-struct WrittenImage {
-  std::string path{};
-  std::string depth{}, normals{}, ids{};  // paths; empty if not asked for
-  std::optional<DepthRange> depth_range{};
-  uint64_t hash = 0;  // XXH3 of the RGBA8 pixels, if asked for
-  double write_ms = 0;
-};
-
 class RenderObserver : public JobObserver {
  public:
+  // The first part has passed its checks. The renderer is asked for only now, so that a wrong command line
+  // costs no OpenGL context.
+  virtual Renderer& start() = 0;
+  // One of the job's parts is about to be drawn.
+  virtual void planned(const Job& part) = 0;
   virtual void written(const RenderedImage& rendered, const WrittenImage& image) = 0;
   // --resume found an image's files in place. This alone may come during another call.
   virtual void kept() = 0;
@@ -29,8 +21,8 @@ class RenderObserver : public JobObserver {
   virtual void abandoned(const std::string& path, int64_t images_written) = 0;
 };
 
-// Draws the job and writes its images, videos, passes and contact sheet.
-void render_job(const Job& job, const Outputs& outputs, const OutputOptions& options, FileAccess& files,
-                Renderer& renderer, RenderObserver& observer);
+// Draws the job and writes its images, videos, passes, cameras and contact sheet.
+void render_job(JobPlanner& planner, const OutputOptions& options, FileAccess& files,
+                RenderObserver& observer);
 
 }  // namespace diorama

@@ -38,6 +38,11 @@ std::string to_yuv(const VideoFormat& format, std::string_view pixel_format) {
       padding, pixel_format);
 }
 
+// A constant rate factor that runs evenly from `worst` at quality 1 to `best` at 100.
+int rate_factor(int quality, int best, int worst) {
+  return best + ((100 - quality) * (worst - best) + 49) / 99;
+}
+
 // Arguments divided by spaces.
 std::string encoder_settings(std::string_view extension, const VideoFormat& format) {
   if (extension == ".mp4") {
@@ -45,18 +50,22 @@ std::string encoder_settings(std::string_view extension, const VideoFormat& form
     const char* flatten = format.transparent ? "split[a][b];[a]lutrgb=r=255:g=255:b=255:a=255[white];"
                                                "[white][b]overlay=format=rgb,"
                                              : "";
-    return fmt::format("-vf {}{} -c:v libx264 -crf 18 -movflags +faststart -f mp4", flatten,
-                       to_yuv(format, "yuv420p"));
+    return fmt::format("-vf {}{} -c:v libx264 -crf {} -movflags +faststart -f mp4", flatten,
+                       to_yuv(format, "yuv420p"), rate_factor(format.quality, 14, 51));
   }
   if (extension == ".webm") {
-    return fmt::format("-vf {} -c:v libvpx-vp9 -crf 24 -b:v 0 -cpu-used 4 -row-mt 1 -f webm",
-                       to_yuv(format, format.transparent ? "yuva420p" : "yuv420p"));
+    return fmt::format("-vf {} -c:v libvpx-vp9 -crf {} -b:v 0 -cpu-used 4 -row-mt 1 -f webm",
+                       to_yuv(format, format.transparent ? "yuva420p" : "yuv420p"),
+                       rate_factor(format.quality, 20, 63));
   }
   if (extension == ".gif") {
     // One palette for all frames, and a dither that stands still, so that nothing shimmers.
     return "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=bayer:bayer_scale=4 -loop 0 -f gif";
   }
-  if (extension == ".webp") return "-c:v libwebp_anim -pix_fmt bgra -quality 90 -loop 0 -f webp";
+  if (extension == ".webp") {
+    return fmt::format("-c:v libwebp_anim -pix_fmt bgra {} -loop 0 -f webp",
+                       format.quality == 100 ? "-lossless 1" : fmt::format("-quality {}", format.quality));
+  }
   return fmt::format("-pix_fmt {} -pred up -plays 0 -f apng", format.transparent ? "rgba" : "rgb24");
 }
 
@@ -101,6 +110,8 @@ bool is_video(std::string_view path) {
 }
 
 bool video_keeps_alpha(std::string_view path) { return extension_of(path) != ".mp4"; }
+
+bool video_takes_quality(std::string_view path) { return has_word(".mp4 .webm .webp", extension_of(path)); }
 
 // Browsers show a frame of 10 ms or less for 100 ms. GIF counts in hundredths of a second, so its shortest
 // usable frame is 20 ms; in WebP and APNG it is 11 ms.

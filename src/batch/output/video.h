@@ -17,6 +17,9 @@ bool is_video(std::string_view path);
 // Whether that kind of video can hold transparency.
 bool video_keeps_alpha(std::string_view path);
 
+// Whether it is lossy, and so heeds VideoFormat::quality.
+bool video_takes_quality(std::string_view path);
+
 // The most frames a second that browsers play from that kind of video.
 double fastest_frame_rate(std::string_view path);
 
@@ -25,6 +28,7 @@ struct VideoFormat {
   int height = 0;
   double fps = 30;
   bool transparent = false;
+  int quality = 90;  // 1 to 100
 };
 
 // Pipes frames to ffmpeg. The video appears only when finish() succeeds. Throws an output error,

@@ -9,7 +9,7 @@
 #include "base/text.h"
 #include "batch/output/input_guard.h"
 #include "batch/output/output_file.h"
-#include "batch/output/pattern.h"
+#include "batch/output/path_claims.h"
 #include "batch/regression/reports.h"
 #include "image/encode.h"
 
@@ -36,7 +36,7 @@ class Judge : public Sink, public JobObserver {
 
   std::function<void()> take(const RenderedImage& rendered) override {
     const Stopwatch watch;
-    const std::string name = reference_names().path(rendered.input, rendered.frame);
+    const std::string name = reference_names().path(rendered.input, rendered.key);
     const std::string path = fs::path(options_.references) / name;
     Diagnostics warnings;
     Image expected;
@@ -98,11 +98,12 @@ std::vector<std::string> unused_references(const Job& job, const ReferenceOption
   const std::vector<fs::path> present = files_under(options.references, kPng, options.report);
   std::set<std::string> unused(present.begin(), present.end());
   for (const Input& input : job.inputs) {
-    for (int frame = 0; frame < input.length() && !unused.empty(); ++frame) {
-      unused.erase(reference_names().path(input, frame));
+    for (int view = 0; view < std::ssize(*input.views); ++view) {
+      for (int frame = 0; frame < input.length() && !unused.empty(); ++frame)
+        unused.erase(reference_names().path(input, {view, frame}));
     }
     if (!input.error) continue;
-    // An unreadable scene may be a sequence of any length.
+    // An unreadable scene may have any views and frames.
     std::erase_if(unused,
                   [prefix = input.name + "_"](const std::string& name) { return name.starts_with(prefix); });
   }
@@ -136,8 +137,8 @@ std::vector<InputName> find_scenes(const std::vector<InputName>& paths) {
 }
 
 void check_reference_names(const Job& job, const ReferenceOptions& options) {
-  const Pattern pattern = Pattern::in_folder(options.references, ".png");
-  refuse_shared_paths(job, {&pattern, 1});
+  const FileSeries references{Pattern::in_folder(options.references, ".png")};
+  refuse_shared_paths(job, {&references, 1});
 }
 
 TestRun run_references(const Job& job, const ReferenceOptions& options, FileAccess& files, Renderer& renderer,

@@ -17,6 +17,11 @@ KeyTable environment_keys(Environment& environment);
 Either material_choice(std::optional<MaterialChoice>& member);
 List material_library(std::vector<Material>& materials);
 
+// In view_keys.cpp.
+Object intrinsics_of(Camera& camera);
+List pose_of(Camera& camera);
+List view_list(Scene& scene);
+
 // In mesh_keys.cpp.
 List mesh_list(std::vector<SceneMesh>& meshes);
 KeyTable orbit_keys(Turning& turning);

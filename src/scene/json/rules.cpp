@@ -10,6 +10,7 @@
 #include "base/vectors.h"
 #include "scene/hierarchy.h"
 #include "scene/json/values.h"
+#include "scene/views.h"
 
 namespace diorama {
 namespace {
@@ -37,6 +38,8 @@ void finish(Camera& camera, Written& written) {
   if (camera.position && camera.position == camera.target) {
     written.report(Severity::error, "position", "the camera is at its target, so it looks nowhere; move one");
   }
+  if (std::string problem = camera.pose ? pose_problem(*camera.pose) : ""; !problem.empty())
+    written.report(Severity::error, "pose", std::move(problem));
   if (camera.near && camera.far && *camera.near >= *camera.far) {
     written.report(Severity::error, "near", fmt::format("must be less than far, which is {}", *camera.far));
   }

@@ -85,19 +85,22 @@ std::string output_text(Output output) {
 
 std::string camera_text(Camera camera, const JsonValue* given) {
   // These overrule the others, and a scene file may not have both.
-  const bool is_placed = camera.position || camera.from_file;
+  const bool is_placed = camera.position || camera.from_file || camera.pose;
   if (is_placed) {
     camera.azimuth = Camera().azimuth;
     camera.elevation = Camera().elevation;
     camera.distance.reset();
   }
-  if (camera.from_file) {
+  if (camera.intrinsics) camera.height = camera.fov = camera.fov_x = std::nullopt;
+  if (camera.from_file || camera.pose) {
     camera.position.reset();
     camera.target.reset();
   }
   std::vector<std::string> written = members(camera, camera_keys, is_placed ? "" : "azimuth elevation");
-  if (const JsonValue* from_file = given ? find_member(*given, "from_file") : nullptr)
-    written.push_back(member("from_file", json_text(*from_file)));
+  for (const char* key : {"from_file", "intrinsics", "pose"}) {
+    if (const JsonValue* value = given ? find_member(*given, key) : nullptr)
+      written.push_back(member(key, json_text(*value)));
+  }
   return fmt::format("{{\n    {}\n  }}", fmt::join(written, ",\n    "));
 }
 
