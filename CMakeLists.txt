@@ -26,7 +26,7 @@ include(cmake/layers.cmake)
 include(cmake/kernels.cmake)
 
 foreach(layer base image geometry model formats scene frame assets occlusion prepare
-    backends/simd backends/software backends/trace backends/gl batch cli)
+    backends/simd backends/software backends/trace backends/gl batch cli importers)
   add_subdirectory(src/${layer})
 endforeach()
 

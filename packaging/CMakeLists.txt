@@ -1,4 +1,5 @@
 include(GNUInstallDirs)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME program)
 set(data ${CMAKE_INSTALL_DATADIR}/diorama)
 
 install(TARGETS diorama)
@@ -27,7 +28,13 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # OpenEXR is loaded on demand, where dpkg-shlibdeps does not see it.
 get_target_property(exr_library OpenEXR::OpenEXRCore LOCATION)
 execute_process(COMMAND dpkg-query --search ${exr_library} OUTPUT_VARIABLE exr_owner ERROR_QUIET)
-string(REGEX REPLACE ":.*" "" CPACK_DEBIAN_PACKAGE_DEPENDS "${exr_owner}")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libegl1, libegl-mesa0, libgl1-mesa-dri, ffmpeg")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, slurm-client")
+string(REGEX REPLACE ":.*" "" CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS "${exr_owner}")
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME diorama)
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_RECOMMENDS "diorama-importers, libegl1, libegl-mesa0, libgl1-mesa-dri, ffmpeg")
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS "bash-completion, slurm-client")
+
+# The importers are a package of their own, since their libraries are many times the program's size.
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_IMPORTERS_PACKAGE_DEPENDS "diorama (= ${PROJECT_VERSION})")
+set(CPACK_DEBIAN_IMPORTERS_DESCRIPTION "Lets Diorama read FBX, COLLADA, STEP, IGES and other formats.")
 include(CPack)

@@ -27,12 +27,14 @@ install_packages() {
 
 # Builds the named targets in build/. The first argument, ON or OFF, says whether tests are needed;
 # a build folder that has them keeps them. Asserts are on only when they are needed. Warnings are errors
-# only under DIORAMA_WERROR=ON, because a user's newer compiler may have new ones.
+# only under DIORAMA_WERROR=ON, because a user's newer compiler may have new ones. A new package may bring an
+# importer, so CMake looks again after one.
 build() {
   local tests=$1 asserts=$1 werror=${DIORAMA_WERROR:-OFF} cache=$root/build/CMakeCache.txt
   shift
   if grep -qsx 'DIORAMA_TESTS:BOOL=ON' "$cache"; then tests=ON; fi
-  if [[ ! -f $root/build/build.ninja ]] || ! grep -qx "DIORAMA_TESTS:BOOL=$tests" "$cache" ||
+  if [[ ! -f $root/build/build.ninja || /var/lib/dpkg/status -nt $root/build/build.ninja ]] ||
+    ! grep -qx "DIORAMA_TESTS:BOOL=$tests" "$cache" ||
     ! grep -qx "DIORAMA_ASSERTS:BOOL=$asserts" "$cache" || ! grep -qx "DIORAMA_WERROR:BOOL=$werror" "$cache"; then
     cmake -S "$root" --preset release -DDIORAMA_TESTS:BOOL="$tests" -DDIORAMA_ASSERTS:BOOL="$asserts" \
       -DDIORAMA_WERROR:BOOL="$werror" >&2 </dev/null

@@ -9,6 +9,7 @@
 #include "base/parallel.h"
 #include "base/text.h"
 #include "base/tokenizer.h"
+#include "formats/archive/archives.h"
 #include "formats/obj/continued_lines.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/registry.h"
@@ -39,13 +40,24 @@ std::optional<std::pair<uint64_t, uint64_t>> identity_of(const fs::path& path) {
 
 bool names_nothing(const fs::path& file) {
   const std::string extension = to_lower(file.extension().native());
-  return extension == ".stl" || std::ranges::count(kImageExtensions, extension) > 0;
+  return has_word(".stl .3mf .xyz .pts .csv", extension) ||
+         std::ranges::count(kImageExtensions, extension) > 0;
 }
 
 // "a.png" has one; "0.5" and "-bm" have none.
 bool has_extension(std::string_view word) {
   const size_t dot = word.rfind('.');
   return dot != kNowhere && word.find_first_not_of("0123456789", dot + 1) != kNowhere;
+}
+
+std::string without_xml_escapes(std::string_view text) {
+  std::string plain(text);
+  for (const auto& [escape, character] :
+       {std::pair{"&lt;", "<"}, {"&gt;", ">"}, {"&apos;", "'"}, {"&amp;", "&"}}) {
+    for (size_t at = 0; (at = plain.find(escape, at)) != kNowhere; ++at)
+      plain.replace(at, std::strlen(escape), character);
+  }
+  return plain;
 }
 
 // Lists what one file names.
@@ -72,18 +84,25 @@ class FileScanner {
  private:
   void scan_input() {
     FileHead head = files_.read_head(file_);
-    const Bytes text = decode_text(to_bytes(view(head.bytes)));
+    if (model_formats().format_of(head) == "gzip") {
+      head.bytes = gunzip(view(files_.read(file_)), {});
+      head.file_size = head.bytes.size();
+    }
+    const Bytes text = decode_text(to_bytes(view(head.bytes).substr(0, FileHead::kMostBytes)));
     const std::string_view start = trim(view(text));
     if (Tokenizer(start).take_word("ply")) return scan_ply(start);
-    // An STL or a Close2GL file names nothing, and may be too large to read.
+    // These name nothing on disk, and may be too large to read.
     const std::string_view format = model_formats().format_of(head);
-    if (format == "stl" || format == "close2gl") return;
+    if (!format.empty() && has_word("stl close2gl zip pcd las", format)) return;
     Bytes bytes = head.is_whole() ? std::move(head.bytes) : files_.read(file_);
+    const bool is_imported = format != "obj" && format != "gltf" && !start.starts_with('{');
+    if (is_imported) scan_image_names(view(bytes));
     constexpr size_t kGlbJsonLength = 12;
     constexpr size_t kGlbJson = 20;
     if (view(bytes).starts_with("glTF") && bytes.size() > kGlbJson)
       return scan_json(view(bytes).substr(kGlbJson, load<uint32_t>(&bytes[kGlbJsonLength])));
     bytes = decode_text(std::move(bytes));
+    if (is_imported) scan_image_names(view(bytes));  // again, as it may have been UTF-16
     const bool is_json = start.starts_with('{') || start.starts_with('/') || file_.extension() == ".json";
     is_json ? scan_json(view(bytes)) : scan_obj(view(bytes));
   }
@@ -107,6 +126,23 @@ class FileScanner {
         mention_literal(literal, Role::input);
       } else if (key == "uri" || key == "texture" || key == "faces" || key.ends_with("_map")) {
         if (!literal.starts_with("\"data:")) mention_literal(literal, Role::data);
+      }
+    }
+  }
+
+  // In any format, text or binary: what ends like an image's name, back to a character that no name has.
+  void scan_image_names(std::string_view bytes) {
+    constexpr size_t kLongestName = 1024;
+    const auto is_in_name = [](char c) { return static_cast<uint8_t>(c) >= ' ' && c != '"'; };
+    for (size_t dot = 0; (dot = bytes.find('.', dot + 1)) != kNowhere;) {
+      if (dot + 1 == bytes.size() || is_digit(bytes[dot + 1])) continue;
+      for (const std::string_view extension : kImageExtensions) {
+        if (!equal_ignoring_case(bytes.substr(dot, extension.size()), extension)) continue;
+        const size_t end = dot + extension.size();
+        for (size_t start = dot; start > 0 && dot - start < kLongestName && is_in_name(bytes[start - 1]);) {
+          if (--start == 0 || !is_in_name(bytes[start - 1]) || bytes[start - 1] == '>')
+            mention(without_xml_escapes(bytes.substr(start, end - start)), Role::data);
+        }
       }
     }
   }

@@ -18,6 +18,7 @@ struct LoadContext {
   bool raw_colors = false;  // leave sRGB vertex colours as they are
   bool with_rig = false;    // read what it takes to play the clips
   bool with_parts = false;  // keep named parts apart even where one mesh would draw faster
+  int archive_depth = 0;    // how many archives the file lies in
 };
 
 // What a format is recognised by.
@@ -42,6 +43,16 @@ struct Format {
   // Model::clips, without the cost of the meshes. Null for a format that has none.
   std::function<std::vector<ModelClip>(const std::filesystem::path& file, Bytes bytes, LoadContext& context)>
       read_clips{};
+
+  // Those that files of other kinds have too, such as ".csv". They choose the format, but make no file a
+  // model.
+  std::vector<std::string_view> shared_extensions{};
+
+  // For a format with no sure sign. It is asked when nothing else is known of a file. May be null.
+  std::function<bool(const FileSample&)> resembles{};
+
+  bool may_have_clips = false;  // which only `read` finds
+  bool is_container = false;    // `read` gives a model of another format
 };
 
 }  // namespace diorama

@@ -1,16 +1,23 @@
 #include "formats/registry.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "base/contract.h"
 #include "base/text.h"
+#include "formats/archive/archives.h"
 #include "formats/close2gl/close2gl.h"
 #include "formats/foreign_formats.h"
 #include "formats/gltf/gltf.h"
+#include "formats/imported/imported_formats.h"
 #include "formats/obj/obj.h"
 #include "formats/ply/ply.h"
+#include "formats/points/las.h"
+#include "formats/points/pcd.h"
+#include "formats/points/point_table.h"
 #include "formats/stl/stl.h"
+#include "formats/threemf/threemf.h"
 
 namespace diorama {
 namespace {
@@ -50,12 +57,29 @@ bool resembles_json(std::string_view text) {
          (text.starts_with('[') || text.starts_with('"') || text.find("\":") != std::string_view::npos);
 }
 
+std::string model_extension(const std::filesystem::path& file) {
+  return to_lower(without_gz(file).extension().native());
+}
+
+// The slow way, for formats whose clips are not known until all is read.
+template <class Read>
+std::vector<ModelClip> clips_found_by(FileAccess& files, const Read& read) {
+  Diagnostics ignored;
+  LoadContext context{files, ignored};
+  return read(context).clips;
+}
+
 }  // namespace
 
 const FormatRegistry& model_formats() {
   static const FormatRegistry kRegistry = [] {
     FormatRegistry registry;
-    for (const auto format : {gltf_format, ply_format, stl_format, close2gl_format, obj_format})
+    for (const auto format :
+         {gltf_format, ply_format, stl_format, close2gl_format, obj_format, threemf_format})
+      registry.add(format());
+    for (Format& format : imported_formats()) registry.add(std::move(format));
+    for (const auto format :
+         {xyz_format, pts_format, csv_format, pcd_format, las_format, zip_format, gzip_format})
       registry.add(format());
     return registry;
   }();
@@ -69,16 +93,31 @@ const Format* FormatRegistry::by_content(const FileSample& sample) const {
 }
 
 const Format* FormatRegistry::by_extension(const std::filesystem::path& file) const {
-  const std::string extension = to_lower(file.extension().native());
+  const std::string extension = model_extension(file);
+  const auto found = std::ranges::find_if(formats_, [&](const Format& format) {
+    return std::ranges::count(format.extensions, extension) +
+               std::ranges::count(format.shared_extensions, extension) >
+           0;
+  });
+  return found == formats_.end() ? nullptr : &*found;
+}
+
+const Format* FormatRegistry::by_resemblance(const std::filesystem::path& file,
+                                             const FileSample& sample) const {
+  const bool may_be_scene =
+      opens_json_object(sample.head) || sample.head.find("\":") != std::string_view::npos;
+  if (may_be_scene || model_extension(file).starts_with(".json") || foreign_problem(file, sample))
+    return nullptr;
   const auto found = std::ranges::find_if(
-      formats_, [&](const Format& format) { return std::ranges::count(format.extensions, extension) > 0; });
+      formats_, [&](const Format& format) { return format.resembles && format.resembles(sample); });
   return found == formats_.end() ? nullptr : &*found;
 }
 
 const Format& FormatRegistry::choose(const std::filesystem::path& file, const FileSample& sample) const {
   if (const Format* format = by_content(sample)) return *format;
-  if (const auto problem = foreign_problem(file, sample)) fail_input({file.string()}, *problem);
+  if (const auto problem = foreign_problem(without_gz(file), sample)) fail_input({file.string()}, *problem);
   if (const Format* format = by_extension(file)) return *format;
+  if (const Format* format = by_resemblance(file, sample)) return *format;
   fail_input({file.string()}, fmt::format("it is not a {} model", titles()));
 }
 
@@ -90,16 +129,20 @@ void FormatRegistry::refuse_unless_scene(const std::filesystem::path& file, cons
 }
 
 std::string FormatRegistry::titles() const {
-  std::string text;
+  std::vector<std::string_view> titles;
   for (const Format& format : formats_) {
-    if (!text.empty()) text += &format == &formats_.back() ? " or " : ", ";
-    text += format.title;
+    if (!format.is_container) titles.push_back(format.title);
   }
-  return text;
+  return fmt::format("{} or {}", fmt::join(titles.begin(), titles.end() - 1, ", "), titles.back());
+}
+
+bool FormatRegistry::is_model_name(const std::filesystem::path& file) const {
+  const Format* format = by_extension(file);
+  return format != nullptr && std::ranges::count(format->extensions, model_extension(file)) > 0;
 }
 
 bool FormatRegistry::is_model(const std::filesystem::path& file, std::string_view bytes) const {
-  return by_extension(file) || by_content(*Sampled(bytes));
+  return is_model_name(file) || by_content(*Sampled(bytes));
 }
 
 std::string_view FormatRegistry::format_of(const FileHead& head) const {
@@ -112,9 +155,10 @@ std::optional<Bytes> FormatRegistry::read_if_scene(const std::filesystem::path& 
   // A model's name usually tells, so a shard need not read the models of all the others.
   if (std::error_code ignored; by_extension(file) && std::filesystem::is_regular_file(file, ignored))
     return std::nullopt;
+  if (files.find_archive(file)) return std::nullopt;
   FileHead head = files.read_head(file);
   const Sampled sampled(head);
-  if (by_content(*sampled)) return std::nullopt;
+  if (by_content(*sampled) || by_resemblance(file, *sampled)) return std::nullopt;
   refuse_unless_scene(file, *sampled);
   if (head.is_whole()) return std::move(head.bytes);
   Bytes bytes = files.read(file);
@@ -141,22 +185,30 @@ Model FormatRegistry::read(const std::filesystem::path& file, Bytes bytes, LoadC
   if (bytes.empty()) fail_input({file.string()}, "the file is empty");
   const Format& format = choose(file, *Sampled(view(bytes)));
   Model model = format.read(file, std::move(bytes), context);
-  model.format = format.id;
+  if (!format.is_container) model.format = format.id;
   DIORAMA_ASSERT(std::ranges::all_of(model.parts, [&](const ModelPart& part) {
     return part.mesh && part.material >= 0 && part.material < std::ssize(model.materials);
   }));
-  if (model.parts.empty())
-    warn(context.warnings, {file.string()}, "the model is empty: it has nothing to draw");
+  constexpr std::string_view kEmpty = "the model is empty: it has nothing to draw";
+  const bool has_warned =
+      format.is_container && !context.warnings.empty() && context.warnings.back().message == kEmpty;
+  if (model.parts.empty() && !has_warned) warn(context.warnings, {file.string()}, std::string(kEmpty));
   return model;
 }
 
 std::vector<ModelClip> FormatRegistry::read_clips(const std::filesystem::path& file, const Location& named_at,
                                                   FileAccess& files) const {
+  if (files.find_archive(file))
+    return clips_found_by(files, [&](LoadContext& context) { return load_model(file, named_at, context); });
   FileHead head = files.read_head(file, named_at);
-  if (const Format* format = by_content(*Sampled(head)); format && !format->read_clips) return {};
+  if (const Format* format = by_content(*Sampled(head));
+      format && !format->read_clips && !format->may_have_clips)
+    return {};
   Bytes bytes = head.is_whole() ? std::move(head.bytes) : files.read(file, named_at);
   if (bytes.empty()) fail_input({file.string()}, "the file is empty");
   const Format& format = choose(file, *Sampled(view(bytes)));
+  if (format.may_have_clips)
+    return clips_found_by(files, [&](LoadContext& context) { return read(file, std::move(bytes), context); });
   if (!format.read_clips) return {};
   Diagnostics ignored;
   LoadContext context{files, ignored};
@@ -164,6 +216,8 @@ std::vector<ModelClip> FormatRegistry::read_clips(const std::filesystem::path& f
 }
 
 Model load_model(const std::filesystem::path& file, const Location& named_at, LoadContext& context) {
+  if (const auto inside = context.files.is_on_disk() ? context.files.find_archive(file) : std::nullopt)
+    return read_archive_member(*inside, named_at, context);
   FileHead head = context.files.read_head(file, named_at);
   if (head.is_whole()) return model_formats().read(file, std::move(head.bytes), context);
   model_formats().check_head(file, head);

@@ -12,6 +12,9 @@ class FormatRegistry {
   // Contents are offered to the formats in the order of adding, so those with the surest signs go first.
   void add(Format format) { formats_.push_back(std::move(format)); }
 
+  // Whether the name alone makes a file a model, gzipped or not. A table or an archive may be anything.
+  bool is_model_name(const std::filesystem::path& file) const;
+
   // Whether a file is a model of one of the formats, judged by its name and its bytes.
   bool is_model(const std::filesystem::path& file, std::string_view bytes) const;
 
@@ -42,6 +45,7 @@ class FormatRegistry {
  private:
   const Format* by_content(const FileSample& sample) const;
   const Format* by_extension(const std::filesystem::path& file) const;
+  const Format* by_resemblance(const std::filesystem::path& file, const FileSample& sample) const;
   const Format& choose(const std::filesystem::path& file, const FileSample& sample) const;
   void refuse_unless_scene(const std::filesystem::path& file, const FileSample& sample) const;
 
@@ -51,7 +55,7 @@ class FormatRegistry {
 // Every format of this build.
 const FormatRegistry& model_formats();
 
-// Reads the file, and then the model in it.
+// Reads the file, and then the model in it. The path may lead into a ZIP archive.
 Model load_model(const std::filesystem::path& file, const Location& named_at, LoadContext& context);
 
 }  // namespace diorama

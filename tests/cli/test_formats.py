@@ -62,10 +62,10 @@ class Files(Case):
         self.assertIn("dents.png", self.run_program("info a.obj").out)
 
     def test_another_format_is_named(self):
-        self.write("a.off", "OFF\n0 0 0\n")
-        self.write("a.json", {"meshes": [{"file": "a.off"}]})
-        for name in "a.off", "a.json":
-            self.assertIn("it is an OFF file", self.run_program(f"check {name}", code=3).err)
+        self.write("a.wrl", "#VRML V2.0 utf8\n")
+        self.write("a.json", {"meshes": [{"file": "a.wrl"}]})
+        for name in "a.wrl", "a.json":
+            self.assertIn("it is a VRML file", self.run_program(f"check {name}", code=3).err)
 
     @unittest.skipIf(IS_SANITIZED, "the sanitizer needs more address space than the cap")
     def test_a_file_past_the_limit_is_not_read(self):

@@ -6,10 +6,7 @@ from pathlib import Path
 import numpy
 from PIL import Image
 
-from harness import Case, pixels
-
-RED, GREEN, BLUE, WHITE = (255, 0, 0, 255), (0, 255, 0, 255), (0, 0, 255, 255), (255, 255, 255, 255)
-QUARTERS = numpy.array([[RED, GREEN], [BLUE, WHITE]], numpy.uint8).repeat(16, 0).repeat(16, 1)
+from model_case import BLUE, GREEN, QUARTERS, RED, WHITE, ModelCase
 
 
 def tiff(samples, order="<", planar=False, tile=None, **tags):
@@ -33,21 +30,15 @@ def tiff(samples, order="<", planar=False, tile=None, **tags):
     return (b"II" if order == "<" else b"MM") + struct.pack(order + "HI", 42, 8 + len(body)) + body + directory
 
 
-class Textured(Case):
+class Textured(ModelCase):
     def draw(self, mtl, uvs=(0, 0, 1, 1), flags="", **mesh):
         """The middles of the quarters of one unlit square that has these corners in texture space."""
         left, bottom, right, top = uvs
-        self.write("a.obj", "mtllib a.mtl\nusemtl m\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n"
+        self.write("a.obj", "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\n"
                    f"vt {left} {bottom}\nvt {right} {bottom}\nvt {right} {top}\nvt {left} {top}\n"
                    "f 1/1 2/2 3/3 4/4\n")
         self.write("a.mtl", f"newmtl m\nKd 1 1 1\n{mtl}\n")
-        self.write("a.json", {
-            "output": {"width": 32, "height": 32, "background": "transparent"},
-            "camera": {"position": [0, 0, 5], "target": [0, 0, 0], "projection": "orthographic", "height": 2},
-            "meshes": [{"file": "a.obj", **(mesh or {"edit": {"*": {"type": "unlit"}}})}],
-        })
-        self.messages = self.run_program(f"render a.json -o out.png -q {flags}").err
-        return [tuple(pixel) for pixel in pixels("out.png")[8::16, 8::16].reshape(4, 4).tolist()]
+        return self.quarters("a.obj", flags, **mesh)
 
 
 class Tiff(Textured):

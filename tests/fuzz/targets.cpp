@@ -4,19 +4,29 @@
 #include <array>
 #include <cstdlib>
 
+#include "base/file_descriptor.h"
 #include "base/text.h"
+#include "formats/archive/archives.h"
+#include "formats/archive/zip_archive.h"
 #include "formats/close2gl/close2gl.h"
 #include "formats/gltf/gltf.h"
+#include "formats/imported/channel.h"
+#include "formats/imported/imported_model.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/obj.h"
 #include "formats/ply/ply.h"
+#include "formats/points/las.h"
+#include "formats/points/pcd.h"
+#include "formats/points/point_table.h"
 #include "formats/registry.h"
 #include "formats/stl/stl.h"
+#include "formats/threemf/threemf.h"
 #include "image/decode.h"
 #include "image/exr_dwa.h"
 #include "model/pose.h"
 #include "scene/json/reader.h"
 #include "support/mesh_contract.h"
+#include "support/text_tree.h"
 
 // One libFuzzer program for all parsers. DIORAMA_FUZZ_TARGET names the one to run. Input may be
 // refused with an Error; any other exception, and any broken promise, is a finding.
@@ -84,16 +94,64 @@ void pose_halfway(const Model& model, size_t clip) {
   }
 }
 
-template <Format (*Make)()>
-void fuzz_model(Bytes&& bytes) {
-  model_formats().is_model("input", view(bytes));
+// read(context) gives a model.
+template <class Read>
+void fuzz_reader(const Read& read) {
   FileAccess files = confined_files();
   Diagnostics warnings;
   LoadContext context{.files = files, .warnings = warnings, .with_rig = true};
-  const Model model = Make().read("input", std::move(bytes), context);
+  const Model model = read(context);
   const std::string_view broken = broken_promise(model);
   require(broken.empty(), broken);
   for (size_t clip = 0; model.rig && clip < model.clips.size(); ++clip) pose_halfway(model, clip);
+}
+
+template <Format (*Make)()>
+void fuzz_model(Bytes&& bytes) {
+  model_formats().is_model("input", view(bytes));
+  fuzz_reader([&](LoadContext& context) { return Make().read("input", std::move(bytes), context); });
+}
+
+// Not zipped, since the checksums would turn nearly every change away.
+void fuzz_3mf(Bytes&& bytes) {
+  fuzz_reader(
+      [&](LoadContext& context) { return read_3mf_package(TextTree(view(bytes)), "input", context); });
+}
+
+// The members are read and not parsed, so that no importer is started.
+void fuzz_zip(Bytes&& bytes) {
+  ZipArchive archive("input", std::move(bytes));
+  FileAccess files(archive, "input");
+  for (const std::string& name : archive.names()) {
+    require(!name.starts_with('/') && ("/" + name + "/").find("/../") == std::string::npos,
+            "names stay inside");
+    const FileHead head = files.read_head(std::filesystem::path("input") / name);
+    if (is_zip(view(head.bytes))) archive.open_member(name);
+    uint64_t size = 0;
+    archive.read_in_pieces(name, [&](std::string_view piece) { size += piece.size(); });
+    require(size == head.file_size, "a member has its stated size");
+  }
+}
+
+void fuzz_gzip(Bytes&& bytes) { gunzip(view(bytes), {"input"}); }
+
+// For our code around libtiff.
+void fuzz_tiff(Bytes&& bytes) {
+  if (view(bytes).starts_with("II*") || view(bytes).starts_with(std::string_view("MM\0*", 4)))
+    decode_image(view(bytes), {});
+}
+
+// What an importer sends.
+void fuzz_imported(Bytes&& bytes) {
+  std::array<int, 2> ends{};
+  require(socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) == 0, "a socket");
+  const FileDescriptor ours(ends[0]);
+  const FileDescriptor theirs(ends[1]);
+  send(theirs.get(), bytes.data(), bytes.size(), MSG_DONTWAIT);
+  imported::Channel channel(ours.get(), [](short /*events*/) { fail_input({}, "it is cut off"); });
+  fuzz_reader([&](LoadContext& context) {
+    return make_imported_model(channel.receive<imported::Scene>(), {"input"}, context);
+  });
 }
 
 struct Target {
@@ -101,7 +159,7 @@ struct Target {
   void (*run)(Bytes&&);
 };
 
-constexpr std::array<Target, 10> kTargets = {{{"text", fuzz_text},
+constexpr std::array<Target, 18> kTargets = {{{"text", fuzz_text},
                                               {"scene", fuzz_scene},
                                               {"obj", fuzz_model<obj_format>},
                                               {"mtl", fuzz_mtl},
@@ -109,6 +167,14 @@ constexpr std::array<Target, 10> kTargets = {{{"text", fuzz_text},
                                               {"ply", fuzz_model<ply_format>},
                                               {"close2gl", fuzz_model<close2gl_format>},
                                               {"gltf", fuzz_model<gltf_format>},
+                                              {"3mf", fuzz_3mf},
+                                              {"zip", fuzz_zip},
+                                              {"gzip", fuzz_gzip},
+                                              {"xyz", fuzz_model<xyz_format>},
+                                              {"pcd", fuzz_model<pcd_format>},
+                                              {"las", fuzz_model<las_format>},
+                                              {"imported", fuzz_imported},
+                                              {"tiff", fuzz_tiff},
                                               {"radiance", fuzz_radiance},
                                               {"dwa", fuzz_dwa}}};
 

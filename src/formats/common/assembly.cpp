@@ -8,6 +8,7 @@
 
 #include "base/geometry.h"
 #include "base/limits.h"
+#include "base/parallel.h"
 #include "geometry/triangulation.h"
 
 namespace diorama {
@@ -55,6 +56,17 @@ CenteredMesh read_centered(Diagnostics& warnings,
   raw = {};
   Diagnostics repeated;
   return {read(*origin, repeated), *origin};
+}
+
+glm::dvec3 set_centered_positions(RawMesh& raw, std::span<const glm::dvec3> positions) {
+  const auto round_about = [&](const glm::dvec3& origin) {
+    for_each_index(positions.size(), [&](size_t i) { raw.positions[i] = positions[i] - origin; });
+    return origin;
+  };
+  raw.positions.resize(positions.size());
+  round_about(glm::dvec3(0));
+  const std::optional<glm::dvec3> origin = far_origin(raw);
+  return origin ? round_about(*origin) : glm::dvec3(0);
 }
 
 void make_point_cloud(RawMesh& raw) {

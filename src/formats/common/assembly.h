@@ -27,6 +27,9 @@ struct CenteredMesh {
 CenteredMesh read_centered(Diagnostics& warnings,
                            const std::function<RawMesh(const glm::dvec3& origin, Diagnostics&)>& read);
 
+// Rounds `positions` to those of `raw`, less the origin that it returns: zero, or their far_origin.
+glm::dvec3 set_centered_positions(RawMesh& raw, std::span<const glm::dvec3> positions);
+
 // Makes a point of every position.
 void make_point_cloud(RawMesh& raw);
 

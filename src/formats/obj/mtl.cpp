@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "formats/common/model_images.h"
 
 namespace diorama {
 namespace {
@@ -114,6 +113,16 @@ class MaterialMaker {
 
 }  // namespace
 
+void request_mtl_pixels(const MtlEntry& entry, ModelImages& images) {
+  Diagnostics none;
+  MaterialMaker(entry, images, none).request_pixels();
+}
+
+Material make_mtl_material(const MtlEntry& entry, const Material& plain, ModelImages& images,
+                           Diagnostics& warnings) {
+  return MaterialMaker(entry, images, warnings).make(plain);
+}
+
 void MtlLibrary::read(const fs::path& file, const Location& named_at) {
   if (!files_.insert(file).second) return;
   const Bytes text = decode_text(context_.files.read(file, named_at));
@@ -133,15 +142,15 @@ std::optional<size_t> MtlLibrary::find(std::string_view name) const {
 std::vector<Material> MtlLibrary::make_materials(std::span<const std::optional<size_t>> listed,
                                                  const Material& plain) {
   ModelImages images(context_);
-  const auto maker = [&](size_t entry) { return MaterialMaker(entries_[entry], images, context_.warnings); };
   for (const std::optional<size_t>& entry : listed) {
-    if (entry) maker(*entry).request_pixels();
+    if (entry) request_mtl_pixels(entries_[*entry], images);
   }
   images.decode_requested();
 
   std::vector<Material> materials;
   for (const std::optional<size_t>& entry : listed)
-    materials.push_back(entry ? maker(*entry).make(plain) : plain);
+    materials.push_back(entry ? make_mtl_material(entries_[*entry], plain, images, context_.warnings)
+                              : plain);
   // Some exporters write `d` for transparency.
   if (std::ranges::all_of(materials, [](const Material& material) { return material.opacity == 0; })) {
     warn(context_.warnings, entries_[listed[0].value_or(0)].where,

@@ -6,10 +6,15 @@
 #include <set>
 #include <span>
 
-#include "formats/format.h"
+#include "formats/common/model_images.h"
 #include "formats/obj/mtl_parser.h"
 
 namespace diorama {
+
+// These two make one material. ModelImages::decode_requested comes between them.
+void request_mtl_pixels(const MtlEntry& entry, ModelImages& images);
+Material make_mtl_material(const MtlEntry& entry, const Material& plain, ModelImages& images,
+                           Diagnostics& warnings);
 
 // The materials of the MTL files that one model names.
 class MtlLibrary {
