@@ -82,6 +82,15 @@ Bytes read_list(const std::string& list, FileAccess& files) {
   return text;
 }
 
+// Spaces and quotes around a path count only if there is a file of just that name.
+std::string listed_path(std::string_view line) {
+  std::string_view plain = trim(line);
+  if (plain.size() > 2 && plain.front() == '"' && plain.back() == '"')
+    plain = plain.substr(1, plain.size() - 2);
+  if (std::error_code ignored; plain != line && fs::exists(line, ignored)) plain = line;
+  return plain == "-" ? "./-" : std::string(plain);
+}
+
 }  // namespace
 
 void FolderWalk::enter(Level level, FileAccess& files, std::vector<fs::path>* listed) {
@@ -173,7 +182,7 @@ std::optional<InputName> InputList::next_given() {
     const std::string_view line = lines_.substr(0, lines_.find_first_of("\r\n"));
     lines_.remove_prefix(std::min(line.size() + 1, lines_.size()));
     if (trim(line).empty()) continue;
-    return InputName{.argument = line == "-" ? "./-" : std::string(line), .origin = InputName::Origin::list};
+    return InputName{.argument = listed_path(line), .origin = InputName::Origin::list};
   }
   return std::nullopt;
 }

@@ -102,8 +102,7 @@ Input JobPlanner::plan_input(const InputName& name, FileAccess& files) {
   return input;
 }
 
-void JobPlanner::refuse_missing_frames() const {
-  const int last = options_.frames.last.value_or(options_.frames.first);
+void JobPlanner::refuse_missing_frame(int last) const {
   if (last < longest_ || longest_ == INT_MAX) return;
   throw Error(
       Fault::usage, {.key = "--frames"},
@@ -124,7 +123,9 @@ Job JobPlanner::next(FileAccess& files) {
   }
   planned_images_ += job.own_image_count();
   job.is_last = inputs_.peek(files) == nullptr;
-  if (job.is_last) refuse_missing_frames();
+  // A job that has drawn images is not stopped short of its end.
+  const FrameChoice& frames = options_.frames;
+  if (job.is_last) refuse_missing_frame(job.is_first ? frames.last.value_or(frames.first) : frames.first);
   return job;
 }
 

@@ -136,7 +136,7 @@ class JobPlanner {
 
  private:
   Input plan_input(const InputName& name, FileAccess& files);
-  void refuse_missing_frames() const;
+  void refuse_missing_frame(int last) const;
 
   const JobOptions& options_;
   std::optional<std::filesystem::path> root_;

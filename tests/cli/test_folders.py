@@ -54,7 +54,7 @@ class Folders(Case):
 
     def test_a_list_names_files_and_folders(self):
         self.models("a.obj", "with space.obj", "in/x/b.obj")
-        lines = "with space.obj\r\n\nin\n"
+        lines = '"with space.obj"\r\n\nin \n'
         expected = ["a.obj", "with space.obj", "in/x/b.obj"]
         self.assertEqual(self.inputs("a.obj --inputs -", input=lines.encode()), expected)
         for encoding in ["utf-8", "utf-8-sig", "utf-16"]:

@@ -46,11 +46,13 @@ class Render(Case):
         (record,) = self.records("render a.json --isa scalar")
         self.assertRegex(record.pop("hash"), "^[0-9a-f]{16}$")
         self.assertEqual(list(record.pop("ms")), ["load", "render", "write"])
+        self.assertEqual(list(record.pop("camera")), ["projection", "K", "world_to_camera"])
         self.assertEqual(
             record,
             {
                 "input": "a.json",
                 "output": "a.png",
+                "view": None,
                 "frame": 0,
                 "width": 64,
                 "height": 48,

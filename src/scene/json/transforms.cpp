@@ -87,7 +87,7 @@ class FrameReader {
   std::string model() const {
     const JsonValue* value = find("camera_model");
     if (!value) return "opencv";
-    std::string name = to_lower(value->text);
+    std::string name = to_lower(trim(value->text));
     if (name == "orthophoto" || has_word(kPinholeModels, name) || has_word(kFisheyeModels, name)) return name;
     fail_input(locate("camera_model"),
                fmt::format("only pinhole and orthographic cameras can be drawn, not {}", describe(*value)));

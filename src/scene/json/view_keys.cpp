@@ -14,8 +14,10 @@ constexpr Range kFocalLength{.min = 1e-20, .max = 1e20};
 constexpr Range kPrincipalPoint{.min = -1e7, .max = 1e7};
 
 KeyTable intrinsics_keys(Intrinsics& intrinsics) {
+  Numbers fx = number(intrinsics.fx, kFocalLength);
+  fx.get = unset<std::vector<double>>;  // it has no default
   return {{
-      {"fx", number(intrinsics.fx, kFocalLength), "The focal length across, in pixels.", {.required = true}},
+      {"fx", fx, "The focal length across, in pixels.", {.required = true}},
       {"fy", number(intrinsics.fy, kFocalLength), "The focal length down. Default: fx."},
       {"cx", number(intrinsics.cx, kPrincipalPoint),
        "The principal point's column; the top left pixel's centre is (0, 0). Default: the middle."},
