@@ -95,14 +95,16 @@ class FileScanner {
     const std::string_view format = model_formats().format_of(head);
     if (!format.empty() && has_word("stl close2gl zip pcd las", format)) return;
     Bytes bytes = head.is_whole() ? std::move(head.bytes) : files_.read(file_);
-    const bool is_imported = format != "obj" && format != "gltf" && !start.starts_with('{');
-    if (is_imported) scan_image_names(view(bytes));
+    if (format == "collada") bytes = decode_text(std::move(bytes));
+    const bool is_imported =
+        format.empty() ? has_word(".fbx .3ds .lwo", to_lower(without_gz(file_).extension().native()))
+                       : !has_word("obj gltf", format);
+    if (is_imported) return scan_image_names(view(bytes));
     constexpr size_t kGlbJsonLength = 12;
     constexpr size_t kGlbJson = 20;
     if (view(bytes).starts_with("glTF") && bytes.size() > kGlbJson)
       return scan_json(view(bytes).substr(kGlbJson, load<uint32_t>(&bytes[kGlbJsonLength])));
     bytes = decode_text(std::move(bytes));
-    if (is_imported) scan_image_names(view(bytes));  // again, as it may have been UTF-16
     const bool is_json = start.starts_with('{') || start.starts_with('/') || file_.extension() == ".json";
     is_json ? scan_json(view(bytes)) : scan_obj(view(bytes));
   }

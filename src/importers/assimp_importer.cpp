@@ -11,6 +11,7 @@
 
 #include "importers/assimp_materials.h"
 #include "importers/importer.h"
+#include "importers/off_faces.h"
 
 namespace diorama::imported {
 namespace {
@@ -305,6 +306,8 @@ Scene import_model(File model, const FetchFile& fetch) {
   if (model.bytes.starts_with("Kaydara FBX Binary   \x1A"))
     throw std::runtime_error("it was saved as text, which made spaces of its zero bytes");
   const auto shown_names = collada_node_names(name.ends_with(".dae") ? std::string_view(model.bytes) : "");
+  std::optional<OffFaces> off_faces;
+  if (name.ends_with(".off")) model.bytes = off_faces.emplace(model.bytes).vertices();
   Assimp::Importer importer;
   importer.SetIOHandler(new FetchedFiles(std::move(model), fetch));
   importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
@@ -313,7 +316,10 @@ Scene import_model(File model, const FetchFile& fetch) {
 
   Scene scene = SceneConverter(*source).convert();
   if (name.ends_with(".fbx")) scene.nodes[0].local = fbx_root_transform(*source);
-  if (name.ends_with(".off")) std::ranges::fill(scene.materials, Material());
+  if (off_faces) {
+    off_faces->apply(scene.meshes.at(0));
+    std::ranges::fill(scene.materials, Material());
+  }
   for (Mesh& mesh : name.ends_with(".dxf") ? std::span(scene.meshes) : std::span<Mesh>()) {
     for (glm::vec4& color : mesh.colors) color.a = 1;  // assimp's grey for DXF is 0.6 in alpha too
   }

@@ -78,6 +78,17 @@ class Assimp(ModelCase):
             self.assertEqual([color[3] for color in self.quarters(self.save("model", content))], [255] * 4, name)
             self.assertEqual(self.messages, "", name)
 
+    def test_off_has_comments_large_faces_and_colours(self):
+        edge = "".join(f"{x / 5} 0 0 # along the bottom\n" for x in range(11))
+        text = (f"# a note\nOFF15 2 0\n{edge}\n2 1 0\n0 1 0\n2 2 0\n0 2 0\n# faces\n"
+                f" 13 {made.spaced(range(13))} 0 0 255\n4 12 11 13 14 1.0 0.0 0.0\n")
+        self.assertEqual(self.quarters(self.save("a.off", text)), [RED, RED, BLUE, BLUE])
+        self.assertIn("line 21: there is no vertex 15", self.refusal(self.save("a.off", text.replace("14 1.", "15 1."))))
+        names = [self.save(f"{size}.off", text[:size]) for size in range(1, text.rindex("14 1."), 19)]
+        self.assertEqual(self.refusal(*names).count(": error: "), len(names))
+        colors = "COFF\n4 1 0\n" + "".join(f"{made.spaced(point)} 0 255 0 255\n" for point in made.POINTS)
+        self.assertEqual(self.quarters(self.save("a.off", colors + "4 0 1 2 3\n")), [GREEN] * 4)
+
     def test_root_confines_textures(self):
         self.save("t.png", png())
         name = self.save("in/a.dae", made.collada("../t.png"))

@@ -193,7 +193,7 @@ TEST_F(Formats, ScenesAreToldFromModels) {
 TEST_F(Formats, OnlyASureNameMakesAModel) {
   for (const char* name : {"a.3MF", "a.fbx", "a.zae", "a.stp", "a.xyz", "a.las", "a.ply.gz"})
     EXPECT_TRUE(model_formats().is_model_name(name)) << name;
-  for (const char* name : {"a.csv", "a.txt", "a.zip", "a.gz", "a.csv.gz", "a.usdz"})
+  for (const char* name : {"a.csv", "a.txt", "a.zip", "a.gz", "a.csv.gz", "configure.ac", "a.usdz"})
     EXPECT_FALSE(model_formats().is_model_name(name)) << name;
 }
 

@@ -1,7 +1,5 @@
 #include "formats/imported/imported_formats.h"
 
-#include <array>
-
 #include "base/text.h"
 #include "formats/archive/archives.h"
 #include "formats/common/signs.h"
@@ -57,6 +55,9 @@ constexpr ImportedFormat kImportedFormats[] = {
      {Sign::bytes, "S0000001", 72}},
 };
 
+// Source trees have configure.ac, and linker scripts.
+constexpr std::string_view kSharedExtensions = ".ac .x";
+
 Model read_imported(const ImportedFormat& format, const std::filesystem::path& file, Bytes bytes,
                     LoadContext& context) {
   const bool is_text =
@@ -86,6 +87,8 @@ std::vector<Format> imported_formats() {
                        .recognises = recognises,
                        .read = std::bind_front(read_imported, format),
                        .may_have_clips = &format.importer == &kAssimp});
+    if (has_word(kSharedExtensions, format.extensions))
+      std::swap(formats.back().extensions, formats.back().shared_extensions);
   }
   return formats;
 }

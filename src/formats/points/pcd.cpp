@@ -140,7 +140,8 @@ double pcd_value(const char* place, const PcdField& field, bool is_packed_color)
 
 class PcdReader {
  public:
-  PcdReader(const TextFile& file, const PcdHeader& header) : file_(file), header_(header) {
+  PcdReader(const TextFile& file, const PcdHeader& header, Diagnostics& warnings)
+      : file_(file), header_(header), warnings_(warnings) {
     if (packed_color_ && header.fields[*packed_color_].size != 4) packed_color_.reset();
   }
 
@@ -214,6 +215,8 @@ class PcdReader {
       if (packed_color_) values[*packed_color_] = color_bits(values[*packed_color_]);
       store(point++, [&](size_t field) { return values[field]; });
     }
+    if (Tokenizer rest(text); !rest.empty())
+      warn(warnings_, file_.locate(rest.rest().data()), "rows that the header does not count are left out");
   }
 
   // Compressed data has all values of one field, then all of the next.
@@ -241,6 +244,7 @@ class PcdReader {
 
   const TextFile& file_;
   const PcdHeader& header_;
+  Diagnostics& warnings_;
   Triple position_ = triple("x", "y", "z");
   Triple normal_ = triple("normal_x nx", "normal_y ny", "normal_z nz");
   Triple color_ = triple("r red", "g green", "b blue");
@@ -262,7 +266,7 @@ Model read_pcd(const std::filesystem::path& file, Bytes bytes, LoadContext& cont
   if (!is_binary_pcd(view(bytes).substr(0, FileHead::kMostBytes))) bytes = decode_text(std::move(bytes));
   const TextFile text{file.string(), view(bytes)};
   const PcdHeader header = read_pcd_header(text);
-  PointCloud cloud = PcdReader(text, header).read();
+  PointCloud cloud = PcdReader(text, header, context.warnings).read();
   bytes = Bytes();
   return make_cloud_model(std::move(cloud), {text.name}, context);
 }

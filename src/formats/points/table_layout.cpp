@@ -234,6 +234,10 @@ std::optional<double> number_in_cell(std::string_view cell) {
 bool is_empty_row(std::string_view line) {
   line = Tokenizer(line).rest();
   if (!line.empty() && (is_digit(line[0]) || line[0] == '-')) return false;
+  // A spreadsheet's error in the first cell is no comment.
+  if (has_word("#N/A #DIV/0! #VALUE! #REF! #NUM! #NAME? #NULL!",
+               line.substr(0, line.find_first_of(" \t,;|"))))
+    return false;
   return line.starts_with('#') || line.starts_with("//") || line.starts_with('%') ||
          line.find_first_not_of(" \t,;|\"\x1A") == std::string_view::npos;
 }
