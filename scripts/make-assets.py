@@ -6,7 +6,7 @@ this runs only after a change to scripts/assetgen; run scripts/update-references
 """
 from pathlib import Path
 
-from assetgen import animated, formats, island, models, skies, textures
+from assetgen import animated, formats, island, machined, models, skies, textures
 
 ROOT = Path(__file__).resolve().parent.parent
 ASSETS = ROOT / "assets"
@@ -16,7 +16,7 @@ TEST_ASSETS = ROOT / "tests/references/assets"
 def main() -> None:
     for folder, write in (("textures", textures.write_all), ("skies", skies.write_all),
                           ("models", models.write_all), ("models", island.write_all),
-                          ("models", animated.write_all)):
+                          ("models", animated.write_all), ("models", machined.write_all)):
         (ASSETS / folder).mkdir(parents=True, exist_ok=True)
         write(ASSETS / folder)
     TEST_ASSETS.mkdir(exist_ok=True)

@@ -29,8 +29,12 @@ PreparedMesh prepare(const MeshRequest& request) {
   }
   DIORAMA_ASSERT(is_well_formed(*mesh));
   const auto is_clear = [](const glm::vec4& color) { return color.w < 1; };
-  return {mesh, std::make_shared<const SupportBounds>(mesh), std::ranges::any_of(mesh->colors, is_clear),
-          mesh->colors.empty() || !std::ranges::all_of(mesh->colors, is_clear), judge_normals(*mesh)};
+  return {mesh,
+          std::make_shared<const SupportBounds>(mesh),
+          std::ranges::any_of(mesh->colors, is_clear),
+          mesh->colors.empty() || !std::ranges::all_of(mesh->colors, is_clear),
+          judge_normals(*mesh),
+          request.point_spacing ? std::make_shared<const PointSpacing>(measure_spacing(*mesh)) : nullptr};
 }
 
 LoadedTexture load_texture(const TextureRequest& request, FileAccess& files) {
@@ -95,7 +99,7 @@ std::shared_ptr<const EnvironmentMap> AssetCache::environment(const Environment&
                                                               ColorSpace space, bool with_prefiltered) {
   const Paths paths =
       environment.file.empty() ? environment.faces : Paths{environment.file.lexically_normal()};
-  auto map = cached(environments_, {paths, environment.preset.has_value(), space, with_prefiltered}, [&] {
+  auto map = cached(environments_, {paths, environment.preset, space, with_prefiltered}, [&] {
     return make_environment_map(load_environment_images(environment, space, files_), with_prefiltered);
   });
   const std::lock_guard lock(mutex_);

@@ -9,6 +9,7 @@
 #include "assets/environment/environment_map.h"
 #include "base/files.h"
 #include "geometry/normals.h"
+#include "geometry/point_spacing.h"
 #include "geometry/support_bounds.h"
 #include "geometry/tangents.h"
 #include "scene/scene.h"
@@ -33,6 +34,7 @@ struct MeshRequest {
   std::shared_ptr<const Mesh> source{};
   Normals normals = Normals::automatic;
   std::optional<TangentUvs> tangents{};  // to be made, if the mesh has none
+  bool point_spacing = false;
 
   auto operator<=>(const MeshRequest&) const = default;
 };
@@ -49,6 +51,7 @@ struct PreparedMesh {
   bool has_alpha = false;  // in its vertex colours
   bool has_opaque = true;  // likewise
   NormalFit normal_fit{};
+  std::shared_ptr<const PointSpacing> point_spacing{};  // null unless asked for
 };
 
 struct TextureRequest {
@@ -92,7 +95,7 @@ class AssetCache {
   Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace, ModelNeeds>, LoadedModel> models_;
   Cache<MeshRequest, PreparedMesh> meshes_;
   Cache<std::pair<std::filesystem::path, TextureRequest>, LoadedTexture> textures_;
-  Cache<std::tuple<Paths, bool, ColorSpace, bool>, EnvironmentMap> environments_;
+  Cache<std::tuple<Paths, std::optional<EnvironmentPreset>, ColorSpace, bool>, EnvironmentMap> environments_;
   std::shared_ptr<const EnvironmentMap> studio_;  // kept, as most of a mixed batch's glTF files will want it
 };
 

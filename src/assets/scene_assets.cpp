@@ -211,9 +211,10 @@ DrawMode PartUse::mode() const {
 
 MeshRequest PartUse::mesh_request() const {
   const Mesh& mesh = *part.mesh;
-  if (mesh.primitive != Primitive::triangles) return {.source = part.mesh};
+  const bool sizes_points = owner.sizes_points && mode() == DrawMode::points;
+  if (mesh.primitive != Primitive::triangles) return {.source = part.mesh, .point_spacing = sizes_points};
   if (!material.needs_tangents() || !mesh.has_uvs || mode() != DrawMode::solid)
-    return {part.mesh, owner.normals};
+    return {part.mesh, owner.normals, std::nullopt, sizes_points};
   if (!mesh.tangents.empty()) return {part.mesh, owner.normals, TangentUvs{}};
   return {part.mesh, owner.normals, tangent_uvs(material.tangent_map(), material.uv_scale, mesh)};
 }

@@ -68,8 +68,12 @@ bool is_blank(const Slot& slot, const Summary& summary) {
   if (!slot.frame || summary.triangles + summary.lines + summary.points == 0) return false;
   if (slot.image.pixels.empty())
     return std::ranges::all_of(slot.radiance.pixels, [](const glm::vec4& pixel) { return pixel.w == 0; });
-  return std::ranges::all_of(slot.image.pixels,
-                             [plain = slot.frame->background](Rgba8 pixel) { return pixel == plain; });
+  for (int y = 0; y < slot.image.height; ++y) {
+    const Rgba8 plain = slot.frame->features.gradient ? slot.image.at(0, y) : slot.frame->background;
+    if (!std::ranges::all_of(slot.image.row(y), [plain](Rgba8 pixel) { return pixel == plain; }))
+      return false;
+  }
+  return true;
 }
 
 class JobPipeline {

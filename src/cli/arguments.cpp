@@ -102,6 +102,11 @@ void add_views_flag(Command& command, JobOptions& job) {
 void add_reading_flags(Command& command, Options& options) {
   command.value("--set", "PATH=VALUE", "Change a scene key, such as camera.fov=30; may be repeated",
                 [&](const std::string& text) { options.job.overrides.push_back(parse_assignment(text)); });
+  command.choice("--look", "product|technical|clay|scan|none",
+                 "A set of defaults that makes a finished picture", [&](int index) {
+                   constexpr std::array kLooks{"product", "technical", "clay", "scan", "none"};
+                   options.job.overrides.push_back({"look", kLooks[index], "--look"});
+                 });
   command.choice("--up", "x|y|z", "The axis that is up in the model files (default: y, or z for STL)",
                  [&](int index) {
                    options.job.overrides.push_back({"up", std::string(1, "xyz"[index]), "--up", true});

@@ -1,1 +1,1 @@
-diorama_layer(USES assets)
+diorama_layer(USES assets occlusion)

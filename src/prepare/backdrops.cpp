@@ -5,6 +5,7 @@
 #include <map>
 
 #include "image/image.h"
+#include "prepare/frame_constants.h"
 
 namespace diorama {
 namespace {
@@ -26,12 +27,6 @@ double nearest_depth(const Draw& draw, const View& view) {
 
 double farthest_depth(const Draw& draw, const View& view) {
   return draw.bounds.support(view.axes[2]) - glm::dot(view.eye, view.axes[2]);
-}
-
-// Rows that take a position in render space to (u w, v w, w), with u and v from 0 to 1 over the image.
-glm::dmat3x4 image_rows(const View& view) {
-  const glm::dmat4 clip = glm::transpose(view.clip_from_render());
-  return {0.5 * (clip[0] + clip[3]), 0.5 * (clip[1] + clip[3]), clip[3]};
 }
 
 // How many layers of glass lie over each cell of a coarse grid on the image.
@@ -145,13 +140,9 @@ void add_backdrop_constants(Frame& frame) {
   const glm::ivec2 size = glm::max(glm::round(full * shrink), 1.0);
   const bool blurs = std::ranges::any_of(
       frame.calls, [](const DrawCall& call) { return is_glass(call) && may_be_rough(*call.draw->material); });
-  const glm::dmat3x4 rows = image_rows(frame.view);
   shader::SceneBlock& scene = frame.scene;
   scene.backdrop_size = size;
   scene.backdrop_last_level = blurs ? level_count(size.x, size.y) - 1 : 0;
-  scene.image_u_row = rows[0];
-  scene.image_v_row = rows[1];
-  scene.image_w_row = rows[2];
 }
 
 }  // namespace

@@ -129,7 +129,8 @@ void warn_of_darkness(const Scene& scene, const Moment& moment, Diagnostics& war
          "mirror and glass materials are black: the scene has no environment for them to show");
   }
   const bool has_shadows = has_own_lights && std::ranges::any_of(*scene.lights, &Light::shadows);
-  if (scene.ground && scene.ground->shadow_only && !has_shadows) {
+  if (scene.ground && scene.ground->shadow_only && !has_shadows && !scene.ground->contact_shadow &&
+      !scene.occlusion) {
     warn(warnings, where, "the shadow_only ground shows nothing: no light has \"shadows\": true");
   }
 }

@@ -5,9 +5,12 @@
 #include "assets/environment/brdf_table.h"
 #include "prepare/backdrops.h"
 #include "prepare/coincident_faces.h"
+#include "prepare/depth_shading.h"
 #include "prepare/draw_order.h"
+#include "prepare/feature_lines.h"
 #include "prepare/frame_constants.h"
 #include "prepare/lights.h"
+#include "prepare/sky_occlusion.h"
 #include "prepare/strokes.h"
 #include "prepare/viewpoint.h"
 #include "scene/animation.h"
@@ -25,6 +28,14 @@ std::shared_ptr<const Draws> with_strokes_expanded(std::shared_ptr<const Draws> 
     if (draw.mode != DrawMode::solid) draw = expand_strokes(draw, frame.view, frame.grid);
   });
   return expanded;
+}
+
+void add_feature_lines(const FeatureLines& lines, const Draws& layout, Frame& frame) {
+  std::optional<Draw> draw = lines.draw(layout, frame.view, frame.grid);
+  if (!draw) return;
+  auto all = std::make_shared<Draws>(*frame.draws);
+  all->push_back(std::move(*draw));
+  frame.draws = std::move(all);
 }
 
 // The files' lights and then the scene's, in world space.
@@ -72,9 +83,12 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
 
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
-  frame.draws = with_strokes_expanded(
-      prepared.still ? prepared.still_draws : separate_coincident_faces(draws, *prepared.coincident_faces),
-      frame);
+  if (prepared.ground) prepared.ground->add_contact_area(frame);
+  if (prepared.occlusion) prepared.occlusion->add_to(moment, frame);
+  frame.draws =
+      prepared.still ? prepared.still_draws : separate_coincident_faces(draws, *prepared.coincident_faces);
+  if (prepared.feature_lines) add_feature_lines(*prepared.feature_lines, *draws, frame);
+  frame.draws = with_strokes_expanded(with_depth_shading(frame.draws, frame.view, frame.grid), frame);
   if (!frame.tracing) {
     add_draw_calls(frame);
     add_backdrops(frame);

@@ -10,6 +10,7 @@ namespace diorama {
 
 void warn_of_dropped_maps(const PreparedScene& prepared, size_t most_maps, Diagnostics& warnings) {
   if (most_maps >= kMapCount) return;
+  if (prepared.scene.occlusion && most_maps > 0) --most_maps;  // its table takes a unit
   std::set<std::string_view> dropped;
   const auto note = [&](const Draw& draw) {
     size_t count = 0;

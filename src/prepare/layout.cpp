@@ -9,8 +9,9 @@
 #include "base/limits.h"
 #include "prepare/lights.h"
 #include "prepare/posing.h"
+#include "prepare/restyle.h"
 #include "prepare/shader_layers.h"
-#include "prepare/shader_materials.h"
+#include "prepare/sky_occlusion.h"
 #include "prepare/subject.h"
 #include "scene/animation.h"
 
@@ -46,6 +47,15 @@ void set_sides(const SceneMesh& mesh, bool single_sided, Draw& draw) {
 bool is_sided_by_winding(const PartUse& use, const PreparedMesh& mesh, const Model& model) {
   return mesh.normal_fit.is_bent && model.format == "gltf" && use.mode() == DrawMode::solid &&
          use.owner.front_face == FrontFace::ccw && use.owner.normals == Normals::automatic;
+}
+
+void style_points(const SceneMesh& owner, const PreparedMesh& mesh, Draw& draw) {
+  constexpr double kLonePointSize = 5;  // in pixels, for points too few to have a spacing
+  draw.points = {.is_round = owner.point_shape == PointShape::round,
+                 .depth_shading = mesh.mesh->has_normals ? 0 : static_cast<float>(owner.depth_shading)};
+  if (!owner.sizes_points) return;
+  draw.points.spacing = mesh.point_spacing;
+  draw.stroke_width = kLonePointSize;
 }
 
 // It moves the draws there.
@@ -96,11 +106,12 @@ class LayoutBuilder {
  private:
   // Equal materials in a row become one, so that a backend can draw their meshes as instances.
   std::shared_ptr<const ShaderMaterial> material_for(const PartUse& use, const PreparedMesh& mesh,
-                                                     bool sided_by_winding) {
+                                                     bool sided_by_winding, bool is_from_file) {
     std::shared_ptr<const ShaderMaterial>& shared =
         materials_[{&use.material, &mesh, use.owner.shading, use.mode(), sided_by_winding}];
     if (shared) return shared;
-    ShaderMaterial made = make_shader_material(use.material, mesh, use.owner.shading, use.mode(), assets_);
+    ShaderMaterial made = make_styled_material(scene_, use.material, is_from_file, mesh, use.owner.shading,
+                                               use.mode(), assets_);
     made.features.sided_by_winding = sided_by_winding;
     const bool repeats = !layout_.draws.empty() && *layout_.draws.back().material == made;
     return shared = repeats ? layout_.draws.back().material : std::make_shared<const ShaderMaterial>(made);
@@ -120,18 +131,19 @@ class LayoutBuilder {
     check(static_cast<int64_t>(layout_.draws.size()) + 1, limits::kMeshes, "placed meshes");
   }
 
-  void add_part(const PartUse& use, const Model& model) {
+  void add_part(const PartUse& use, const Model& model, bool has_own_material) {
     count(use);
     const PreparedMesh& mesh = assets_.mesh(use.mesh_request());
     layout_.draws.push_back(
         {.mesh = mesh.mesh,
          .support_bounds = mesh.support_bounds,
-         .material = material_for(use, mesh, is_sided_by_winding(use, mesh, model)),
+         .material = material_for(use, mesh, is_sided_by_winding(use, mesh, model), !has_own_material),
          .mesh_id = layout_.mesh_count,
          .surface_id = ++layout_.surface_count,
          .casts_shadows = use.owner.cast_shadows,
          .mode = use.mode(),
          .stroke_width = use.mode() == DrawMode::points ? use.owner.point_size : use.owner.line_width});
+    if (use.mode() == DrawMode::points) style_points(use.owner, mesh, layout_.draws.back());
   }
 
   void add_model(const MeshNode& node, const glm::dmat4& transform) {
@@ -139,7 +151,7 @@ class LayoutBuilder {
     const Model& model = assets_.model(mesh);
     const size_t first = layout_.draws.size();
     const std::vector<PartUse> uses = parts_of(node, model, edited_);
-    for (const PartUse& use : uses) add_part(use, model);
+    for (const PartUse& use : uses) add_part(use, model, node.material != nullptr);
     const std::span<Draw> draws = std::span(layout_.draws).subspan(first);
 
     const Playback* playback = assets_.playback(layout_.mesh_count - 1);
@@ -218,7 +230,9 @@ Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& 
                          local_transform(*node.mesh, time.progress));
     builder.add(node, transforms.back());
   }
-  return builder.finish();
+  Layout layout = builder.finish();
+  if (scene.occlusion) mark_floor(layout.draws);
+  return layout;
 }
 
 }  // namespace diorama

@@ -4,7 +4,9 @@
 
 #include "prepare/blank_checks.h"
 #include "prepare/coincident_faces.h"
+#include "prepare/feature_lines.h"
 #include "prepare/framing.h"
+#include "prepare/sky_occlusion.h"
 #include "prepare/subject.h"
 #include "prepare/survey.h"
 #include "prepare/viewpoint.h"
@@ -52,8 +54,9 @@ GroundPlane fit_ground(const Moment& first, const Bounds& swept, const ShadingCe
   double reach = 0;
   for (const SceneView& view : views)
     reach = std::max(reach, glm::distance(Viewpoint(first, view).view().eye, above.center()));
-  const bool is_lit_by_sky = scene.environment && !scene.environment->preset;
-  return {above, reach, census.is_mostly_pbr() || is_lit_by_sky};
+  const bool is_lit_by_sky = scene.environment && scene.environment->preset != EnvironmentPreset::studio;
+  return {above, reach, census.is_mostly_pbr() || is_lit_by_sky,
+          scene.ground && scene.ground->contact_shadow};
 }
 
 // A file is loaded even if nothing shows it, so that a bad one is reported.
@@ -122,8 +125,12 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
       std::make_shared<const CoincidentFaces>(find_coincident_faces(first_layout->draws));
   const std::shared_ptr<const Draws> still_draws =
       still ? separate_coincident_faces({still, &still->draws}, *coincident_faces) : nullptr;
-  return {std::move(scene), std::move(summary), assets,           omissions,   still,
-          ground,           environment,        coincident_faces, still_draws, has_pbr};
+  const auto occlusion = SkyOcclusion::plan({scene, *assets}, first);
+  const auto feature_lines =
+      scene.feature_lines ? std::make_shared<const FeatureLines>(*scene.feature_lines, first_layout->draws)
+                          : nullptr;
+  return {std::move(scene), std::move(summary), assets,      omissions, still,     ground,
+          environment,      coincident_faces,   still_draws, has_pbr,   occlusion, feature_lines};
 }
 
 }  // namespace diorama

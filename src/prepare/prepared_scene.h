@@ -9,8 +9,10 @@
 namespace diorama {
 
 class AssetCache;
+class FeatureLines;
 class GroundPlane;
 class Omissions;
+class SkyOcclusion;
 struct CoincidentFaces;
 struct Draw;
 struct EnvironmentMap;
@@ -27,6 +29,8 @@ struct PreparedScene {
   std::shared_ptr<const CoincidentFaces> coincident_faces{};
   std::shared_ptr<const std::vector<Draw>> still_draws{};  // those of `still`, with coincident faces apart
   bool has_pbr = false;
+  std::shared_ptr<const SkyOcclusion> occlusion{};      // null if no frame reads any
+  std::shared_ptr<const FeatureLines> feature_lines{};  // null if there are none
 
   Timeline timeline() const;
 };

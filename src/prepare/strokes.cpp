@@ -3,8 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/math.h"
+#include "prepare/lights.h"
+
 namespace diorama {
 namespace {
+
+constexpr double kLeastSpacedRadius = 0.6;  // in pixels
+constexpr double kWidestSpacedRadius = 128;
+constexpr double kLeastRoundRadius = 2;  // below it a square looks the same, and takes half the memory
+constexpr double kLeastFineRadius = 6;
+constexpr int kMostSides = 16;
+
+// The corners of a polygon with the area of the unit disc.
+std::vector<glm::dvec2> disc_corners(int sides) {
+  const double radius = std::sqrt(2 * math::kPi / (sides * math::sin_degrees(360.0 / sides)));
+  std::vector<glm::dvec2> corners(sides);
+  for (int side = 0; side < sides; ++side) {
+    const double angle = 360 * (side + 0.5) / sides;
+    corners[side] = radius * glm::dvec2(math::cos_degrees(angle), math::sin_degrees(angle));
+  }
+  return corners;
+}
 
 // A line's end. Its position is in render units, along the view's right, down and forward.
 struct End {
@@ -33,7 +53,9 @@ class StrokeBuilder {
         pixel_(view.pixel_size() * (grid * (view.perspective ? 1 : view.scale))),
         half_width_(draw.stroke_width / 2),
         near_(view.near * view.scale),
-        far_(view.far * view.scale) {
+        far_(view.far * view.scale),
+        sizes_(draw, view, grid),
+        is_round_(draw.points.is_round) {
     quads_.has_normals = true;
     quads_.has_uvs = source_.has_uvs;
   }
@@ -54,7 +76,10 @@ class StrokeBuilder {
 
   void add_point(uint32_t vertex) {
     const End point = end(vertex);
-    if (point.position.z >= near_ && point.position.z <= far_) add_quad(point, point, {1, 0});
+    if (!(point.position.z >= near_ && point.position.z <= far_)) return;
+    if (!is_round_ && !sizes_.are_spaced()) return add_quad(point, point, {1, 0});
+    // Points that close a surface are its only one, so they need no lift.
+    add_polygon(sizes_.are_spaced() ? point : lifted(point), sizes_.radius(vertex, point.position.z));
   }
 
   void add_line(uint32_t first, uint32_t second) {
@@ -117,6 +142,26 @@ class StrokeBuilder {
     for (const uint32_t corner : {0, 1, 2, 0, 2, 3}) quads_.indices.push_back(first + corner);
   }
 
+  void add_polygon(const End& centre, double radius) {
+    static const std::array kShapes{std::vector<glm::dvec2>{{1, 1}, {-1, 1}, {-1, -1}, {1, -1}},
+                                    disc_corners(4), disc_corners(kMostSides / 2), disc_corners(kMostSides)};
+    const double unit = view_.perspective ? centre.position.z : view_.scale;
+    const glm::dvec2 place(centre.position);
+    const glm::dvec2 outside =
+        glm::max(view_.low * unit - place, place - view_.high * unit) / pixel_at(centre);
+    if (largest_component(outside) > 2 * radius) return;
+    const std::vector<glm::dvec2>& shape = kShapes[!is_round_                   ? 0
+                                                   : radius < kLeastRoundRadius ? 1
+                                                   : radius < kLeastFineRadius  ? 2
+                                                                                : 3];
+    const auto first = static_cast<uint32_t>(quads_.vertices.size());
+    for (const glm::dvec2& corner : shape) add_corner(centre, corner * radius);
+    for (uint32_t corner = 2; corner < shape.size(); ++corner) {
+      for (const uint32_t index : {first, first + corner - 1, first + corner})
+        quads_.indices.push_back(index);
+    }
+  }
+
   const Mesh& source_;
   const View& view_;
   Winding culled_;
@@ -126,6 +171,8 @@ class StrokeBuilder {
   double half_width_;
   double near_;
   double far_;
+  PointSizes sizes_;
+  bool is_round_;
   Mesh quads_;
 };
 
@@ -159,6 +206,21 @@ void add_edges(const Mesh& mesh, StrokeBuilder& builder) {
 }
 
 }  // namespace
+
+PointSizes::PointSizes(const Draw& draw, const View& view, int grid)
+    : fixed_(draw.stroke_width / 2),
+      zoom_(mean_stretch(draw.transform) * (view.perspective ? view.scale : 1) /
+            (std::min(view.pixel_size().x, view.pixel_size().y) * grid)),
+      perspective_(view.perspective) {
+  const PointSpacing* spacing = draw.points.spacing.get();
+  if (spacing && spacing->steps.size() == draw.mesh->vertices.size()) spacing_ = spacing;
+}
+
+double PointSizes::radius(size_t vertex, double depth) const {
+  if (!spacing_) return fixed_;
+  return std::clamp(spacing_->radius(vertex) * zoom_ / (perspective_ ? depth : 1), kLeastSpacedRadius,
+                    kWidestSpacedRadius);
+}
 
 Draw expand_strokes(const Draw& draw, const View& view, int grid) {
   const Mesh& mesh = *draw.mesh;

@@ -34,11 +34,15 @@ Draws with_envelopes(const Layout& layout, const SceneAssets& assets) {
   return subject;
 }
 
+// Clips and turntables apart.
+bool animates_meshes(const Scene& scene) {
+  return any_turning(scene.meshes) || has_track_on(scene, "meshes") || has_track_on(scene, "materials");
+}
+
 // Clips apart.
 bool moves_meshes(const Scene& scene) {
   return frame_count(scene) > 1 &&
-         (turntable_degrees(scene, TurntableMode::object, 1) != 0 || any_turning(scene.meshes) ||
-          has_track_on(scene, "meshes") || has_track_on(scene, "materials"));
+         (turntable_degrees(scene, TurntableMode::object, 1) != 0 || animates_meshes(scene));
 }
 
 }  // namespace
@@ -52,7 +56,8 @@ Moment Timeline::at(int frame) const {
   if (!still) {
     LayoutTime time{moment.progress};
     if (poses_models) time.seconds = scene.animation ? frame / scene.animation->fps : 0;
-    Layout layout = lay_out(*moment.scene, assets, time, object_turntable(scene, moment.progress), omissions);
+    moment.object_turn = object_turntable(scene, moment.progress);
+    Layout layout = lay_out(*moment.scene, assets, time, moment.object_turn, omissions);
     if (omissions) layout.counted = omissions->apply(0, layout.draws);
     if (!poses_models) layout.counted = with_envelopes(layout, assets);
     moment.layout = std::make_shared<const Layout>(std::move(layout));
@@ -72,6 +77,11 @@ Timeline Timeline::over_whole_clips() const {
   whole.still = nullptr;
   if (!moves_meshes(scene)) whole.still = whole.at(0).layout;
   return whole;
+}
+
+bool moves_as_one(const Scene& scene, const SceneAssets& assets) {
+  const bool is_upright = scene.camera.up.x == 0 && scene.camera.up.z == 0;
+  return !meshes_change(scene, assets) || (is_upright && !animates_meshes(scene) && assets.playbacks.empty());
 }
 
 bool meshes_change(const Scene& scene, const SceneAssets& assets) {

@@ -18,6 +18,7 @@ struct Moment {
   std::shared_ptr<const Draw> ground{};  // null if there is none
   double progress = 0;                   // see scene/animation.h
   double camera_turn = 0;                // how far a turntable has carried the camera, in degrees
+  glm::dmat4 object_turn{1};             // how one has moved the meshes
 };
 
 // It and its moments must not outlive what it refers to. Thread-safe.
@@ -44,6 +45,9 @@ struct Timeline {
     return results;
   }
 };
+
+// Whether the meshes stand still, but for an object turntable about a vertical axis.
+bool moves_as_one(const Scene& scene, const SceneAssets& assets);
 
 // Whether the layout differs from frame to frame.
 bool meshes_change(const Scene& scene, const SceneAssets& assets);

@@ -26,7 +26,9 @@ struct Output {
   int width = 1280;
   int height = 720;
   int samples = 4;
-  std::optional<Color> background{};  // none: transparent. The reader sets the default, #20242b.
+  std::optional<Color> background{};         // none: transparent. The reader sets the default, #20242b.
+  std::optional<Color> background_bottom{};  // makes it a gradient, with `background` at the top
+  int anisotropy = 1;
   double exposure = 0;
   std::optional<ToneMap> tone_map{};  // default: none, or neutral for a bare model with pbr materials
   ColorSpace color_space = ColorSpace::srgb;
@@ -104,6 +106,8 @@ struct AxisAngle {
 enum class Normals { automatic, smooth, flat };
 enum class Shading { phong, gouraud };
 
+enum class PointShape { square, round };
+
 enum class Cull { none, back, front };
 enum class FrontFace { ccw, cw };
 
@@ -148,6 +152,9 @@ struct SceneMesh {
   DrawMode draw = DrawMode::solid;
   double line_width = 1;
   double point_size = 1;
+  bool sizes_points = false;  // by their spacing, in place of point_size
+  PointShape point_shape = PointShape::square;
+  double depth_shading = 0;
   std::optional<Cull> cull{};
   FrontFace front_face = FrontFace::ccw;
   std::optional<Turning> spin{}, orbit{};
@@ -163,7 +170,7 @@ struct SceneLight : Light {
   std::optional<Turning> orbit{};
 };
 
-enum class EnvironmentPreset { studio };
+enum class EnvironmentPreset { studio, softbox };
 
 // Exactly one of file, faces, color and preset is set.
 struct Environment {
@@ -174,6 +181,7 @@ struct Environment {
   std::optional<EnvironmentPreset> preset{};
   double intensity = 1;
   double rotation = 0;
+  Attach attach = Attach::world;
   bool visible = true;
   double blur = 0;  // 0 to 1: the sky as a surface of this roughness reflects it
 };
@@ -181,8 +189,32 @@ struct Environment {
 struct Ground {
   std::optional<MaterialChoice> material{};
   bool shadow_only = false;
-  double opacity = 0.5;  // of a full shadow, under shadow_only
+  double opacity = 0.5;         // of a full shadow, under shadow_only
+  bool contact_shadow = false;  // only with shadow_only
 };
+
+struct OcclusionKeys {
+  double strength = 1;
+  double bounce = 0.6;
+  double detail = 1;
+};
+
+struct FeatureLineKeys {
+  double width = 1.5;  // in pixels
+  Color color{0.03};
+  double crease_angle = 30;
+  bool outlines = true;
+};
+
+// Changes to every material.
+struct Surfaces {
+  bool phong_as_pbr = false;
+  bool unlit_if_colored = false;
+  bool vertex_colors = true;
+};
+
+// The reader has already written a look's keys into the scene: see scene/json/looks.h.
+enum class Look { none, product, technical, clay, scan };
 
 enum class TurntableMode { camera, object };
 
@@ -223,6 +255,7 @@ struct Scene {
   std::string source{};     // the file's name, for messages
   bool bare_model = false;  // the input was a model file
   bool is_traced = false;   // the trace backend is to draw it
+  Look look = Look::none;
   Output output{};
   Camera camera{};
   std::vector<SceneView> views{};
@@ -233,6 +266,9 @@ struct Scene {
   std::vector<SceneMesh> meshes{};
   std::optional<std::vector<SceneLight>> lights{};  // an empty list turns the studio off
   std::optional<Ground> ground{};
+  std::optional<OcclusionKeys> occlusion{};
+  std::optional<FeatureLineKeys> feature_lines{};
+  Surfaces surfaces{};
   std::optional<Animation> animation{};  // makes the output a sequence
   Thresholds test{};
 };

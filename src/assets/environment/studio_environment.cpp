@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -20,13 +21,32 @@ struct SoftBox {
   glm::dvec3 radiance;
 };
 
-constexpr std::array<SoftBox, 5> kSoftBoxes{{
+constexpr std::array<SoftBox, 5> kStudioBoxes{{
     {-18, 38, {0.42, 0.3}, {4.6, 4.45, 4.2}},
     {92, 12, {0.16, 0.55}, {2.2, 2.3, 2.5}},
     {165, 32, {0.36, 0.2}, {3.4, 3.4, 3.5}},
     {255, 14, {0.13, 0.5}, {2.8, 2.8, 2.8}},
     {30, 86, {0.3, 0.3}, {1.6, 1.6, 1.6}},
 }};
+
+// A surface that faces the camera gets an irradiance of about 1, so it shows its own colour. The key models
+// shape, the strips behind draw the rims of what is black, and the dim walls between those of chrome and
+// glass.
+constexpr std::array<SoftBox, 5> kSoftBoxes{{
+    {-38, 30, {0.52, 0.44}, {3.4, 3.4, 3.4}},
+    {52, 12, {0.24, 0.6}, {1.7, 1.7, 1.7}},
+    {180, 68, {0.6, 0.36}, {2.2, 2.2, 2.2}},
+    {128, 16, {0.11, 0.6}, {3.2, 3.2, 3.2}},
+    {-122, 16, {0.11, 0.6}, {2.6, 2.6, 2.6}},
+}};
+
+// A white floor, which runs up into the wall behind the model.
+double white_sweep(const glm::dvec3& direction) {
+  const double floor = 0.5 + 0.2 * glm::smoothstep(-0.05, -0.7, direction.y);
+  const double walls =
+      0.14 + 0.3 * std::max(direction.y, 0.0) + 0.3 * glm::smoothstep(0.55, 1.0, std::abs(direction.z));
+  return glm::mix(floor, walls, glm::smoothstep(-0.22, 0.03, direction.y));
+}
 
 double backdrop(double height) {
   const double floor = 0.1 + 0.16 * glm::smoothstep(-0.1, -0.9, height);
@@ -45,10 +65,12 @@ double glow(const SoftBox& box, const glm::dvec3& local) {
 
 }  // namespace
 
-HdrImage studio_environment() {
+HdrImage studio_environment(EnvironmentPreset preset) {
+  const bool is_studio = preset == EnvironmentPreset::studio;
+  const auto& boxes = is_studio ? kStudioBoxes : kSoftBoxes;
   std::vector<glm::dmat3> box_axes;
-  box_axes.reserve(kSoftBoxes.size());
-  for (const SoftBox& box : kSoftBoxes) {
+  box_axes.reserve(boxes.size());
+  for (const SoftBox& box : boxes) {
     box_axes.push_back(look_along(direction_at(box.azimuth, box.elevation), {0, 1, 0}));
   }
   HdrImage image(kWidth, kWidth / 2);
@@ -56,9 +78,9 @@ HdrImage studio_environment() {
   tbb::parallel_for(0, image.height, [&](int y) {
     for (int x = 0; x < image.width; ++x) {
       const glm::dvec3 direction = grid.direction(x, y);
-      glm::dvec3 radiance(backdrop(direction.y));
-      for (size_t box = 0; box < kSoftBoxes.size(); ++box) {
-        radiance += kSoftBoxes[box].radiance * glow(kSoftBoxes[box], direction * box_axes[box]);
+      glm::dvec3 radiance(is_studio ? backdrop(direction.y) : white_sweep(direction));
+      for (size_t box = 0; box < boxes.size(); ++box) {
+        radiance += boxes[box].radiance * glow(boxes[box], direction * box_axes[box]);
       }
       image.at(x, y) = radiance;
     }

@@ -71,9 +71,56 @@ KeyTable test_keys(Thresholds& test) {
   }};
 }
 
+KeyTable gradient_keys(Output& output) {
+  return {{
+      {"top", color(output.background), "The colour of the image's top row.", {.required = true}},
+      {"bottom", color(output.background_bottom), "The colour of its bottom row.", {.required = true}},
+  }};
+}
+
 Either background_of(Output& output) {
-  return {{color(output.background), Choice{"transparent", [&output](size_t) { output.background.reset(); },
-                                            unset<std::optional<size_t>>}}};
+  return {
+      {color(output.background),
+       Choice{"transparent", [&output](size_t) { output.background.reset(); }, unset<std::optional<size_t>>},
+       Object{"gradient", [&output] { return gradient_keys(output); }}}};
+}
+
+KeyTable occlusion_keys(OcclusionKeys& occlusion) {
+  return {{
+      {"strength", number(occlusion.strength, {.min = 0, .max = 8}),
+       "1 is the share of the sky that is hidden. Less fades it, and more deepens it."},
+      {"bounce", number(occlusion.bounce, kShare),
+       "How much light the things in the way reflect, as a share of the surface's own colour."},
+      {"detail", number(occlusion.detail, {.min = 0.25, .max = 4}),
+       "Multiplies its resolution. Twice as much takes four times the time and memory."},
+  }};
+}
+
+KeyTable feature_line_keys(FeatureLineKeys& lines) {
+  return {{
+      {"width", number(lines.width, {.min = 0, .max = 256, .open_min = true}), "In pixels."},
+      {"color", color(lines.color), "The lines' colour."},
+      {"crease_angle", number(lines.crease_angle, {.min = 0, .max = 180}),
+       "An edge gets a line where its faces turn by more than this many degrees."},
+      {"outlines", flag(lines.outlines), "Whether a smooth surface gets a line where it turns out of sight."},
+  }};
+}
+
+KeyTable surfaces_keys(Surfaces& surfaces) {
+  return {{
+      {"phong_as_pbr", flag(surfaces.phong_as_pbr),
+       "Draws phong and blinn_phong materials as the nearest pbr ones, which an environment lights."},
+      {"unlit_if_colored", flag(surfaces.unlit_if_colored),
+       "Draws a file's materials unlit where they have a texture or vertex colours."},
+      {"vertex_colors", flag(surfaces.vertex_colors), "False ignores the colours of vertices and points."},
+  }};
+}
+
+// An object that true gives with its defaults, and false leaves out, as a look's may have to be.
+template <class Keys>
+Either switched(std::string_view type, std::optional<Keys>& member, KeyTable (*keys)(Keys&)) {
+  const auto set = [&member](bool on) { member = on ? std::optional(Keys{}) : std::nullopt; };
+  return {{object(type, member, keys), Flag{set, unset<std::optional<bool>>}}};
 }
 
 Numbers samples_of(Output& output) {
@@ -113,8 +160,10 @@ KeyTable output_keys(Output& output) {
            "srgb decodes colours, lights in linear and encodes. raw converts nothing."},
           {"background",
            background_of(output),
-           "Written exactly, never tone-mapped. transparent hides the sky too.",
+           "A colour or a gradient, never tone-mapped. transparent hides the sky too.",
            {.shown_default = R"("#20242b")"}},
+          {"anisotropy", whole(output.anisotropy, {.min = 1, .max = 16}),
+           "The texture filter's most taps. More keep a texture sharp where it is seen at a slant."},
           {"exposure", number(output.exposure, {.min = -64, .max = 64}), "In stops."},
           {"tone_map",
            choice(output.tone_map, "none neutral aces"),
@@ -233,10 +282,12 @@ KeyTable environment_keys(Environment& environment) {
                "Cube faces in the order +X, -X, +Y, -Y, +Z, -Z, oriented as in OpenGL.",
                {.excludes = "color preset"}},
               {"color", color(environment.color), "One colour all round.", {.excludes = "preset"}},
-              {"preset", choice(environment.preset, "studio"),
+              {"preset", choice(environment.preset, "studio softbox"),
                "A built-in environment. Default: studio, if there is no file, faces or color."},
               {"intensity", number(environment.intensity, kNotNegative), "Multiplies its light."},
               {"rotation", number(environment.rotation), "Degrees about +Y."},
+              {"attach", choice(environment.attach, "world camera"),
+               "camera turns it about +Y with the camera, so that every side of a model is lit alike."},
               {"visible", flag(environment.visible), "Whether it is drawn as the sky."},
               {"blur", number(environment.blur, kShare), "Blurs the sky, but not the light or reflections."},
           },
@@ -253,6 +304,8 @@ KeyTable scene_keys(Scene& scene) {
                [](std::span<const double>) {},
                [] { return std::vector<double>{kSceneVersion}; }},
        "The version of the scene format."},
+      {"look", choice(scene.look, "none product technical clay scan"),
+       "A set of defaults, which the scene's own keys override."},
       {"output", object("output", scene.output, output_keys), "The image."},
       {"camera", object("camera", scene.camera, camera_keys),
        "The view. Default: one that shows everything."},
@@ -263,7 +316,12 @@ KeyTable scene_keys(Scene& scene) {
        "The sky. It lights pbr materials, and mirrors and glass see it."},
       {"materials", material_library(scene.materials), "Materials by name."},
       {"meshes", mesh_list(scene.meshes), "What is drawn."},
-      {"ground", object("ground", scene.ground, ground_keys), "A floor under the scene's lowest point."},
+      {"ground", switched("ground", scene.ground, ground_keys), "A floor under the scene's lowest point."},
+      {"surfaces", object("surfaces", scene.surfaces, surfaces_keys), "Changes to every material."},
+      {"occlusion", switched("occlusion", scene.occlusion, occlusion_keys),
+       "Has the meshes block ambient and environment light."},
+      {"feature_lines", switched("feature_lines", scene.feature_lines, feature_line_keys),
+       "Draws lines on creases, borders and outlines."},
       {"lights", list(scene.lights, light, 0, limits::kLights),
        "With none of lights, ambient and environment, the built-in studio lights the scene."},
       {"animation", object("animation", scene.animation, animation_keys), "Makes the output a sequence."},

@@ -70,6 +70,16 @@ Either hidden_parts_of(SceneMesh& mesh) {
            Text{[&mesh](const std::string& name) { mesh.hidden_parts = {name}; }}}};
 }
 
+Either point_size_of(SceneMesh& mesh) {
+  Numbers pixels = number(mesh.point_size, kStrokeWidth);
+  pixels.set = [&mesh](std::span<const double> size) {
+    mesh.point_size = size[0];
+    mesh.sizes_points = false;
+  };
+  return {
+      {pixels, Choice{"auto", [&mesh](size_t) { mesh.sizes_points = true; }, unset<std::optional<size_t>>}}};
+}
+
 List children_of(SceneMesh& mesh) {
   List field = mesh_list(mesh.children);
   field.resize = [&mesh](size_t size) { mesh.children.resize(size, default_child(mesh)); };
@@ -111,7 +121,10 @@ KeyTable mesh_keys(SceneMesh& mesh) {
           {"shading", choice(mesh.shading, "phong gouraud"), "Lighting at each pixel, or at each vertex."},
           {"draw", choice(mesh.draw, "solid wireframe points"), "Draws faces, edges or vertices."},
           {"line_width", number(mesh.line_width, kStrokeWidth), "In pixels."},
-          {"point_size", number(mesh.point_size, kStrokeWidth), "In pixels."},
+          {"point_size", point_size_of(mesh), "In pixels. auto sizes each point to meet its neighbours."},
+          {"point_shape", choice(mesh.point_shape, "square round"), "A round point's size is its diameter."},
+          {"depth_shading", number(mesh.depth_shading, {.min = 0, .max = 8}),
+           "How strongly points with no normals are shaded by their depth. 1 suits most."},
           {"cull", choice(mesh.cull, "none back front"),
            "The faces to leave out. Default: none, or back for a single-sided glTF material."},
           {"front_face", choice(mesh.front_face, "ccw cw"), "The winding of a front face."},
@@ -140,6 +153,9 @@ KeyTable ground_keys(Ground& ground) {
               {"material", material_choice(ground.material), "A name from materials, or a material."},
               {"shadow_only", flag(ground.shadow_only), "Draws nothing but the shadows that fall on it."},
               {"opacity", number(ground.opacity, kShare), "Of a full shadow, under shadow_only."},
+              {"contact_shadow", flag(ground.contact_shadow),
+               "A soft shadow of the sky, which ends inside the picture. It sets shadow_only, and opacity to "
+               "0.9."},
           },
           rules_of(ground)};
 }

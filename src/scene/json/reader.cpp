@@ -12,6 +12,7 @@
 #include "model/udim.h"
 #include "scene/json/document.h"
 #include "scene/json/keys.h"
+#include "scene/json/looks.h"
 #include "scene/json/overrides.h"
 #include "scene/json/paths.h"
 #include "scene/json/rules.h"
@@ -368,7 +369,7 @@ Scene read_tree(JsonValue root, const std::string& source, const std::filesystem
                R"(a scene is an object such as {"meshes": [...]}, not )" + describe(root));
   }
   Diagnostics problems;
-  for (const Override& change : overrides) apply_override(root, change, problems);
+  apply_look_and_overrides(root, overrides, problems);
   Scene scene{.source = source};
   scene.camera.where = {.file = source, .key = "camera"};
   scene.output.background = default_background(scene.output.color_space);

@@ -16,6 +16,7 @@ namespace diorama {
 namespace {
 
 constexpr int kTurntableFrames = 120;
+constexpr double kContactOpacity = 0.9;
 
 void warn_if_written(Written& written, std::string_view key, std::string_view reason) {
   if (written.has(key)) written.report(Severity::warning, key, fmt::format("has no effect {}", reason));
@@ -98,6 +99,13 @@ void finish(SceneMesh& mesh, Written& written) {
 }
 
 void finish(Ground& ground, Written& written) {
+  if (ground.contact_shadow) {
+    if (written.has("shadow_only") && !ground.shadow_only)
+      written.report(Severity::error, "shadow_only",
+                     "cannot be false with contact_shadow; a solid ground takes occlusion");
+    ground.shadow_only = true;
+    if (!written.has("opacity") && !written.is_tracked()) ground.opacity = kContactOpacity;
+  }
   if (ground.shadow_only) {
     warn_if_written(written, "material", "with shadow_only");
   } else {
@@ -157,13 +165,16 @@ SceneMesh default_child(const SceneMesh& parent) {
           .draw = parent.draw,
           .line_width = parent.line_width,
           .point_size = parent.point_size,
+          .sizes_points = parent.sizes_points,
+          .point_shape = parent.point_shape,
+          .depth_shading = parent.depth_shading,
           .cull = parent.cull,
           .front_face = parent.front_face};
 }
 
 void choose_source(Environment& environment) {
   if (environment.file.empty() && environment.faces.empty() && !environment.color) {
-    environment.preset = EnvironmentPreset::studio;
+    environment.preset = environment.preset.value_or(EnvironmentPreset::studio);
   } else {
     environment.preset.reset();
   }

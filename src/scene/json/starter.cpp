@@ -7,6 +7,7 @@
 
 #include "scene/json/document.h"
 #include "scene/json/keys.h"
+#include "scene/json/looks.h"
 #include "scene/json/overrides.h"
 #include "scene/json/rules.h"
 
@@ -72,14 +73,13 @@ std::string one_line(const std::vector<std::string>& members) {
   return fmt::format("{{{}}}", fmt::join(members, ", "));
 }
 
-std::string output_text(Output output) {
-  const bool is_transparent = !output.background;
-  const bool is_default = output.background == default_background(output.color_space);
-  if (is_default) output.background.reset();
+// A background that was given is printed as it was written.
+std::string output_text(Output output, const JsonValue* given) {
+  const JsonValue* background = given ? find_member(*given, "background") : nullptr;
+  output.background.reset();
   std::vector<std::string> written = members(output, output_keys, "width height");
-  if (is_transparent) written.push_back(member("background", R"("transparent")"));
-  if (is_default)
-    written.push_back(member("background", output_keys(output).find("background")->rules.shown_default));
+  const std::string_view usual = output_keys(output).find("background")->rules.shown_default;
+  written.push_back(member("background", background ? json_text(*background) : std::string(usual)));
   return one_line(written);
 }
 
@@ -120,16 +120,17 @@ std::string starter_scene(const Scene& resolved, const std::string& model_path,
                           std::span<const Override> overrides) {
   JsonValue given = model_document(model_path);
   Diagnostics none;  // reading the scene has reported them
-  for (const Override& change : overrides) apply_override(given, change, none);
+  apply_look_and_overrides(given, overrides, none);
 
   Scene scene = resolved;
   std::vector<std::string> written{
       member("version", std::to_string(kSceneVersion)),
-      member("output", output_text(scene.output)),
+      member("output", output_text(scene.output, find_member(given, "output"))),
       member("camera", camera_text(scene.camera, find_member(given, "camera"))),
   };
   for (const JsonValue& part : given.items) {
-    if (!has_word("version output camera", part.key)) written.push_back(member(part.key, json_text(part)));
+    if (!has_word("version look output camera", part.key))
+      written.push_back(member(part.key, json_text(part)));
   }
   if (scene.ambient && !find_member(given, "ambient"))
     written.push_back(member("ambient", value_text(scene_keys(scene).find("ambient")->field)));
