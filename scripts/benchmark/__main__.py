@@ -1,13 +1,14 @@
 """Measures the software backend beside the gl backend, F3D and a yardstick, and prints Markdown tables."""
 import argparse
 import json
+import shutil
 import subprocess
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmark import clips, growth, scenes
+from benchmark import batches, clips, growth, scenes
 from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
 
 SOFTWARE_FRAMES = 120
@@ -172,6 +173,35 @@ class Benchmark:
             row(title, *map(show, steady), times([steady[1].ms / steady[0].ms]),
                 times([cost["played"].ms / cost["still"].ms]))
 
+    def folders(self) -> None:
+        def afresh(measure: Contender) -> Cost:
+            shutil.rmtree(self.work / "mirror", ignore_errors=True)
+            return measure()
+
+        table("A folder of tiny models, to 16x16 PNG files", "models", "first image", "whole process",
+              "a model")
+        for count in (2000, 100_000):
+            command: Command = [*self.render, batches.model_tree(self.work, count), "--size", "16x16",
+                                "-o", f"{self.work}/mirror/"]
+            cost = in_turn({"first": partial(afresh, partial(batches.first_image, command)),
+                            "whole": partial(afresh, partial(run, command))}, self.rounds)
+            row(f"{count:,}", f"{cost['first'].ms:.0f} ms", show(cost["whole"]),
+                f"{cost['whole'].ms / count:.2f} ms")
+
+    def png_sizes(self) -> None:
+        table("PNG size, and the whole process's time", "scene", "fast", "small", "optipng",
+              "small / optipng")
+        paths = {name: self.work / f"{name}.png" for name in ("fast", "small", "optipng")}
+        for scene in ("knot-100k", "interior", "pbr", "shadows"):
+            commands: dict[str, Command] = {
+                how: [*self.render, self.scenes[scene], "--frames", "0", "--compress", how, "-o", paths[how]]
+                for how in ("fast", "small")}
+            commands["optipng"] = ["optipng", "-quiet", "-clobber", "-out", paths["optipng"], paths["fast"]]
+            cost = in_turn({name: partial(run, command) for name, command in commands.items()}, self.rounds)
+            size = {name: path.stat().st_size for name, path in paths.items()}
+            row(scene, *(f"{size[name] / 1000:.0f} KB, {cost[name].ms:.0f} ms" for name in paths),
+                times([size["small"] / size["optipng"]]))
+
     def run_into_empty_folder(self, command: Command) -> Cost:
         for file in (self.work / "out").glob("*"):
             file.unlink()
@@ -181,7 +211,7 @@ class Benchmark:
 def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
              "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits,
-             "clips": Benchmark.clips}
+             "clips": Benchmark.clips, "folders": Benchmark.folders, "png": Benchmark.png_sizes}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")

@@ -29,7 +29,7 @@ constexpr char kLinkedFolder = 'l';
 // macOS leaves "._a.obj" beside a file that it copies. The extension of Close2GL is that of many a template,
 // such as Makefile.in, so there the contents decide.
 bool is_model_file(const fs::path& file, FileAccess& files) {
-  if (file.filename().native().starts_with("._") || !model_formats().is_model(file, "")) return false;
+  if (file.filename().native().starts_with("._") || !model_formats().is_model_name(file)) return false;
   if (!equal_ignoring_case(file.extension().native(), ".in")) return true;
   try {
     return !model_formats().format_of(files.read_head(file)).empty();

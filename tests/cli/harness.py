@@ -101,15 +101,17 @@ def pixels(path):
 
 
 def decoded(path, pixel_format, *flags):
-    return subprocess.check_output(["ffmpeg", "-v", "error", *flags, "-i", path, "-f", "rawvideo", "-sws_flags",
-                                    "accurate_rnd+full_chroma_int", "-pix_fmt", pixel_format, "-"])
+    reading = ["ffmpeg", "-v", "error", *flags, "-i", path]
+    writing = ["-f", "rawvideo", "-sws_flags", "accurate_rnd+full_chroma_int", "-pix_fmt", pixel_format, "-"]
+    return subprocess.check_output(reading + writing)
 
 
 def floats(path, channels):
     """An OpenEXR image whose channels are "Y", "RGB" or "RGBA", by row, column and channel."""
     right, bottom = struct.unpack_from("<12x2i", Path(path).read_bytes().partition(b"dataWindow\0box2i\0")[2])
     pixel_format, planes = {"Y": ("gray", "Y"), "RGB": ("gbrp", "GBR"), "RGBA": ("gbrap", "GBRA")}[channels]
-    values = numpy.frombuffer(decoded(path, pixel_format + "f32le"), numpy.float32).reshape(-1, bottom + 1, right + 1)
+    values = numpy.frombuffer(decoded(path, pixel_format + "f32le"), numpy.float32)
+    values = values.reshape(-1, bottom + 1, right + 1)
     return numpy.dstack([values[planes.index(channel)] for channel in channels])
 
 

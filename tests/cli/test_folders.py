@@ -31,10 +31,14 @@ class Folders(Case):
         self.assertEqual(files("out"), ["a/deep/x.png", "a/model.png", "b/model.png", "c.png"])
         self.assertEqual(len(result.out.splitlines()), 4)
         self.assertIn("4 models drawn, 6 other files passed over, 1 refused", result.err)
-        self.assertIn("4 models ok, 6 other files passed over, 1 refused", self.run_program("check in", code=3).err)
+        self.assertIn(
+            "4 models ok, 6 other files passed over, 1 refused", self.run_program("check in", code=3).err
+        )
         records = self.records(f"render in/ {SMALL} -o {{ext}}/{{dir}}/{{name}}.png --json-errors", code=3)
-        self.assertEqual([record.get("output") for record in records],
-                         ["OBJ/a/deep/x.png", "obj/a/model.png", "obj/b/model.png", None, "obj/c.png"])
+        self.assertEqual(
+            [record.get("output") for record in records],
+            ["OBJ/a/deep/x.png", "obj/a/model.png", "obj/b/model.png", None, "obj/c.png"],
+        )
         self.assertEqual((records[3]["input"], records[3]["exit"]), ("in/broken.glb", 3))
         self.assertIn("broken.glb", records[3]["errors"][0])
         self.assertIn("put {dir}", self.run_program("render in -o flat/{name}.png", code=2).err)
@@ -42,8 +46,17 @@ class Folders(Case):
 
     def test_links_neither_loop_nor_repeat(self):
         self.models("in/a/x.obj", "far/y.obj", "far/deep/z.obj", "beside.obj")
-        for link, target in {"in/a/up": "..", "in/above": "..", "in/again": "a", "in/b": "../far/deep", "in/c": "../far",
-                             "in/d": "../far", "far/back": "../in", "far/self": ".", "in/knot": "knot"}.items():
+        for link, target in {
+            "in/a/up": "..",
+            "in/above": "..",
+            "in/again": "a",
+            "in/b": "../far/deep",
+            "in/c": "../far",
+            "in/d": "../far",
+            "far/back": "../in",
+            "far/self": ".",
+            "in/knot": "knot",
+        }.items():
             os.symlink(target, link)
         self.assertEqual(self.inputs("in"), ["in/a/x.obj", "in/b/z.obj", "in/c/y.obj"])
         self.assertEqual(self.inputs("in --root in", code=3), ["in/a/x.obj"])
@@ -67,7 +80,9 @@ class Folders(Case):
 
     def test_a_typed_folder_stays_inside_the_output(self):
         self.models("a.obj", "work/x/b.obj")
-        self.run_program(f"render ../a.obj ./x/b.obj {Path.cwd()}/a.obj {SMALL} -o {{dir}}/{{name}}.png", cwd="work")
+        self.run_program(
+            f"render ../a.obj ./x/b.obj {Path.cwd()}/a.obj {SMALL} -o {{dir}}/{{name}}.png", cwd="work"
+        )
         self.assertCountEqual(files("work"), ["__/a.png", "x/b.obj", "x/b.png", f"{Path.cwd()}/a.png"[1:]])
 
     def test_a_job_of_many_parts_keeps_its_order_its_shards_and_its_inputs(self):
@@ -78,7 +93,9 @@ class Folders(Case):
         self.write("in/z/skin.obj", "mtllib skin.mtl\n" + TRIANGLE)
         Path("out").mkdir()
         Image.new("RGB", (1, 1)).save("out/0000.png")
-        result = self.run_program(f"render in {SMALL} --shard 0/103 -o out/{{name}}.png --contact-sheet all.png", code=2)
+        result = self.run_program(
+            f"render in {SMALL} --shard 0/103 -o out/{{name}}.png --contact-sheet all.png", code=2
+        )
         self.assertIn("out/0000.png: error: this file is an input", result.err)
         self.assertIn("in/z/0000.obj: error: an earlier input has the path", result.err)
         self.assertEqual(pixels("out/0000.png").shape, (1, 1, 4))
@@ -88,8 +105,12 @@ class Folders(Case):
     def test_later_folders_are_not_listed_before_the_first_image(self):
         self.models(*(f"in/a/{index}.obj" for index in range(PART + 1)), "in/z/old.obj")
         # The images overfill the pipe, so the program waits in its first part.
-        process = self.start("render in --size 256x256 --format raw -o - --shard 1/205", stdout=subprocess.PIPE,
-                             stderr=subprocess.DEVNULL, bufsize=0)
+        process = self.start(
+            "render in --size 256x256 --format raw -o - --shard 1/205",
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+        )
         first = process.stdout.read(1)
         self.models("in/z/young.obj")  # the input at position 1026, which is this shard's
         self.assertEqual(len(first + process.stdout.readall()), 6 * 256 * 256 * 4)

@@ -25,6 +25,7 @@
 #include "image/exr_dwa.h"
 #include "model/pose.h"
 #include "scene/json/reader.h"
+#include "scene/json/transforms.h"
 #include "support/mesh_contract.h"
 #include "support/text_tree.h"
 
@@ -59,6 +60,12 @@ void fuzz_scene(Bytes&& bytes) {
   FileAccess files = confined_files();
   Diagnostics warnings;
   read_scene(std::move(bytes), "input", ".", {}, files, warnings);
+}
+
+void fuzz_transforms(Bytes&& bytes) {
+  Diagnostics warnings;
+  for (const SceneView& view : read_transforms(std::move(bytes), "input", warnings))
+    require(!view.name.empty() && view.camera.pose, "each view has a name and a pose");
 }
 
 void fuzz_mtl(Bytes&& bytes) {
@@ -159,8 +166,9 @@ struct Target {
   void (*run)(Bytes&&);
 };
 
-constexpr std::array<Target, 18> kTargets = {{{"text", fuzz_text},
+constexpr std::array<Target, 19> kTargets = {{{"text", fuzz_text},
                                               {"scene", fuzz_scene},
+                                              {"transforms", fuzz_transforms},
                                               {"obj", fuzz_model<obj_format>},
                                               {"mtl", fuzz_mtl},
                                               {"stl", fuzz_model<stl_format>},
