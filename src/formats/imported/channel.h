@@ -75,12 +75,12 @@ class Channel {
   void transfer_list(List& list) {
     using Item = typename List::value_type;
     constexpr bool kIsPlain = std::is_trivially_copyable_v<Item>;
-    constexpr uint64_t kStep = kIsPlain ? (uint64_t{16} << 20) / sizeof(Item) : 1;
+    constexpr uint64_t kFirstItems = 4096;
     uint64_t size = list.size();
     transfer<Direction>(size);
     if (Direction == POLLIN) list.clear();
-    for (uint64_t done = 0; done < size; done += kStep) {
-      const uint64_t count = std::min(kStep, size - done);
+    for (uint64_t done = 0, count = 0; done < size; done += count) {
+      count = kIsPlain ? std::min(std::max(done, kFirstItems), size - done) : 1;
       if (Direction == POLLIN) list.resize(done + count);
       if constexpr (kIsPlain) {
         transfer_bytes(Direction, &list[done], count * sizeof(Item));

@@ -30,8 +30,9 @@ size_t count_numbers(std::string_view line, char separator) {
 
 // The one that gives the most numbers. Commas come late, since they may be decimal ones.
 char best_separator(std::string_view line) {
-  return std::ranges::max({';', '|', ',', ' '}, {},
-                          [&](char separator) { return count_numbers(line, separator); });
+  constexpr std::array kSeparators{';', '|', ',', ' '};
+  return *std::ranges::max_element(kSeparators, {},
+                                   [&](char separator) { return count_numbers(line, separator); });
 }
 
 std::string_view take_row(std::string_view& text) {
