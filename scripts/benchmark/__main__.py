@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmark import batches, clips, growth, scenes
+from benchmark import batches, clips, formats, growth, scenes
 from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
 
 SOFTWARE_FRAMES = 120
@@ -105,6 +105,13 @@ class Benchmark:
                                 "f3d": partial(self.f3d, models[step // 2::step], size)}, self.rounds)
                 cost["f3d"].ms *= len(models)
                 row(title, *map(show, cost.values()), times([cost["f3d"].ms / cost["software"].ms]))
+
+    def formats(self) -> None:
+        table("Loading a million triangles: `check`, whole process", "OBJ", "3MF", "3MF / OBJ")
+        formats.write_3mf(self.work / "knot-1m.3mf", scenes.KNOTS["knot-1m"])
+        cost = in_turn({name: partial(run, [self.render[0], "check", self.work / f"knot-1m.{name}"])
+                        for name in ("obj", "3mf")}, self.rounds)
+        row(*map(show, cost.values()), times([cost["3mf"].ms / cost["obj"].ms]))
 
     def turntables(self) -> None:
         table(f"A turntable of {SOFTWARE_FRAMES} frames, whole process", "scene", "raw, discarded",
@@ -210,6 +217,7 @@ class Benchmark:
 
 def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
+             "formats": Benchmark.formats,
              "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits,
              "clips": Benchmark.clips, "folders": Benchmark.folders, "png": Benchmark.png_sizes}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)

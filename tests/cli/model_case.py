@@ -41,21 +41,33 @@ class ModelCase(Case):
         return found
 
     def assert_bounds(self, info, low, high, tolerance=1e-4):
-        numpy.testing.assert_allclose([info["bounds"]["min"], info["bounds"]["max"]], [low, high], 0, tolerance)
+        numpy.testing.assert_allclose(
+            [info["bounds"]["min"], info["bounds"]["max"]], [low, high], 0, tolerance
+        )
 
     def refusal(self, name, *flags, **options):
         return self.run_program("check", name, *flags, code=3, **options).err
 
     def picture(self, name, flags="", size=32, **mesh):
         """Unlit, in the file's own axes: the square from (0, 0) to (2, 2), seen from +Z."""
-        self.write("view.json", {
-            "output": {"width": size, "height": size, "background": "transparent"},
-            "camera": {"position": [1, 1, 9], "target": [1, 1, 0], "projection": "orthographic", "height": 2},
-            "meshes": [{"file": name, "up": "y", "edit": UNLIT, **mesh}],
-        })
+        self.write(
+            "view.json",
+            {
+                "output": {"width": size, "height": size, "background": "transparent"},
+                "camera": {
+                    "position": [1, 1, 9],
+                    "target": [1, 1, 0],
+                    "projection": "orthographic",
+                    "height": 2,
+                },
+                "meshes": [{"file": name, "up": "y", "edit": UNLIT, **mesh}],
+            },
+        )
         self.messages = self.run_program(f"render view.json -o view.png -q {flags}").err
         return pixels("view.png")
 
     def quarters(self, name, flags="", **mesh):
         """The colours in the middle of the picture's quarters, in reading order."""
-        return [tuple(pixel) for pixel in self.picture(name, flags, **mesh)[8::16, 8::16].reshape(4, 4).tolist()]
+        return [
+            tuple(pixel) for pixel in self.picture(name, flags, **mesh)[8::16, 8::16].reshape(4, 4).tolist()
+        ]

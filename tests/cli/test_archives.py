@@ -7,8 +7,10 @@ import zipfile
 from harness import SOURCE, TRIANGLE, files, pixels
 from model_case import BLUE, GREEN, RED, WHITE, ModelCase, png, zipped
 
-SQUARE = ("mtllib a.mtl\nusemtl m\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\n"
-          "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n")
+SQUARE = (
+    "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\n"
+    "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n"
+)
 PICTURE = [RED, GREEN, BLUE, WHITE]
 
 
@@ -25,7 +27,12 @@ def patched(archive, offset, layout, value):
 
 class Zip(ModelCase):
     def test_the_model_is_drawn_with_its_textures_and_nothing_is_unpacked(self):
-        members = {**textured("../maps/t.png", "chair\\"), "maps/t.png": png(), "__MACOSX/._a.obj": "", "b.csv": ""}
+        members = {
+            **textured("../maps/t.png", "chair\\"),
+            "maps/t.png": png(),
+            "__MACOSX/._a.obj": "",
+            "b.csv": "",
+        }
         for method in zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED:
             self.assertEqual(self.quarters(self.save("a.zip", zipped(members, method)), "--root ."), PICTURE)
             self.assertEqual(self.messages, "")
@@ -39,8 +46,10 @@ class Zip(ModelCase):
 
     def test_tiles_and_masks_come_from_the_archive(self):
         members = {**textured("t.<UDIM>.png\nmap_d m.png"), "t.1001.png": png(), "m.png": png([[255, 0]] * 2)}
-        self.assertEqual([color[3] > 128 for color in self.quarters(self.save("a.zip", zipped(members)))],
-                         [True, False] * 2)
+        self.assertEqual(
+            [color[3] > 128 for color in self.quarters(self.save("a.zip", zipped(members)))],
+            [True, False] * 2,
+        )
 
     def test_several_models_are_listed_and_one_is_chosen(self):
         name = self.save("a.zip", zipped({**textured("t.png", "x/"), "x/t.png": png(), "b.obj": TRIANGLE}))
@@ -54,12 +63,18 @@ class Zip(ModelCase):
     def test_no_name_leads_outside(self):
         outside = self.save("secret.png", png())
         for written in "../secret.png", str(SOURCE / "assets/textures/chart.png"), outside:
-            self.assertEqual(self.info(self.save("a.zip", zipped(textured(written))), "not found")["textures"], [])
+            self.assertEqual(
+                self.info(self.save("a.zip", zipped(textured(written))), "not found")["textures"], []
+            )
         self.assertEqual(self.info(self.save("a.zip", zipped({"../../b.obj": TRIANGLE})))["triangles"], 1)
 
     def test_clips_are_found_inside(self):
         model = (SOURCE / "assets/models/octopus.glb").read_bytes()
-        for name in self.save("a.zip", zipped({"o.glb": model})), "a.zip/o.glb", self.save("o.gz", gzip.compress(model)):
+        for name in (
+            self.save("a.zip", zipped({"o.glb": model})),
+            "a.zip/o.glb",
+            self.save("o.gz", gzip.compress(model)),
+        ):
             self.run_program(f"render {name} --clip Swim --frames 3 --size 8x8 -o {{frame}}.png --strict")
 
     def test_faults_are_named(self):
@@ -86,8 +101,10 @@ class Gzip(ModelCase):
             self.save(name, content)
         halves = gzip.compress(SQUARE[:30].encode()) + gzip.compress(SQUARE[30:].encode())
         self.assertEqual(self.quarters(self.save("b.obj.gz", halves)), PICTURE)
-        self.assertIn("is an input", self.run_program("render b.obj.gz -o t.png --set meshes.0.material.color=1",
-                                                      code=2).err)
+        self.assertIn(
+            "is an input",
+            self.run_program("render b.obj.gz -o t.png --set meshes.0.material.color=1", code=2).err,
+        )
         self.assertEqual(tuple(pixels("t.png")[0, 0]), RED)
 
     def test_the_inner_name_tells_the_format(self):
@@ -96,9 +113,13 @@ class Gzip(ModelCase):
     def test_faults_are_named(self):
         whole = gzip.compress(TRIANGLE.encode())
         deep = gzip.compress(gzip.compress(gzip.compress(whole)))
-        for content, message in [(whole[:-3], "cut off"), (whole[:-8] + bytes(4) + whole[-4:], "damaged"),
-                                 (deep, "past the limit of 3"), (gzip.compress(b"BLENDER-v280"), "a Blender file"),
-                                 (gzip.compress(bytes(1 << 20)) * 513, "past the limit of 512 MiB")]:
+        for content, message in [
+            (whole[:-3], "cut off"),
+            (whole[:-8] + bytes(4) + whole[-4:], "damaged"),
+            (deep, "past the limit of 3"),
+            (gzip.compress(b"BLENDER-v280"), "a Blender file"),
+            (gzip.compress(bytes(1 << 20)) * 513, "past the limit of 512 MiB"),
+        ]:
             self.assertIn(message, self.refusal(self.save("a.gz", content)))
 
 

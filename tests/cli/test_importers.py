@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy
 
+import fbx_files
 import foreign_files as made
+from cad_files import Step, iges
 from harness import PROGRAM, TRIANGLE, files, pixels
 from model_case import BLUE, GREEN, RED, WHITE, ModelCase, png, zipped
 
@@ -23,19 +25,28 @@ def needs(name):
 class Assimp(ModelCase):
     def test_fbx_has_its_colours_names_and_polygons(self):
         for binary in False, True:
-            name = self.save("a.fbx", made.fbx(binary=binary))
+            name = self.save("a.fbx", fbx_files.fbx(binary=binary))
             self.assertEqual(self.quarters(name), [RED] * 4)
             self.assertEqual(self.info(name)["parts"], ["Tile"])
         self.assertEqual(self.picture(name, draw="wireframe")[16, 15, 3], 0)  # no diagonal
 
     def test_textures_are_embedded_or_beside_the_model(self):
         self.save("maps/t.png", png())
-        models = {"a.fbx": made.fbx_textured("C:\\gone\\t.png", png()),
-                  "b.fbx": made.fbx_textured("C:\\gone\\t.png", png(), binary=True),
-                  "c.fbx": made.fbx_textured("maps\\t.png", binary=True), "a.3ds": made.three_ds("maps/t.png"),
-                  "a.dae": made.collada("maps/t.png").encode("utf-16"),
-                  "a.zae": zipped({"manifest.xml": "<dae_root>./b%20c.dae#all</dae_root>", "other.dae": "",
-                                   "b c.dae": made.collada("t.png"), "t.png": png()})}
+        models = {
+            "a.fbx": fbx_files.fbx_textured("C:\\gone\\t.png", png()),
+            "b.fbx": fbx_files.fbx_textured("C:\\gone\\t.png", png(), binary=True),
+            "c.fbx": fbx_files.fbx_textured("maps\\t.png", binary=True),
+            "a.3ds": made.three_ds("maps/t.png"),
+            "a.dae": made.collada("maps/t.png").encode("utf-16"),
+            "a.zae": zipped(
+                {
+                    "manifest.xml": "<dae_root>./b%20c.dae#all</dae_root>",
+                    "other.dae": "",
+                    "b c.dae": made.collada("t.png"),
+                    "t.png": png(),
+                }
+            ),
+        }
         for name, content in models.items():
             self.assertEqual(self.quarters(self.save(name, content)), PICTURE, name)
             self.assertEqual(self.messages, "", name)
@@ -45,16 +56,18 @@ class Assimp(ModelCase):
 
     def test_up_axes_and_units(self):
         z_up = {"UpAxis": 2, "FrontAxis": 1, "FrontAxisSign": -1}
-        for name, content in [("a.fbx", made.fbx(UnitScaleFactor=50.0, **z_up)),
-                              ("a.dae", made.collada(up="Z_UP", metres=0.5))]:
+        for name, content in [
+            ("a.fbx", fbx_files.fbx(UnitScaleFactor=50.0, **z_up)),
+            ("a.dae", made.collada(up="Z_UP", metres=0.5)),
+        ]:
             self.assert_bounds(self.info(self.save(name, content)), [0, 0, -1], [1, 0, 0])
             self.assertEqual([color[3] for color in self.quarters(name)], [0, 0, 255, 0])
         self.assert_bounds(self.info(self.save("a.3ds", made.three_ds("")), None), [0, 0, -2], [2, 0, 0])
 
-    def bounds_at(self, name, time):
-        self.write("a.json", {"meshes": [{"file": name, "clip": 0, "time": time}]})
-        self.run_program("check a.json --strict")
-        return self.picture(name, clip=0, time=time, scale=0.25, position=[1, 1, 0], size=64)[..., 3]
+    def alpha_at(self, name, time):
+        return self.picture(name, "--strict", clip=0, time=time, scale=0.25, position=[1, 1, 0], size=64)[
+            ..., 3
+        ]
 
     def assert_covers(self, alpha, low, high):
         """The picture shows from -4 to 4."""
@@ -65,25 +78,33 @@ class Assimp(ModelCase):
     def test_clips_move_nodes_skins_and_morph_targets(self):
         name = self.save("a.dae", made.collada())
         self.assertEqual(self.info(name)["parts"][-1], "my tile")
-        self.assert_covers(self.bounds_at(name, 1), [1.5, 0], [3.5, 2])
-        name = self.save("a.fbx", made.fbx_skinned())
+        self.assert_covers(self.alpha_at(name, 1), [1.5, 0], [3.5, 2])
+        name = self.save("a.fbx", fbx_files.fbx_skinned())
         self.assert_bounds(self.info(name), [0, 0, 0], [2, 2, 0])
-        self.assertEqual([(clip["name"], clip["duration"]) for clip in self.info(name)["clips"]], [("Move", 1)])
-        self.assert_covers(self.bounds_at(name, 0), [0, 0], [2, 2])
-        self.assert_covers(self.bounds_at(name, 0.9999), [0, -2], [2, 0])
-        self.assert_covers(self.bounds_at(self.save("a.fbx", made.fbx_morphed()), 0.5), [0, 0], [2, 3])
+        self.assertEqual(
+            [(clip["name"], clip["duration"]) for clip in self.info(name)["clips"]], [("Move", 1)]
+        )
+        self.assert_covers(self.alpha_at(name, 0), [0, 0], [2, 2])
+        self.assert_covers(self.alpha_at(name, 0.9999), [0, -2], [2, 0])
+        self.assert_covers(self.alpha_at(self.save("a.fbx", fbx_files.fbx_morphed()), 0.5), [0, 0], [2, 3])
 
     def test_the_other_formats_are_known_by_content(self):
         for name, content in made.OTHERS.items():
-            self.assertEqual([color[3] for color in self.quarters(self.save("model", content))], [255] * 4, name)
+            self.assertEqual(
+                [color[3] for color in self.quarters(self.save("model", content))], [255] * 4, name
+            )
             self.assertEqual(self.messages, "", name)
 
     def test_off_has_comments_large_faces_and_colours(self):
         edge = "".join(f"{x / 5} 0 0 # along the bottom\n" for x in range(11))
-        text = (f"# a note\nOFF15 2 0\n{edge}\n2 1 0\n0 1 0\n2 2 0\n0 2 0\n# faces\n"
-                f" 13 {made.spaced(range(13))} 0 0 255\n4 12 11 13 14 1.0 0.0 0.0\n")
+        text = (
+            f"# a note\nOFF15 2 0\n{edge}\n2 1 0\n0 1 0\n2 2 0\n0 2 0\n# faces\n"
+            f" 13 {made.spaced(range(13))} 0 0 255\n4 12 11 13 14 1.0 0.0 0.0\n"
+        )
         self.assertEqual(self.quarters(self.save("a.off", text)), [RED, RED, BLUE, BLUE])
-        self.assertIn("line 21: there is no vertex 15", self.refusal(self.save("a.off", text.replace("14 1.", "15 1."))))
+        self.assertIn(
+            "line 21: there is no vertex 15", self.refusal(self.save("a.off", text.replace("14 1.", "15 1.")))
+        )
         names = [self.save(f"{size}.off", text[:size]) for size in range(1, text.rindex("14 1."), 19)]
         self.assertEqual(self.refusal(*names).count(": error: "), len(names))
         colors = "COFF\n4 1 0\n" + "".join(f"{made.spaced(point)} 0 255 0 255\n" for point in made.POINTS)
@@ -95,9 +116,12 @@ class Assimp(ModelCase):
         self.assertIn("outside the --root", self.refusal(name, "--root", "in"))
 
     def test_damaged_files_are_refused_in_a_batch_that_goes_on(self):
-        whole = {"fbx": made.fbx(binary=True), "dae": made.collada().encode(), "3ds": made.three_ds("t")}
-        names = [self.save(f"{kind}{part}.{kind}", content[:len(content) * part // 4])
-                 for kind, content in whole.items() for part in (1, 3)]
+        whole = {"fbx": fbx_files.fbx(binary=True), "dae": made.collada().encode(), "3ds": made.three_ds("t")}
+        names = [
+            self.save(f"{kind}{part}.{kind}", content[: len(content) * part // 4])
+            for kind, content in whole.items()
+            for part in (1, 3)
+        ]
         result = self.run_program("render -o out/ --size 8x8", *names, self.save("z.obj", TRIANGLE), code=3)
         self.assertEqual(files("out"), ["z.png"])
         for name in names:
@@ -107,21 +131,21 @@ class Assimp(ModelCase):
 @needs("diorama-import-occt")
 class OpenCascade(ModelCase):
     def ball(self, **options):
-        step = made.Step(**options)
+        step = Step(**options)
         step.ball("ball", 1)
         return step.text()
 
     def test_a_ball_is_round_with_true_normals(self):
         name = self.save("a.stp", self.ball())
         alpha = self.picture(name, "--normals n.png", 128, position=[1, 1, 0])[..., 3]
-        self.assertAlmostEqual(alpha.sum() / 255 / 64 ** 2, math.pi, delta=0.01)
+        self.assertAlmostEqual(alpha.sum() / 255 / 64**2, math.pi, delta=0.01)
         x, y = numpy.meshgrid(*[(numpy.arange(128) + 0.5) / 64 - 1] * 2)
         inside = x * x + y * y < 0.9
         drawn = pixels("n.png")[inside][:, :2] / 127.5 - 1
         numpy.testing.assert_allclose(drawn, numpy.column_stack([x[inside], -y[inside]]), atol=0.015)
 
     def test_an_assembly_has_its_places_names_and_colours(self):
-        step = made.Step()
+        step = Step()
         red, grey = step.ball("red", 0.4, (1, 0, 0)), step.ball("grey", 0.4, (0.4, 0.4, 0.4))
         step.assembly("all", (red, (0.5, 1.5, 0)), (red, (1.5, 0.5, 0)), (grey, (0.5, 0.5, 0)))
         name = self.save("a.step", step.text())
@@ -129,14 +153,16 @@ class OpenCascade(ModelCase):
         self.assertEqual(self.info(name)["parts"], ["all", "red", "grey"])
 
     def test_units_become_millimetres_and_z_is_up(self):
-        self.assert_bounds(self.info(self.save("a.step", self.ball(prefix=".CENTI."))), [-10] * 3, [10] * 3, 0.05)
-        name = self.save("a.igs", made.iges())
+        self.assert_bounds(
+            self.info(self.save("a.step", self.ball(prefix=".CENTI."))), [-10] * 3, [10] * 3, 0.05
+        )
+        name = self.save("a.igs", iges())
         self.assert_bounds(self.info(name), [-25.4, 0, -25.4], [25.4, 50.8, 25.4], 0.1)
         self.assertEqual(self.quarters(name, up="z", position=[1, 0, -30])[0], GREEN)
 
     def test_an_assembly_of_files_reads_them_through_diorama(self):
         def assembly(path):
-            step = made.Step()
+            step = Step()
             step.assembly("all", (step.elsewhere("ball", path), (5, 0, 0)), (step.ball("own", 1), (0, 0, 0)))
             return step.text()
 
@@ -149,8 +175,10 @@ class OpenCascade(ModelCase):
 
     def test_damage_is_told_of(self):
         self.assertIn("cut off", self.refusal(self.save("a.step", self.ball()[:-200])))
-        self.assertIn("cut off", self.refusal(self.save("a.iges", made.iges()[:-100])))
-        self.assertIn("an IFC file", self.refusal(self.save("a", self.ball().replace("AUTOMOTIVE_DESIGN", "IFC4"))))
+        self.assertIn("cut off", self.refusal(self.save("a.iges", iges()[:-100])))
+        self.assertIn(
+            "an IFC file", self.refusal(self.save("a", self.ball().replace("AUTOMOTIVE_DESIGN", "IFC4")))
+        )
 
 
 class Process(ModelCase):
@@ -159,29 +187,39 @@ class Process(ModelCase):
     def batch_with(self, script, **env):
         if script:
             os.chmod(self.save("mock/diorama-import-assimp", f"#!/bin/bash\n{script}\n"), 0o755)
-        names = self.save("a.fbx", made.fbx()), self.save("b.obj", TRIANGLE)
-        result = self.run_program("render -o out/ --size 8x8", *names, code=3, env={"DIORAMA_IMPORTERS": "mock", **env})
+        names = self.save("a.fbx", fbx_files.fbx()), self.save("b.obj", TRIANGLE)
+        result = self.run_program(
+            "render -o out/ --size 8x8", *names, code=3, env={"DIORAMA_IMPORTERS": "mock", **env}
+        )
         self.assertEqual(files("out"), ["b.png"])
         shutil.rmtree("out")
         return result.err
 
     def test_a_missing_importer_names_its_command(self):
-        self.assertRegex(self.batch_with(None), "a.fbx: error: FBX files need .*; run `.*scripts/build-importers")
+        self.assertRegex(
+            self.batch_with(None), "a.fbx: error: FBX files need .*; run `.*scripts/build-importers"
+        )
 
     def test_a_crash_a_hang_or_nonsense_is_one_refused_input(self):
-        self.assertIn("a.fbx: error: the importer crashed on it (segmentation", self.batch_with("kill -SEGV $$"))
+        self.assertIn(
+            "a.fbx: error: the importer crashed on it (segmentation", self.batch_with("kill -SEGV $$")
+        )
         self.assertIn("limit of 0.3 seconds", self.batch_with("exec sleep 60", DIORAMA_IMPORT_TIMEOUT="0.3"))
         self.assertIn("is of another release", self.batch_with("exit 64"))
         self.assertIn("makes no sense", self.batch_with("printf nonsense >&3; exec sleep 60"))
-        self.assertIn("the importer", self.batch_with("printf '\\1\\377\\377\\377\\377\\377\\377\\377\\377' >&3"))
+        self.assertIn(
+            "the importer", self.batch_with("printf '\\1\\377\\377\\377\\377\\377\\377\\377\\377' >&3")
+        )
 
     @needs("diorama-import-assimp")
     def test_an_installed_copy_finds_its_importers_wherever_it_is(self):
         for folder in "moved/bin", "moved/libexec/diorama":
             os.makedirs(folder)
         shutil.copy(PROGRAM, "moved/bin")
-        os.symlink(Path(PROGRAM).with_name("diorama-import-assimp"), "moved/libexec/diorama/diorama-import-assimp")
-        subprocess.run(["moved/bin/diorama", "check", "-q", self.save("a.fbx", made.fbx())], check=True)
+        os.symlink(
+            Path(PROGRAM).with_name("diorama-import-assimp"), "moved/libexec/diorama/diorama-import-assimp"
+        )
+        subprocess.run(["moved/bin/diorama", "check", "-q", self.save("a.fbx", fbx_files.fbx())], check=True)
 
 
 if __name__ == "__main__":

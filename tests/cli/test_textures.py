@@ -14,29 +14,46 @@ def tiff(samples, order="<", planar=False, tile=None, **tags):
     height, width, channels = samples.shape
     samples = samples.astype(samples.dtype.newbyteorder(order))
     side = tile or max(height, width)
-    blocks = [plane[y:y + side, x:x + side].tobytes()
-              for plane in (numpy.moveaxis(samples, 2, 0) if planar else [samples])
-              for y in range(0, height, side) for x in range(0, width, side)]
+    blocks = [
+        plane[y:y + side, x:x + side].tobytes()
+        for plane in (numpy.moveaxis(samples, 2, 0) if planar else [samples])
+        for y in range(0, height, side)
+        for x in range(0, width, side)
+    ]
     offsets, sizes = [8 + i * len(blocks[0]) for i in range(len(blocks))], [len(blocks[0])] * len(blocks)
-    fields = {256: [width], 257: [height], 258: [8 * samples.itemsize], 262: [2 if channels > 2 else 1],
-              277: [channels], 284: [2 if planar else 1], 339: [3 if samples.dtype.kind == "f" else 1]}
+    fields = {
+        256: [width],
+        257: [height],
+        258: [8 * samples.itemsize],
+        262: [2 if channels > 2 else 1],
+        277: [channels],
+        284: [2 if planar else 1],
+        339: [3 if samples.dtype.kind == "f" else 1],
+    }
     fields |= {322: [side], 323: [side], 324: offsets, 325: sizes} if tile else {273: offsets, 279: sizes}
     fields |= {int(name[1:]): [value] for name, value in tags.items()}
     body, entries = b"".join(blocks), b""
     for tag, values in sorted(fields.items()):
-        entries += struct.pack(order + "HHII", tag, 4, len(values), 8 + len(body) if values[1:] else values[0])
+        entries += struct.pack(
+            order + "HHII", tag, 4, len(values), 8 + len(body) if values[1:] else values[0]
+        )
         body += struct.pack(f"{order}{len(values)}I", *values)
     directory = struct.pack(order + "H", len(fields)) + entries + bytes(4)
-    return (b"II" if order == "<" else b"MM") + struct.pack(order + "HI", 42, 8 + len(body)) + body + directory
+    return (
+        (b"II" if order == "<" else b"MM") + struct.pack(order + "HI", 42, 8 + len(body)) + body + directory
+    )
 
 
 class Textured(ModelCase):
     def draw(self, mtl, uvs=(0, 0, 1, 1), flags="", **mesh):
         """The middles of the quarters of one unlit square that has these corners in texture space."""
         left, bottom, right, top = uvs
-        self.write("a.obj", "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\n"
-                   f"vt {left} {bottom}\nvt {right} {bottom}\nvt {right} {top}\nvt {left} {top}\n"
-                   "f 1/1 2/2 3/3 4/4\n")
+        self.write(
+            "a.obj",
+            "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\n"
+            f"vt {left} {bottom}\nvt {right} {bottom}\nvt {right} {top}\nvt {left} {top}\n"
+            "f 1/1 2/2 3/3 4/4\n",
+        )
         self.write("a.mtl", f"newmtl m\nKd 1 1 1\n{mtl}\n")
         return self.quarters("a.obj", flags, **mesh)
 
@@ -47,18 +64,35 @@ class Tiff(Textured):
         return self.draw("", material={"type": "unlit", "color": 1, "texture": "t.tif"})
 
     def test_every_usual_kind_gives_the_picture(self):
-        for mode, compression in [("RGB", None), ("RGBA", "tiff_lzw"), ("RGB", "tiff_adobe_deflate"),
-                                  ("P", "packbits"), ("CMYK", None), ("RGB", "jpeg")]:
+        for mode, compression in [
+            ("RGB", None),
+            ("RGBA", "tiff_lzw"),
+            ("RGB", "tiff_adobe_deflate"),
+            ("P", "packbits"),
+            ("CMYK", None),
+            ("RGB", "jpeg"),
+        ]:
             Image.fromarray(QUARTERS).convert("RGB").convert(mode).save("t.tif", compression=compression)
-            numpy.testing.assert_allclose(self.draw("map_Kd t.tif"), [RED, GREEN, BLUE, WHITE],
-                                          atol=3 if compression == "jpeg" else 0, err_msg=mode)
+            numpy.testing.assert_allclose(
+                self.draw("map_Kd t.tif"),
+                [RED, GREEN, BLUE, WHITE],
+                atol=3 if compression == "jpeg" else 0,
+                err_msg=mode,
+            )
             self.assertEqual(self.messages, "")
 
     def test_every_layout_gives_the_picture(self):
         rgb = QUARTERS[..., :3]
-        for content in [tiff(rgb, planar=True), tiff(rgb, tile=16), tiff(rgb, planar=True, tile=16),
-                        tiff(rgb * numpy.uint16(256), ">"), tiff(rgb / numpy.float32(255)),
-                        tiff(rgb / numpy.float16(255), ">"), tiff(rgb[::-1], t274=4), tiff(rgb[:, ::-1], t274=2)]:
+        for content in [
+            tiff(rgb, planar=True),
+            tiff(rgb, tile=16),
+            tiff(rgb, planar=True, tile=16),
+            tiff(rgb * numpy.uint16(256), ">"),
+            tiff(rgb / numpy.float32(255)),
+            tiff(rgb / numpy.float16(255), ">"),
+            tiff(rgb[::-1], t274=4),
+            tiff(rgb[:, ::-1], t274=2),
+        ]:
             self.assertEqual(self.decoded(content), [RED, GREEN, BLUE, WHITE])
 
     def test_floats_are_linear_and_alpha_is_straight(self):
@@ -71,8 +105,12 @@ class Tiff(Textured):
 
     def test_a_damaged_or_huge_one_is_told_of(self):
         whole = tiff(QUARTERS[..., :3])
-        for content, cause in [(whole[:900], "cut off"), (tiff(QUARTERS, t256=20000), "the limit is 16384"),
-                               (tiff(QUARTERS, t259=34661), "JBIG"), (tiff(QUARTERS, t259=5), "damaged")]:
+        for content, cause in [
+            (whole[:900], "cut off"),
+            (tiff(QUARTERS, t256=20000), "the limit is 16384"),
+            (tiff(QUARTERS, t259=34661), "JBIG"),
+            (tiff(QUARTERS, t259=5), "damaged"),
+        ]:
             Path("t.tif").write_bytes(content)
             self.draw("map_Kd t.tif")
             self.assertRegex(self.messages, f"^t.tif: warning: .*{cause}.*\n$")

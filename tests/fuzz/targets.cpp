@@ -23,6 +23,7 @@
 #include "formats/threemf/threemf.h"
 #include "image/decode.h"
 #include "image/exr_dwa.h"
+#include "importers/off_faces.h"
 #include "model/pose.h"
 #include "scene/json/reader.h"
 #include "scene/json/transforms.h"
@@ -161,6 +162,17 @@ void fuzz_imported(Bytes&& bytes) {
   });
 }
 
+void fuzz_off(Bytes&& bytes) {
+  try {
+    const imported::OffFaces faces{std::string(view(bytes))};
+    imported::Mesh mesh;
+    mesh.positions.resize(std::ranges::count(faces.vertices(), '\n') - 3);
+    faces.apply(mesh);
+    require(std::ranges::max(mesh.corners) < mesh.positions.size(), "indices in range");
+  } catch (const std::runtime_error&) {  // as bad input should
+  }
+}
+
 struct Target {
   std::string_view name;
   void (*run)(Bytes&&);
@@ -182,6 +194,7 @@ constexpr std::array<Target, 19> kTargets = {{{"text", fuzz_text},
                                               {"pcd", fuzz_model<pcd_format>},
                                               {"las", fuzz_model<las_format>},
                                               {"imported", fuzz_imported},
+                                              {"off", fuzz_off},
                                               {"tiff", fuzz_tiff},
                                               {"radiance", fuzz_radiance},
                                               {"dwa", fuzz_dwa}}};

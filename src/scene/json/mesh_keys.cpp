@@ -90,7 +90,7 @@ KeyTable mesh_keys(SceneMesh& mesh) {
   return {
       {
           {"name", text(mesh.name), "Names the mesh in --set, in tracks and in the legend of --ids."},
-          {"file", path(mesh.file), "A model: OBJ, glTF, STL, PLY or Close2GL.", {.excludes = "shape"}},
+          {"file", path(mesh.file), "A model or a point cloud, of any format.", {.excludes = "shape"}},
           {"shape", choice(mesh.shape, "cube sphere cylinder cone torus plane"),
            "A built-in shape, within -1 to 1. With neither file nor shape, the mesh is a group."},
           {"material", material_of(mesh),
