@@ -12,8 +12,8 @@ using shader::kFloorCore;
 using shader::kFloorSide;
 
 constexpr float kHalfSide = (kFloorSide - 1) / 2.0f;
-constexpr std::array<float, kHeightBands> kBlurs{0.005f, 0.016f, 0.045f, 0.1f};  // deviations, in units
-constexpr std::array<float, kHeightBands> kContactWeights{1, 1, 0.8f, 0.45f};
+constexpr std::array<float, kHeightBands> kBlurs{0.008f, 0.018f, 0.045f, 0.1f};  // deviations, in units
+constexpr std::array<float, kHeightBands> kContactWeights{1.6f, 1.25f, 0.75f, 0.35f};
 
 // Blurs the rows with a box of any width, and transposes.
 Raster<float> box_blurred(const Raster<float>& image, float radius) {
@@ -60,7 +60,7 @@ Raster<FloorShadow> blur_bands(const FloorBands& bands, const FloorLayout& layou
     image.resize(kFloorSide, kFloorSide);
     std::ranges::transform(bands.pixels, image.pixels.begin(), [&](const auto& all) { return all[band]; });
     const glm::vec2 radii = kBlurs[band] * layout.unit * (kFloorCore * kHalfSide) / layout.core;
-    for (int pass = 0; pass < 6; ++pass) image = box_blurred(image, std::max(radii[pass % 2], 0.5f));
+    for (int pass = 0; pass < 6; ++pass) image = box_blurred(image, std::max(radii[pass % 2], 1.0f));
   });
   Raster<FloorShadow> shadow(kFloorSide, kFloorSide, {0, 0});
   for (int band = 0; band < kHeightBands; ++band) {

@@ -17,7 +17,7 @@ using shader::kFloorSide;
 // In cells. A square of side sqrt(2) holds a point of a unit lattice however that is turned, so a surface
 // leaves no texel empty.
 constexpr float kTexel = 1.5f;
-constexpr float kLeastRise = 0.15f;  // above the receiver's plane
+constexpr float kLeastRise = 0.15f;  // above the receiver's plane, and more where that cuts a corner
 
 // The surfels, laid out for the loops over them.
 struct Splats {
@@ -39,7 +39,7 @@ struct Splats {
       chances[index] = static_cast<uint16_t>(surfel.blocking * 256 + 0.5f);
       places[index + 1] = surfel.position;
       planes[index] = {surfel.face, glm::dot(surfel.face, surfel.position)};
-      normals[index] = surfel.normal;
+      normals[index] = {surfel.normal, kLeastRise + surfel.curvature};
     }
   }
 
@@ -50,7 +50,7 @@ struct Splats {
   Buffer<uint8_t> phases;    // decides for which axes, by its place alone
   Buffer<glm::vec3> places;  // from 1. No comparison holds for place 0, which an empty texel names.
   Buffer<glm::vec4> planes;
-  Buffer<glm::vec3> normals;
+  Buffer<glm::vec4> normals;  // and the least rise
 };
 
 // The two depth maps of one axis at a time.
@@ -90,12 +90,13 @@ class DepthMaps {
     for (size_t index = 0; index < splats.count; ++index) {
       const Ends ends = texels_[texel_of_[index]];
       const glm::vec4 plane = splats.planes[index];
-      const float side = std::copysign(1.0f, glm::dot(splats.normals[index], axis_));
+      const glm::vec4 normal = splats.normals[index];
+      const float side = std::copysign(1.0f, glm::dot(glm::vec3(normal), axis_));
       const auto rise = [&](uint32_t end) {
         return (glm::dot(splats.places[end & names], glm::vec3(plane)) - plane.w) * side;
       };
       const int both =
-          (rise(ends.top) > kLeastRise ? 1 : 0) | (rise(ends.bottom) < -kLeastRise ? 1 << kAxesInGroup : 0);
+          (rise(ends.top) > normal.w ? 1 : 0) | (rise(ends.bottom) < -normal.w ? 1 << kAxesInGroup : 0);
       blocked[index] |= both << bit;
     }
   }

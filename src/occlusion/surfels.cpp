@@ -11,7 +11,9 @@ namespace {
 using shader::kBrickSide;
 
 constexpr float kSampleSpacing = 0.6f;  // in cells; no point of a triangle is farther from a sample
-constexpr float kGlassOpacity = 0.15f;  // about what one sheet reflects, over all angles
+// What glass reflects over all angles, and what solid glass also bends away.
+constexpr float kPaneOpacity = 0.2f;
+constexpr float kLensOpacity = 0.5f;
 constexpr size_t kMostMeasuredTriangles = 1 << 20;
 
 bool is_sampled(const Draw& draw) { return draw.mode == DrawMode::solid && !draw.material->features.floor; }
@@ -67,7 +69,8 @@ class SurfelSampler {
     const glm::dmat3 to_normal = normal_matrix(draw.transform);
     to_normal_ = to_normal / std::max({glm::length(to_normal[0]), glm::length(to_normal[1]),
                                        glm::length(to_normal[2]), 1e-300});
-    opacity_ = casts_shadow(draw) ? 1 : draw.casts_shadows ? kGlassOpacity : 0;
+    const float as_glass = draw.material->features.volume ? kLensOpacity : kPaneOpacity;
+    opacity_ = casts_shadow(draw) ? 1 : draw.casts_shadows ? as_glass : 0;
     const Mesh& mesh = *draw.mesh;
     for (size_t first = 0; first < mesh.indices.size() && !is_full(); first += 3) {
       Triangle triangle;
@@ -111,9 +114,14 @@ class SurfelSampler {
   // wire counts for less than a whole cell.
   static Surfel mean(const Surfel& sum) {
     const float opacity = std::min(sum.blocking / sum.area, 1.0f);
+    const glm::vec3 face = sum.face / sum.area;
     const float solidity = std::min(4 * sum.area * sum.area, 1.0f);
-    return {sum.position / sum.area, sum.area, glm::normalize(sum.face / sum.area),
-            solidity * (1 - std::sqrt(1 - opacity)), glm::normalize(sum.normal / sum.area)};
+    return {sum.position / sum.area,
+            sum.area,
+            glm::normalize(face),
+            solidity * (1 - std::sqrt(1 - opacity)),
+            glm::normalize(sum.normal / sum.area),
+            std::sqrt(std::max(1 - glm::dot(face, face), 0.0f))};
   }
 
   static int facing_of(const glm::vec3& normal) {
@@ -122,7 +130,7 @@ class SurfelSampler {
     return 2 * axis + (normal[axis] < 0 ? 1 : 0);
   }
 
-  // Rows run along the longest edge, so that a sliver takes one.
+  // Samples stand in columns on the longest edge, so that a sliver takes one row.
   void add_triangle(const Draw& draw, Triangle triangle) {
     auto& [corners, points] = triangle;
     const auto squared = [&](int k) {
@@ -141,22 +149,23 @@ class SurfelSampler {
     for (int k = 0; k < 3; ++k) normals[k] = shading_normal(draw.mesh->vertices[corners[k]].normal, face);
 
     const glm::mat3 places(points[0], points[1], points[2]);
+    const bool is_solid = draw.material->blend_mode == BlendMode::opaque;
+    const auto sample = [&](const glm::vec3& weights, float share) {
+      const float opacity = opacity_ * (is_solid ? 1 : opacity_at(draw, triangle.corners, weights));
+      add_sample({places * weights, share, face, opacity, normals * weights, 0}, facing);
+    };
     const float base = std::sqrt(squared(0));
-    const int rows = static_cast<int>(2 * area / base / kSampleSpacing) + 1;
-    for (int row = 0; row < rows; ++row) {
-      const float up = (static_cast<float>(row) + 0.5f) / static_cast<float>(rows);
-      // A sliver's first row follows its base, which is longer than its middle.
-      const float width = 1 - static_cast<float>(row) / static_cast<float>(rows);
-      const int count = static_cast<int>(base * width / kSampleSpacing) + 1;
-      const float share = 2 * area * (1 - up) / static_cast<float>(rows * count);
-      for (int column = 0; column < count; ++column) {
-        const float along = (static_cast<float>(column) + 0.5f) / static_cast<float>(count);
-        const float lift =
-            base <= kSampleSpacing ? 1.0f / 3 : up * std::min(4 * std::min(along, 1 - along), 1.0f);
-        const glm::vec3 weights((1 - along) * (1 - lift), along * (1 - lift), lift);
-        const bool is_solid = draw.material->blend_mode == BlendMode::opaque;
-        const float opacity = opacity_ * (is_solid ? 1 : opacity_at(draw, corners, weights));
-        add_sample({places * weights, share, face, opacity, normals * weights}, facing);
+    const int columns = static_cast<int>(base / kSampleSpacing) + 1;
+    if (columns == 1) return sample(glm::vec3(1.0f / 3), area);
+    const float foot = glm::dot(points[2] - points[0], points[1] - points[0]) / squared(0);  // of the apex
+    for (int column = 0; column < columns; ++column) {
+      const float along = (static_cast<float>(column) + 0.5f) / static_cast<float>(columns);
+      const float top = along <= foot ? along / foot : (1 - along) / (1 - foot);
+      const int rows = static_cast<int>(top * 2 * area / base / kSampleSpacing) + 1;
+      for (int row = 0; row < rows; ++row) {
+        const float up = top * (static_cast<float>(row) + 0.5f) / static_cast<float>(rows);
+        sample({1 - along - up * (1 - foot), along - up * foot, up},
+               2 * area * top / static_cast<float>(columns * rows));
       }
     }
   }

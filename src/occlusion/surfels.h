@@ -35,6 +35,7 @@ struct Surfel {
   glm::vec3 face;    // the triangles' unit normal, by their winding
   float blocking;    // the share of rays that it stops
   glm::vec3 normal;  // as it is shaded, on the side of `face`
+  float curvature;   // the sine of the angle by which its triangles stray from `face`
 };
 
 struct Brick {

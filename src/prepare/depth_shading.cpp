@@ -12,7 +12,7 @@ namespace {
 
 constexpr float kNoDepth = std::numeric_limits<float>::infinity();
 constexpr double kLongestShadeSide = 2048;
-constexpr double kTypicalRadius = 1.5;  // in texels: larger points get a coarser picture
+constexpr double kTypicalRadius = 3;  // in texels: larger points get a coarser picture
 constexpr float kWidestSplat = 12;
 constexpr float kSurfaceThickness = 3;  // in a point's radii
 

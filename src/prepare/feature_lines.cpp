@@ -9,7 +9,7 @@
 namespace diorama {
 namespace {
 
-constexpr double kSteepestFace = 8;  // as a tangent; a line is lifted over no steeper one
+constexpr double kSteepestFace = 3;  // as a tangent; a line is lifted over no steeper one
 constexpr double kRoundedStretch = 1e4;
 
 // A cut-out's edges are not its outline.
@@ -91,7 +91,8 @@ class EdgeChooser {
   glm::dvec3 at(uint32_t vertex) const { return to_view_ * glm::dvec4(mesh_.vertices[vertex].position, 1); }
 
   // A line has a width, and the faces beside it would hide part of that. It is therefore lifted by as much
-  // as they rise under it. A smooth outline's faces are too steep for that, and it steps off them instead.
+  // as they rise under it, less part of the lift that all lines get. A smooth outline's faces are too steep
+  // for that, and it steps off them instead.
   void add_line(const MeshEdge& edge, bool is_outline, Buffer<glm::vec3>& ends) const {
     const std::array points{at(edge.ends[0]), at(edge.ends[1])};
     const glm::dvec3 along = points[1] - points[0];
@@ -107,7 +108,7 @@ class EdgeChooser {
       side = std::copysign(1.0, glm::dot(wing, across));
       rise = std::max(rise, side * glm::dot(normal, across) / glm::dot(normal, sight));  // NaN is passed over
     }
-    const glm::dvec3 shift = is_outline ? across * -side : sight * -std::min(rise, kSteepestFace);
+    const glm::dvec3 shift = is_outline ? across * -side : sight * (1 - std::min(rise, kSteepestFace));
     for (const glm::dvec3& point : points)
       ends.emplace_back(point + shift * (half_width_ * (perspective_ ? std::max(point.z, 0.0) : 1)));
   }

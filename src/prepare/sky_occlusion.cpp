@@ -8,10 +8,8 @@ namespace diorama {
 namespace {
 
 constexpr double kLeastFloorWidths = 4;  // of what stands on it
-// A cell is then about five pixels wide.
-constexpr double kPixelsInCell = 12;
 constexpr double kFewestCells = 40'000;
-constexpr double kMostCells = 400'000;
+constexpr double kPixelsInCell = 10;  // of the whole image, at least
 
 bool is_floor(const Draw& draw) { return draw.material->features.floor; }
 
@@ -64,42 +62,52 @@ void mark_floor(Draws& draws) {
 std::shared_ptr<const SkyOcclusion> SkyOcclusion::plan(const Timeline& timeline, const Moment& first) {
   const Scene& scene = timeline.scene;
   if (scene.is_traced || !(scene.occlusion || (scene.ground && scene.ground->contact_shadow))) return nullptr;
+  const auto is_solid = [](const Draw& draw) { return draw.mode == DrawMode::solid; };
+  if (std::ranges::none_of(first.layout->draws, is_solid)) return nullptr;
   if (!(largest_component(standing_bounds(*first.layout).size()) > 0)) return nullptr;
   return std::make_shared<const SkyOcclusion>(first, moves_as_one(scene, timeline.assets));
 }
 
 SkyOcclusion::SkyOcclusion(const Moment& first, bool is_rigid)
-    : first_layout_(first.layout),
-      first_ground_(first.ground),
+    : first_{.layout = first.layout, .ground = first.ground},
       keys_(first.scene->occlusion),
-      is_rigid_(is_rigid) {
-  const Output& output = first.scene->output;
-  const double detail = keys_ ? keys_->detail : 1;
-  cells_ =
-      std::clamp(output.width / kPixelsInCell * output.height, kFewestCells, kMostCells) * detail * detail;
+      is_rigid_(is_rigid) {}
+
+SkyOcclusion::Resolution& SkyOcclusion::resolution_for(const Frame& frame) const {
+  size_t level = 0;
+  double cells = kFewestCells;
+  for (; level + 1 < resolutions_.size() && 2 * cells * kPixelsInCell <= 1.0 * frame.width * frame.height;
+       ++level)
+    cells *= 2;
+  if (keys_) cells *= keys_->detail * keys_->detail;
+  Resolution& resolution = resolutions_[level];
+  tbb::collaborative_call_once(resolution.measuring, [&] {
+    resolution.lattice = choose_lattice(first_.layout->subject(), standing_bounds(*first_.layout), cells);
+  });
+  return resolution;
 }
 
-OcclusionTable SkyOcclusion::bake(const Moment& moment, bool with_floor) const {
-  tbb::collaborative_call_once(measuring_, [&] {
-    lattice_ = choose_lattice(first_layout_->subject(), standing_bounds(*first_layout_), cells_);
-  });
+OcclusionTable SkyOcclusion::bake(const Moment& moment, const OcclusionLattice& lattice,
+                                  bool with_floor) const {
   Bounds bounds = standing_bounds(*moment.layout);
-  if (bounds.empty()) bounds.add(lattice_.anchor);
-  bounds.add(bounds.min + lattice_.cell);
+  if (bounds.empty()) bounds.add(lattice.anchor);
+  bounds.add(bounds.min + lattice.cell);
   std::optional<OcclusionFloor> floor;
   if (with_floor) floor = {floor_of(moment)->bounds.max.y, albedo_of(*floor_of(moment)->material)};
-  return bake_occlusion(moment.layout->subject(), bounds, lattice_, floor, keys_.has_value());
+  return bake_occlusion(moment.layout->subject(), bounds, lattice, floor, keys_.has_value());
 }
 
 void SkyOcclusion::add_to(const Moment& moment, Frame& frame) const {
   const View& view = frame.view;
-  const Moment first{.layout = first_layout_, .ground = first_ground_};
-  const Draw* floor = floor_of(is_rigid_ ? first : moment);
+  const Draw* floor = floor_of(is_rigid_ ? first_ : moment);
   const bool with_floor =
       floor && (view.perspective ? view.eye.y >= floor->bounds.max.y : view.axes[2].y <= 0);
-  Baked& kept = baked_[with_floor ? 1 : 0];
-  if (is_rigid_) tbb::collaborative_call_once(kept.once, [&] { kept.table = bake(first, with_floor); });
-  const OcclusionTable table = is_rigid_ ? kept.table : bake(moment, with_floor);
+  Resolution& resolution = resolution_for(frame);
+  Baked& kept = resolution.baked[with_floor ? 1 : 0];
+  if (is_rigid_)
+    tbb::collaborative_call_once(kept.once,
+                                 [&] { kept.table = bake(first_, resolution.lattice, with_floor); });
+  const OcclusionTable table = is_rigid_ ? kept.table : bake(moment, resolution.lattice, with_floor);
 
   glm::dmat4 world_from_render = translation(view.eye) * scaling(glm::dvec3(1 / view.scale));
   if (is_rigid_) world_from_render = glm::inverse(moment.object_turn) * world_from_render;

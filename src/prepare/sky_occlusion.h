@@ -32,16 +32,20 @@ class SkyOcclusion {
     OcclusionTable table;
   };
 
-  OcclusionTable bake(const Moment& moment, bool with_floor) const;
+  // For images of about one size.
+  struct Resolution {
+    tbb::collaborative_once_flag measuring;
+    OcclusionLattice lattice;
+    std::array<Baked, 2> baked;  // without the floor, for a view from below it, and with
+  };
 
-  std::shared_ptr<const Layout> first_layout_;
-  std::shared_ptr<const Draw> first_ground_;
+  Resolution& resolution_for(const Frame& frame) const;
+  OcclusionTable bake(const Moment& moment, const OcclusionLattice& lattice, bool with_floor) const;
+
+  Moment first_;
   std::optional<OcclusionKeys> keys_;
-  double cells_;
   bool is_rigid_;
-  mutable tbb::collaborative_once_flag measuring_;
-  mutable OcclusionLattice lattice_;
-  mutable std::array<Baked, 2> baked_;  // without the floor, for a view from below it, and with
+  mutable std::array<Resolution, 4> resolutions_;  // each with twice the cells of the last
 };
 
 }  // namespace diorama

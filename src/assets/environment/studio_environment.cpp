@@ -33,18 +33,17 @@ constexpr std::array<SoftBox, 5> kStudioBoxes{{
 // shape, the strips behind draw the rims of what is black, and the dim walls between those of chrome and
 // glass.
 constexpr std::array<SoftBox, 5> kSoftBoxes{{
-    {-38, 30, {0.52, 0.44}, {3.4, 3.4, 3.4}},
-    {52, 12, {0.24, 0.6}, {1.7, 1.7, 1.7}},
-    {180, 68, {0.6, 0.36}, {2.2, 2.2, 2.2}},
-    {128, 16, {0.11, 0.6}, {3.2, 3.2, 3.2}},
-    {-122, 16, {0.11, 0.6}, {2.6, 2.6, 2.6}},
+    {-25, 35, {0.52, 0.44}, {3.1, 3.1, 3.1}},
+    {50, 12, {0.22, 0.6}, {1.25, 1.25, 1.25}},
+    {180, 68, {0.6, 0.36}, {1.8, 1.8, 1.8}},
+    {128, 16, {0.1, 0.6}, {2.8, 2.8, 2.8}},
+    {-122, 16, {0.1, 0.6}, {2.2, 2.2, 2.2}},
 }};
 
-// A white floor, which runs up into the wall behind the model.
-double white_sweep(const glm::dvec3& direction) {
-  const double floor = 0.5 + 0.2 * glm::smoothstep(-0.05, -0.7, direction.y);
-  const double walls =
-      0.14 + 0.3 * std::max(direction.y, 0.0) + 0.3 * glm::smoothstep(0.55, 1.0, std::abs(direction.z));
+// A pale floor, and walls that are dim but for a reflector behind the camera.
+double reflectors(const glm::dvec3& direction) {
+  const double floor = 0.3 + 0.22 * glm::smoothstep(-0.05, -0.7, direction.y);
+  const double walls = 0.1 + 0.2 * std::max(direction.y, 0.0) + 0.34 * glm::smoothstep(0.5, 1.0, direction.z);
   return glm::mix(floor, walls, glm::smoothstep(-0.22, 0.03, direction.y));
 }
 
@@ -78,7 +77,7 @@ HdrImage studio_environment(EnvironmentPreset preset) {
   tbb::parallel_for(0, image.height, [&](int y) {
     for (int x = 0; x < image.width; ++x) {
       const glm::dvec3 direction = grid.direction(x, y);
-      glm::dvec3 radiance(is_studio ? backdrop(direction.y) : white_sweep(direction));
+      glm::dvec3 radiance(is_studio ? backdrop(direction.y) : reflectors(direction));
       for (size_t box = 0; box < boxes.size(); ++box) {
         radiance += boxes[box].radiance * glow(boxes[box], direction * box_axes[box]);
       }
