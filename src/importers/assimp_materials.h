@@ -92,10 +92,10 @@ class MaterialConverter {
     for (const aiTextureType type : types) {
       const std::optional<aiString> path = get<aiString>(AI_MATKEY_TEXTURE(type, 0));
       if (!path || path->length == 0) continue;
-      const auto wrapping = [](std::optional<int> mode) {
-        return mode == aiTextureMapMode_Mirror                                    ? Map::mirror
-               : mode == aiTextureMapMode_Clamp || mode == aiTextureMapMode_Decal ? Map::clamp
-                                                                                  : Map::repeat;
+      const auto wrapping = [](std::optional<int> stated) {
+        const int mode = stated.value_or(aiTextureMapMode_Wrap);
+        if (mode == aiTextureMapMode_Mirror) return Map::mirror;
+        return mode == aiTextureMapMode_Clamp || mode == aiTextureMapMode_Decal ? Map::clamp : Map::repeat;
       };
       const aiUVTransform transform =
           get<aiUVTransform>(AI_MATKEY_UVTRANSFORM(type, 0)).value_or(aiUVTransform());

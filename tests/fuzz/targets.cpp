@@ -178,26 +178,26 @@ struct Target {
   void (*run)(Bytes&&);
 };
 
-constexpr std::array<Target, 19> kTargets = {{{"text", fuzz_text},
-                                              {"scene", fuzz_scene},
-                                              {"transforms", fuzz_transforms},
-                                              {"obj", fuzz_model<obj_format>},
-                                              {"mtl", fuzz_mtl},
-                                              {"stl", fuzz_model<stl_format>},
-                                              {"ply", fuzz_model<ply_format>},
-                                              {"close2gl", fuzz_model<close2gl_format>},
-                                              {"gltf", fuzz_model<gltf_format>},
-                                              {"3mf", fuzz_3mf},
-                                              {"zip", fuzz_zip},
-                                              {"gzip", fuzz_gzip},
-                                              {"xyz", fuzz_model<xyz_format>},
-                                              {"pcd", fuzz_model<pcd_format>},
-                                              {"las", fuzz_model<las_format>},
-                                              {"imported", fuzz_imported},
-                                              {"off", fuzz_off},
-                                              {"tiff", fuzz_tiff},
-                                              {"radiance", fuzz_radiance},
-                                              {"dwa", fuzz_dwa}}};
+constexpr auto kTargets = std::to_array<Target>({{"text", fuzz_text},
+                                                 {"scene", fuzz_scene},
+                                                 {"transforms", fuzz_transforms},
+                                                 {"obj", fuzz_model<obj_format>},
+                                                 {"mtl", fuzz_mtl},
+                                                 {"stl", fuzz_model<stl_format>},
+                                                 {"ply", fuzz_model<ply_format>},
+                                                 {"close2gl", fuzz_model<close2gl_format>},
+                                                 {"gltf", fuzz_model<gltf_format>},
+                                                 {"3mf", fuzz_3mf},
+                                                 {"zip", fuzz_zip},
+                                                 {"gzip", fuzz_gzip},
+                                                 {"xyz", fuzz_model<xyz_format>},
+                                                 {"pcd", fuzz_model<pcd_format>},
+                                                 {"las", fuzz_model<las_format>},
+                                                 {"imported", fuzz_imported},
+                                                 {"off", fuzz_off},
+                                                 {"tiff", fuzz_tiff},
+                                                 {"radiance", fuzz_radiance},
+                                                 {"dwa", fuzz_dwa}});
 
 const Target& chosen_target() {
   const char* name = std::getenv("DIORAMA_FUZZ_TARGET");

@@ -37,7 +37,7 @@ MemberNames members_where(const ZipArchive& archive, const Test& test) {
   return names;
 }
 
-// Model sites put the author's own archive into theirs, and slicers' libraries one for each part.
+// Model sites put the author's own archive into theirs.
 void open_inner_archives(ZipArchive& archive) {
   for (const std::string& name : archive.names()) {
     if (has_suffix(name, ".zip")) archive.open_member(name);
