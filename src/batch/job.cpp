@@ -31,6 +31,18 @@ Scene read_input(const fs::path& file, std::span<const Override> overrides, File
   return scene_for_model(file, overrides, files, warnings);
 }
 
+// Some detail, such as occlusion's, goes by the output's size. Where every view has its own, the largest
+// counts.
+void take_size_from_views(std::span<const SceneView> views, Output& output) {
+  glm::ivec2 largest(0);
+  for (const SceneView& view : views) {
+    if (!view.size) return;
+    if (view.size->x * view.size->y > largest.x * largest.y) largest = *view.size;
+  }
+  output.width = largest.x;
+  output.height = largest.y;
+}
+
 bool sets_size(const Override& change) {
   const std::string path = to_lower(change.path);
   return path == "output.width" || path == "output.height";
@@ -87,6 +99,7 @@ Input JobPlanner::plan_input(const InputName& name, FileAccess& files) {
     if (options_.clip) keep_clip_where_found(input.scene, files, input.warnings);
     take_frames_from_clips(input.scene, files);
     input.views = views_.views_of(input.scene, input.warnings);
+    take_size_from_views(*input.views, input.scene.output);
   } catch (...) {
     const Error error = current_error(name.argument);
     if (error.fault() == Fault::usage) throw;

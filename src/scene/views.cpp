@@ -43,8 +43,8 @@ void drop_overruled(const SceneView& view, Camera& camera) {
   drop(camera.pose, "pose", "position target azimuth elevation distance from_file");
   drop(camera.from_file, "from_file", "position target azimuth elevation distance pose");
   drop(camera.intrinsics, "intrinsics", "fov fov_x height from_file");
-  drop(camera.fov, "fov", "intrinsics");
-  drop(camera.fov_x, "fov_x", "intrinsics");
+  drop(camera.fov, "fov", "fov_x intrinsics from_file");
+  drop(camera.fov_x, "fov_x", "fov intrinsics from_file");
   drop(camera.height, "height", "intrinsics from_file");
 }
 
@@ -59,7 +59,6 @@ Camera seen_through(const SceneView& view, Camera camera) {
   if (gives_any(view, "intrinsics")) camera.intrinsics = values.intrinsics;
   if (gives_any(view, "from_file")) camera.from_file = values.from_file;
   if (!values.where.file.empty()) camera.where = values.where;
-  if (gives_any(view, "fov")) camera.fov = values.fov;  // which a transforms.json may unset
   return camera;
 }
 

@@ -101,6 +101,8 @@ class Encodings(Case):
             atol=5e-3,
         )
         self.assertGreater(pixels("sheet.png")[20, 20, 0], 240)
+        self.run_program("render a.json -o a.exr --set", 'output.background={"top": 1, "bottom": 0}')
+        numpy.testing.assert_allclose(floats("a.exr", "RGBA")[:, 40, 1], numpy.linspace(1, 0, 48), atol=1e-6)
 
 
 class Passes(Case):

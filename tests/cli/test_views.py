@@ -251,6 +251,12 @@ class Cameras(Case):
         self.assertAlmostEqual(data["camera_angle_x"], 2 * math.atan(32 / data["fl_x"]))
         self.assertEqual(data["frames"][1]["file_path"], "images/0001.png")
 
+    def test_an_exported_size_counts_for_a_look_too(self):
+        self.write("a.json", {"look": "clay", "meshes": [{"shape": "torus"}], "occlusion": {"detail": 0.3}})
+        self.run_program("render a.json --size 48x48 -o first.png --cameras t.json")
+        self.run_program("render a.json --views t.json -o again.png")
+        numpy.testing.assert_array_equal(pixels("again.png"), pixels("first.png"))
+
     def test_files_of_other_programs(self):
         self.write("a.json", cube())
         single = numpy.float32(pose([3, 2, 4]) @ FLIP).tolist()

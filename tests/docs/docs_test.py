@@ -1,12 +1,16 @@
 """Holds the manual and the shipped scenes to the program. Usage: docs_test.py DIORAMA [unittest's flags]"""
 import json
+import os
 import re
 import subprocess
 import sys
+import tempfile
 import unittest
 from pathlib import Path
 
 import jsonschema
+import numpy
+from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
 DIORAMA = Path(sys.argv.pop(1)).resolve()
@@ -114,6 +118,47 @@ class Manual(unittest.TestCase):
     def test_the_gallery_shows_every_scene(self):
         shown = re.findall(r"\]\(\.\./scenes/([\w-]+\.json)\)", (ROOT / "docs/gallery.md").read_text())
         self.assertCountEqual(set(shown), [scene.name for scene in SCENES])
+
+
+class Recipes(unittest.TestCase):
+    def follow(self, title, pictures):
+        """Runs a recipe's blocks in an empty folder, which it returns. `pictures` counts files by pattern."""
+        temporary = tempfile.TemporaryDirectory(prefix="diorama-")
+        self.addCleanup(temporary.cleanup)
+        folder = Path(temporary.name)
+        section = (ROOT / "docs/recipes.md").read_text().split(f"\n## {title}\n")[1].split("\n## ")[0]
+        programs = f"{DIORAMA.parent}:{os.environ['PATH']}"
+        settings = {**os.environ, "DIORAMA_SOURCE": str(ROOT), "PATH": programs}
+        for language, block in re.findall(r"^```(\w+)\n(.*?)^```", section, flags=re.M | re.S):
+            program = {"sh": ["sh", "-eu"], "python": [sys.executable]}[language]
+            result = subprocess.run([*program, "-c", block], cwd=folder, env=settings,
+                                    capture_output=True, text=True)
+            self.assertEqual(result.returncode, 0, result.stderr)
+            self.assertNotIn("warning", result.stderr)
+        for pattern, count in pictures.items():
+            paths = list(folder.glob(pattern))
+            self.assertEqual(len({path.read_bytes() for path in paths}), count, pattern)
+            for path in paths:
+                with Image.open(path) as image:
+                    self.assertGreater(len(image.getcolors(1 << 24)), 3, path)
+        return folder
+
+    def test_a_catalogue(self):
+        self.follow("A shop catalogue with colour variants", {"shots/toys/rocket_*.webp": 6})
+
+    def test_a_library(self):
+        folder = self.follow("A 3D-print library", {"prints/**/*.png": 2, "library.png": 1})
+        self.assertEqual(len((folder / "library.jsonl").read_text().splitlines()), 2)
+
+    def test_a_dataset(self):
+        folder = self.follow("A dataset", {"set/images/*.png": 8, "set/parts/*.png": 8})
+        cloud = numpy.loadtxt(folder / "cloud.xyz")
+        bounds = json.loads(diorama("info", "assets/models/octopus.glb", "--json").stdout)["bounds"]
+        numpy.testing.assert_allclose([cloud.min(axis=0), cloud.max(axis=0)],
+                                      [bounds["min"], bounds["max"]], atol=0.03)
+
+    def test_a_scan(self):
+        self.follow("A scan", {"round/*.jpg": 4, "large/*.png": 4})
 
 
 if __name__ == "__main__":

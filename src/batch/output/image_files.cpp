@@ -3,6 +3,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include <algorithm>
+
 #include "batch/output/output_file.h"
 #include "image/encode.h"
 #include "image/small_png.h"
@@ -15,10 +17,12 @@ uint64_t hash_of(const Raster<Pixel>& image) {
   return XXH3_64bits(image.pixels.data(), image.pixels.size() * sizeof(Pixel));
 }
 
-RadianceImage over_background(RadianceImage radiance, const glm::vec4& background) {
-  for (glm::vec4& pixel : radiance.pixels) {
-    pixel += background * (1 - pixel.w);
-    if (background.w == 1) pixel.w = 1;  // whatever the sum rounded to
+RadianceImage over_background(RadianceImage radiance, const shader::SceneBlock& scene) {
+  if (scene.background.w == 0) return radiance;
+  for (int y = 0; y < radiance.height; ++y) {
+    const float down = static_cast<float>(y) / static_cast<float>(std::max(radiance.height - 1, 1));
+    const glm::vec3 background = scene.background + scene.background_change * down;
+    for (glm::vec4& pixel : radiance.row(y)) pixel = {glm::vec3(pixel) + background * (1 - pixel.w), 1};
   }
   return radiance;
 }
@@ -48,7 +52,7 @@ Bytes encode_color_png(const Image& image, Compression compression) {
 Bytes encode_color(const RenderedImage& rendered, const Outputs& outputs, const OutputOptions& options,
                    WrittenImage& written) {
   if (outputs.format == ImageFormat::exr) {
-    const RadianceImage linear = over_background(rendered.radiance, rendered.frame.scene.background);
+    const RadianceImage linear = over_background(rendered.radiance, rendered.frame.scene);
     if (options.hash) written.hash = hash_of(linear);
     return encode_exr(linear);
   }

@@ -157,7 +157,8 @@ class FrameReader {
     if (!view.camera.fov_x)
       fail_input(locate(frame_, path_),
                  R"(has no lens; give "fl_x" or "camera_angle_x", here or at the top level)");
-    view.given.insert(view.given.end(), {"fov", "fov_x"});
+    view.given.emplace_back("fov_x");
+    if (view.camera.fov) view.given.emplace_back("fov");
   }
 
   const JsonValue& root_;
