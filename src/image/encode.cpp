@@ -79,9 +79,9 @@ struct PixelFormat {
   int bit_depth;
   png::ColorType color_type;
 };
-constexpr PixelFormat kGrey16{2, 16, png::kGrey};
-constexpr PixelFormat kRgb{3, 8, png::kRgb};
-constexpr PixelFormat kRgba{4, 8, png::kRgba};
+constexpr PixelFormat kGrey16{2, 16, png::ColorType::grey};
+constexpr PixelFormat kRgb{3, 8, png::ColorType::rgb};
+constexpr PixelFormat kRgba{4, 8, png::ColorType::rgba};
 
 struct Band {
   std::string chunk;

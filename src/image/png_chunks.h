@@ -9,7 +9,7 @@
 
 namespace diorama::png {
 
-enum ColorType : char { kGrey = 0, kRgb = 2, kIndexed = 3, kGreyAlpha = 4, kRgba = 6 };
+enum class ColorType : char { grey = 0, rgb = 2, indexed = 3, grey_alpha = 4, rgba = 6 };
 
 inline std::string big_endian(uint32_t number) {
   return {static_cast<char>(number >> 24), static_cast<char>(number >> 16), static_cast<char>(number >> 8),
@@ -26,7 +26,7 @@ inline std::string chunk(std::string_view tag, std::string_view data) {
 inline std::string head(int width, int height, int bit_depth, ColorType type, bool is_srgb) {
   std::string bytes = "\x89PNG\r\n\x1a\n";
   bytes += chunk("IHDR", big_endian(width) + big_endian(height) +
-                             std::string{static_cast<char>(bit_depth), type, 0, 0, 0});
+                             std::string{static_cast<char>(bit_depth), static_cast<char>(type), 0, 0, 0});
   // The perceptual intent, then the gamma that the PNG standard asks to go with sRGB.
   if (is_srgb) bytes += chunk("sRGB", std::string(1, '\0')) + chunk("gAMA", big_endian(45455));
   return bytes;

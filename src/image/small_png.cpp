@@ -115,7 +115,8 @@ PngForm direct_form(const Image& image) {
   const bool has_color = std::ranges::any_of(image.pixels, [](Rgba8 p) { return p.r != p.g || p.r != p.b; });
   const bool has_alpha = std::ranges::any_of(image.pixels, [](Rgba8 p) { return p.a != 255; });
   const int channels = (has_color ? 3 : 1) + (has_alpha ? 1 : 0);
-  constexpr std::array kTypes{png::kGrey, png::kGreyAlpha, png::kRgb, png::kRgba};
+  constexpr std::array kTypes{png::ColorType::grey, png::ColorType::grey_alpha, png::ColorType::rgb,
+                              png::ColorType::rgba};
   PngForm form{
       kTypes[channels - 1], 8, static_cast<size_t>(channels), {image.width * channels, image.height}};
   uint8_t* next = form.bytes.pixels.data();
@@ -145,8 +146,11 @@ std::optional<PngForm> indexed_form(const Image& image) {
     if (key >> 24 != 255) alphas += static_cast<char>(key >> 24);
   }
   const auto bits = static_cast<int>(std::bit_ceil(std::max<size_t>(std::bit_width(indices.size() - 1), 1)));
-  PngForm form{
-      png::kIndexed, bits, 1, {(image.width * bits + 7) / 8, image.height, 0}, png::chunk("PLTE", colors)};
+  PngForm form{png::ColorType::indexed,
+               bits,
+               1,
+               {(image.width * bits + 7) / 8, image.height, 0},
+               png::chunk("PLTE", colors)};
   if (!alphas.empty()) form.palette += png::chunk("tRNS", alphas);
   for (int y = 0; y < image.height; ++y) {
     for (int x = 0; x < image.width; ++x)
@@ -166,8 +170,8 @@ Bytes encode_small_png(const Image& image, bool is_srgb) {
 
 Bytes encode_small_png(const Raster<uint16_t>& grey) {
   std::vector<PngForm> forms;
-  uint8_t* next =
-      forms.emplace_back(PngForm{png::kGrey, 16, 2, {2 * grey.width, grey.height}}).bytes.pixels.data();
+  uint8_t* next = forms.emplace_back(PngForm{png::ColorType::grey, 16, 2, {2 * grey.width, grey.height}})
+                      .bytes.pixels.data();
   for (const uint16_t level : grey.pixels) {
     *next++ = level >> 8;
     *next++ = level & 0xff;

@@ -120,7 +120,8 @@ void refuse_overlap(const std::vector<ClaimRun>& group, const PathSpeller& spell
   std::unordered_map<std::string, Claim> suspects;
   for_each_claim(group, [&](const Claim& claim) {
     const std::string path = spell(claim);
-    if (std::ranges::equal_range(hashes, hash(path)).size() == 1) return;
+    const auto [first, last] = std::equal_range(hashes.begin(), hashes.end(), hash(path));
+    if (last - first == 1) return;
     if (const auto [earlier, is_new] = suspects.emplace(path, claim); !is_new)
       refuse_claims(earlier->second, claim);
   });
