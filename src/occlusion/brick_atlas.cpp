@@ -1,6 +1,7 @@
 #include "occlusion/brick_atlas.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "base/parallel.h"
 
@@ -29,8 +30,6 @@ struct Moments {
   glm::vec4 contrast{0};  // half the difference between the two sides, times the normal: the fit's prior
   glm::vec4 lost{0};
 
-  Moments() = default;
-
   Moments(const Surfel& surfel, const Exposure& sides) {
     const glm::vec3& n = surfel.normal;
     const float area = std::min(surfel.area, 1.0f);
@@ -47,20 +46,18 @@ struct Moments {
     products = {n * glm::vec3(n.y, n.z, n.x) * first.w, area};
     contrast = {n * (area * (sides[0].open - sides[1].open) / 2), 0};
   }
-
-  void add(const Moments& other, float weight) {
-    first += other.first * weight;
-    squares += other.squares * weight;
-    products += other.products * weight;
-    open += other.open * weight;
-    contrast += other.contrast * weight;
-    lost += other.lost * weight;
-  }
 };
 
+// The same numbers, for one loop that a compiler vectorises.
+using FlatMoments = std::array<float, sizeof(Moments) / sizeof(float)>;
+
 // Signed values are stored about 128, so that 0 is exact.
-glm::vec3 rounded_signed(const glm::vec3& value) {
-  return glm::vec3(glm::ivec3(glm::clamp(value, -1.0f, 1.0f) * 127.0f + 128.5f));
+glm::ivec3 to_signed_bytes(const glm::vec3& value) {
+  return glm::clamp(value, -1.0f, 1.0f) * 127.0f + 128.5f;
+}
+
+uint32_t texel_of(const glm::uvec3& color, uint32_t alpha) {
+  return color.x | color.y << 8 | color.z << 16 | alpha << 24;
 }
 
 // The level is fitted last, so that it makes up for the slope's rounding.
@@ -70,36 +67,40 @@ std::array<uint32_t, 2> fitted_texels(const Moments& sums) {
   const float open = sums.open.w * scale;
   const glm::vec3 diagonal = glm::vec3(sums.squares) * scale - normal * normal + kRidge;
   const glm::vec3 off = glm::vec3(sums.products) * scale - normal * glm::vec3(normal.y, normal.z, normal.x);
-  const glm::mat3 covariance(diagonal.x, off.x, off.z, off.x, diagonal.y, off.y, off.z, off.y, diagonal.z);
-  const glm::vec3 prior = glm::vec3(sums.contrast) / sums.products.w;
-  const glm::vec3 slope = rounded_signed(glm::inverse(covariance) *
-                                         (glm::vec3(sums.open) * scale - normal * open + prior * kRidge));
-  const float level = open - glm::dot((slope - 128.0f) / 127.0f, normal);
-  const glm::vec3 lost = rounded_signed(glm::vec3(sums.lost) / (sums.squares.w + 1e-3f * sums.products.w));
-  return {
-      encode_texel({slope / 255.0f, (level - shader::kLeastLevel) / shader::kLevelRange}, Encoding::linear8),
-      encode_texel({lost / 255.0f, 1}, Encoding::linear8)};
+  const glm::vec3 prior = glm::vec3(sums.contrast) * (kRidge / sums.products.w);
+  const glm::vec3 wanted = glm::vec3(sums.open) * scale - normal * open + prior;
+  // Cramer's rule, for the symmetric covariance of the normals.
+  const glm::vec3 x(diagonal.x, off.x, off.z), y(off.x, diagonal.y, off.y), z(off.z, off.y, diagonal.z);
+  const glm::mat3 adjugate(glm::cross(y, z), glm::cross(z, x), glm::cross(x, y));
+  const glm::ivec3 slope = to_signed_bytes(adjugate * wanted * (1 / glm::dot(x, adjugate[0])));
+  const float level = open - glm::dot(glm::vec3(slope - 128), normal) * (1.0f / 127);
+  const float stored = std::clamp((level - shader::kLeastLevel) * (255 / shader::kLevelRange), 0.0f, 255.0f);
+  const glm::vec3 lost = glm::vec3(sums.lost) * (1 / (sums.squares.w + 1e-3f * sums.products.w));
+  return {texel_of(slope, static_cast<int>(stored + 0.5f)), texel_of(to_signed_bytes(lost), 255)};
 }
 
-using BrickNodes = std::array<Moments, size_t{1} * kNodeSide * kNodeSide * kNodeSide>;
+using BrickNodes = std::array<FlatMoments, size_t{1} * kNodeSide * kNodeSide * kNodeSide>;
 
 // Shares a surfel among those of its cell's corners that are the brick's. `place` is from the brick's corner.
-void add_to_corners(const glm::vec3& place, const Moments& moments, BrickNodes& nodes) {
+void add_to_corners(const glm::vec3& place, const FlatMoments moments, BrickNodes& nodes) {
   constexpr float kLeastShare = 0.02f;  // every corner of a cell with a surface gets a value
   const glm::ivec3 cell = glm::ivec3(place + 1.0f) - 1;
   const glm::vec3 within = glm::clamp(place - glm::vec3(cell), kLeastShare, 1 - kLeastShare);
   const glm::ivec3 low = glm::max(cell, 0);
   const glm::ivec3 high = glm::min(cell + 1, kBrickSide);
-  const auto share = [&](int axis, int node) { return node > cell[axis] ? within[axis] : 1 - within[axis]; };
+  const std::array shares{1.0f - within, within};
   for (int z = low.z; z <= high.z; ++z) {
     for (int y = low.y; y <= high.y; ++y) {
-      for (int x = low.x; x <= high.x; ++x)
-        nodes[(y * kNodeSide + z) * kNodeSide + x].add(moments, share(0, x) * share(1, y) * share(2, z));
+      for (int x = low.x; x <= high.x; ++x) {
+        const float share = shares[x - cell.x].x * shares[y - cell.y].y * shares[z - cell.z].z;
+        FlatMoments& node = nodes[(y * kNodeSide + z) * kNodeSide + x];
+        for (size_t term = 0; term < node.size(); ++term) node[term] += moments[term] * share;
+      }
     }
   }
 }
 
-void gather_nodes(const Surfels& surfels, std::span<const Moments> moments, const glm::ivec3& place,
+void gather_nodes(const Surfels& surfels, std::span<const FlatMoments> moments, const glm::ivec3& place,
                   BrickNodes& nodes) {
   const glm::vec3 corner(place * kBrickSide);
   const glm::ivec3 low = glm::max(place - 1, 0);
@@ -132,14 +133,14 @@ int atlas_rows(const Surfels& surfels) {
 }
 
 void write_atlas(const Surfels& surfels, std::span<const Exposure> exposures, Texels& table) {
-  Buffer<Moments> moments(exposures.size());
+  Buffer<FlatMoments> moments(exposures.size());
   for_each_index(moments.size(), [&](size_t index) {
-    moments[index] = {surfels.all[index], exposures[index]};
+    moments[index] = std::bit_cast<FlatMoments>(Moments(surfels.all[index], exposures[index]));
   });
   uint32_t* index_texels = &table.at(0, shader::kFloorSide);
   const int first_row = shader::kFloorSide + index_rows(surfels);
   for_blocks(surfels.bricks.size(), kBricksInTask, [&](const Block& block) {
-    BrickNodes nodes;
+    BrickNodes nodes{};
     for (size_t index = block.begin; index < block.end; ++index) {
       const glm::ivec3& place = surfels.bricks[index].place;
       const int column = static_cast<int>(index % kBricksAcross);
@@ -147,8 +148,9 @@ void write_atlas(const Surfels& surfels, std::span<const Exposure> exposures, Te
       index_texels[surfels.grid.index_of(place)] = column | top << 8 | 255U << 24;
       gather_nodes(surfels, moments, place, nodes);
       for (int node = 0; node < std::ssize(nodes); ++node) {
-        if (nodes[node].first.w == 0) continue;
-        const auto [fit, lost] = fitted_texels(nodes[node]);
+        const auto sums = std::bit_cast<Moments>(nodes[node]);
+        if (sums.first.w == 0) continue;
+        const auto [fit, lost] = fitted_texels(sums);
         const int x = column * kBrickWidth + node % kBrickWidth;
         table.at(x, top + node / kBrickWidth) = fit;
         table.at(x, top + kNodeSide + node / kBrickWidth) = lost;

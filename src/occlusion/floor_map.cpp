@@ -15,23 +15,32 @@ constexpr float kHalfSide = (kFloorSide - 1) / 2.0f;
 constexpr std::array<float, kHeightBands> kBlurs{0.008f, 0.018f, 0.045f, 0.1f};  // deviations, in units
 constexpr std::array<float, kHeightBands> kContactWeights{1.6f, 1.25f, 0.75f, 0.35f};
 
-// Blurs the rows with a box of any width, and transposes.
-Raster<float> box_blurred(const Raster<float>& image, float radius) {
-  Raster<float> result(kFloorSide, kFloorSide);
-  std::array<float, kFloorSide + 1> sums{};
-  for (int y = 0; y < kFloorSide; ++y) {
-    for (int x = 0; x < kFloorSide; ++x) sums[x + 1] = sums[x] + image.at(x, y);
-    const auto sum_to = [&](float place) {
-      const float inside = std::clamp(place, 0.0f, float{kFloorSide});
-      const int whole = std::min(static_cast<int>(inside), kFloorSide - 1);
-      return sums[whole] + (inside - static_cast<float>(whole)) * image.at(whole, y);
-    };
-    for (int x = 0; x < kFloorSide; ++x) {
-      const float centre = static_cast<float>(x) + 0.5f;
-      result.at(y, x) = (sum_to(centre + radius) - sum_to(centre - radius)) / (2 * radius);
+// Three boxes of radius r, which are all but a Gaussian of deviation r. Whole rows are worked on at a time.
+void blur_columns(Raster<float>& image, float radius) {
+  Raster<float> sums(kFloorSide, kFloorSide + 1, 0);  // of the rows above
+  const auto add_sums_at = [&](float place, float weight, float* __restrict row) {
+    const float inside = std::clamp(place, 0.0f, float{kFloorSide});
+    const int whole = std::min(static_cast<int>(inside), kFloorSide - 1);
+    const float share = inside - static_cast<float>(whole);
+    const float* above = &sums.at(0, whole);
+    for (int x = 0; x < kFloorSide; ++x)
+      row[x] += (above[x] + (above[x + kFloorSide] - above[x]) * share) * weight;
+  };
+  for (int pass = 0; pass < 3; ++pass) {
+    for (int y = 0; y < kFloorSide; ++y)
+      std::ranges::transform(sums.row(y), image.row(y), sums.row(y + 1).begin(), std::plus());
+    std::ranges::fill(image.pixels, 0.0f);
+    for (int y = 0; y < kFloorSide; ++y) {
+      add_sums_at(static_cast<float>(y) + 0.5f + radius, 0.5f / radius, &image.at(0, y));
+      add_sums_at(static_cast<float>(y) + 0.5f - radius, -0.5f / radius, &image.at(0, y));
     }
   }
-  return result;
+}
+
+void transpose_square(Raster<float>& image) {
+  for (int y = 0; y < kFloorSide; ++y) {
+    for (int x = 0; x < y; ++x) std::swap(image.at(x, y), image.at(y, x));
+  }
 }
 
 }  // namespace
@@ -52,15 +61,18 @@ int FloorLayout::texel_at(float place, int axis) const {
   return static_cast<int>((std::copysign(across, cores) + 1) * kHalfSide + 0.5f);
 }
 
-// Three boxes of radius r are all but a Gaussian of deviation r.
 Raster<FloorShadow> blur_bands(const FloorBands& bands, const FloorLayout& layout) {
   std::array<Raster<float>, kHeightBands> blurred;
   tbb::parallel_for(0, kHeightBands, [&](int band) {
     Raster<float>& image = blurred[band];
     image.resize(kFloorSide, kFloorSide);
-    std::ranges::transform(bands.pixels, image.pixels.begin(), [&](const auto& all) { return all[band]; });
+    std::ranges::transform(bands.pixels, image.pixels.begin(),
+                           [&](const auto& all) { return all[band] / float{kWholeSky}; });
     const glm::vec2 radii = kBlurs[band] * layout.unit * (kFloorCore * kHalfSide) / layout.core;
-    for (int pass = 0; pass < 6; ++pass) image = box_blurred(image, std::max(radii[pass % 2], 1.0f));
+    for (const float radius : {radii.y, radii.x}) {
+      blur_columns(image, std::max(radius, 1.0f));
+      transpose_square(image);
+    }
   });
   Raster<FloorShadow> shadow(kFloorSide, kFloorSide, {0, 0});
   for (int band = 0; band < kHeightBands; ++band) {

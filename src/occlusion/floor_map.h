@@ -23,7 +23,8 @@ struct FloorLayout {
 // Lost light is summed apart by the height of what stopped it, so that each band can be blurred as
 // widely as the gaps between its rays.
 constexpr int kHeightBands = 4;
-using FloorBands = Raster<glm::vec<kHeightBands, float>>;
+constexpr int kWholeSky = 4096;  // the sums are whole numbers, which add up alike in any order
+using FloorBands = Raster<std::array<uint16_t, kHeightBands>>;
 
 inline int height_band(float height_in_units) {
   return (height_in_units > 0.02f) + (height_in_units > 0.07f) + (height_in_units > 0.22f);

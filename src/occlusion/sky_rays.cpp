@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "base/math.h"
+#include "base/parallel.h"
 
 namespace diorama {
 namespace {
@@ -17,40 +18,46 @@ using shader::kFloorSide;
 // In cells. A square of side sqrt(2) holds a point of a unit lattice however that is turned, so a surface
 // leaves no texel empty.
 constexpr float kTexel = 1.5f;
+constexpr size_t kSplatRun = 256;
 constexpr float kLeastRise = 0.15f;  // above the receiver's plane, and more where that cuts a corner
 
-// The surfels, laid out for the loops over them.
+template <size_t Count>
+using Columns = std::array<Buffer<float>, Count>;
+
+// The surfels, laid out for loops that a compiler vectorises.
 struct Splats {
   explicit Splats(const Surfels& surfels)
-      : count(surfels.all.size()), index_bits(static_cast<int>(std::bit_width(count))) {
-    for (Buffer<float>& coordinates : along) coordinates.resize(count);
-    chances.resize(count);
-    phases.resize(count);
+      : count(surfels.all.size()),
+        index_bits(static_cast<int>(std::bit_width(count))),
+        chances(count),
+        phases(count) {
+    for (Columns<3>* columns : {&positions, &faces, &normals}) columns->fill(Buffer<float>(count, 0));
+    least_rises.resize(count);
     places.resize(count + 1);
-    planes.resize(count);
-    normals.resize(count);
-    places[0] = glm::vec3(std::numeric_limits<float>::quiet_NaN());
+    places[0] = glm::vec4(std::numeric_limits<float>::quiet_NaN());
     const glm::ivec3 first_cell = surfels.grid.first * shader::kBrickSide;
-    for (size_t index = 0; index < count; ++index) {
+    for_each_index(count, [&](size_t index) {
       const Surfel& surfel = surfels.all[index];
-      for (int axis = 0; axis < 3; ++axis) along[axis][index] = surfel.position[axis];
+      for (int axis = 0; axis < 3; ++axis) {
+        positions[axis][index] = surfel.position[axis];
+        faces[axis][index] = surfel.face[axis];
+        normals[axis][index] = surfel.normal[axis];
+      }
+      least_rises[index] = kLeastRise + surfel.curvature;
       const glm::uvec3 cell(glm::ivec3(surfel.position) + first_cell);
       phases[index] = (cell.x * 0xD1B54A33U + cell.y * 0xABC98389U + cell.z * 0x8CB92BA7U) >> 24;
       chances[index] = static_cast<uint16_t>(surfel.blocking * 256 + 0.5f);
-      places[index + 1] = surfel.position;
-      planes[index] = {surfel.face, glm::dot(surfel.face, surfel.position)};
-      normals[index] = {surfel.normal, kLeastRise + surfel.curvature};
-    }
+      places[index + 1] = {surfel.position, 0};
+    });
   }
 
   size_t count;
   int index_bits;
-  std::array<Buffer<float>, 3> along;
   Buffer<uint16_t> chances;  // of 256 that it is splatted
   Buffer<uint8_t> phases;    // decides for which axes, by its place alone
-  Buffer<glm::vec3> places;  // from 1. No comparison holds for place 0, which an empty texel names.
-  Buffer<glm::vec4> planes;
-  Buffer<glm::vec4> normals;  // and the least rise
+  Columns<3> positions, faces, normals;
+  Buffer<float> least_rises;
+  Buffer<glm::vec4> places;  // from 1. No comparison holds for place 0, which an empty texel names.
 };
 
 // The two depth maps of one axis at a time.
@@ -73,44 +80,51 @@ class DepthMaps {
     const uint32_t deepest = (1U << std::min(32 - splats.index_bits, 22)) - 1;
     const double behind = box.support(-axis_);
     const glm::vec4 depth_row = glm::dvec4(axis_, behind) * ((deepest - 1) / (behind + box.support(axis_)));
-    project(splats, depth_row);
+    texel_of_.resize(splats.count);
     const int turn = axis_number * 159;  // 256 over the golden ratio
-    for (size_t index = 0; index < splats.count; ++index) {
-      const uint32_t keep = ((splats.phases[index] + turn) & 255) < splats.chances[index] ? ~0U : 0;
-      const auto depth = static_cast<uint32_t>(depths_[index]);
-      const auto name = static_cast<uint32_t>(index + 1);
-      Ends& ends = texels_[texel_of_[index]];
-      ends.top = std::max(ends.top, (depth << splats.index_bits | name) & keep);
-      ends.bottom = std::max(ends.bottom, ((deepest - depth) << splats.index_bits | name) & keep);
-    }
+    for (size_t first = 0; first < splats.count; first += kSplatRun)
+      splat_run(splats, first, depth_row, deepest, turn);
   }
 
-  void test_surfels(const Splats& splats, int bit, uint16_t* blocked) const {
+  void test_surfels(const Splats& splats, int axis_number, uint16_t* blocked) const {
     const uint32_t names = (1U << splats.index_bits) - 1;
-    for (size_t index = 0; index < splats.count; ++index) {
-      const Ends ends = texels_[texel_of_[index]];
-      const glm::vec4 plane = splats.planes[index];
-      const glm::vec4 normal = splats.normals[index];
-      const float side = std::copysign(1.0f, glm::dot(glm::vec3(normal), axis_));
-      const auto rise = [&](uint32_t end) {
-        return (glm::dot(splats.places[end & names], glm::vec3(plane)) - plane.w) * side;
-      };
-      const int both =
-          (rise(ends.top) > normal.w ? 1 : 0) | (rise(ends.bottom) < -normal.w ? 1 << kAxesInGroup : 0);
-      blocked[index] |= both << bit;
+    const glm::vec3 axis = axis_;
+    const int up_bit = 1 << axis_number % kAxesInGroup;
+    std::array<glm::vec4, kSplatRun> tops{}, bottoms{};
+    for (size_t first = 0; first < splats.count; first += kSplatRun) {
+      const size_t count = std::min(kSplatRun, splats.count - first);
+      for (size_t lane = 0; lane < count; ++lane) {
+        const Ends ends = texels_[texel_of_[first + lane]];
+        tops[lane] = splats.places[ends.top & names];
+        bottoms[lane] = splats.places[ends.bottom & names];
+      }
+      for (size_t lane = 0; lane < count; ++lane) {
+        const size_t index = first + lane;
+        const auto of = [index](const Columns<3>& all) {
+          return glm::vec3(all[0][index], all[1][index], all[2][index]);
+        };
+        const glm::vec3 up = of(splats.faces) * std::copysign(1.0f, glm::dot(of(splats.normals), axis));
+        const auto rise = [&](const glm::vec4& place) {
+          return glm::dot(glm::vec3(place) - of(splats.positions), up);
+        };
+        const float least = splats.least_rises[index];
+        blocked[index] |= (rise(tops[lane]) > least ? up_bit : 0) |
+                          (rise(bottoms[lane]) < -least ? up_bit << kAxesInGroup : 0);
+      }
     }
   }
 
-  // `weight` is the axis' share of the light on the floor.
-  void test_floor(const Splats& splats, const FloorLayout& floor, float weight, FloorBands& bands) const {
+  // A texel takes every other axis, as the squares of a chessboard do. The blur evens that out.
+  void test_floor(const Splats& splats, const FloorLayout& floor, int axis_number, FloorBands& bands) const {
     const uint32_t names = (1U << splats.index_bits) - 1;
     std::array<float, kFloorSide> xs{};
     for (int x = 0; x < kFloorSide; ++x) xs[x] = floor.place_of(x, 0);
     const glm::vec2 limit(size_);
+    const int weight = 2 * (2 * axis_number + 1);
     for (int y = 0; y < kFloorSide; ++y) {
       const glm::vec4 start(0, floor.height, floor.place_of(y, 1), 1);
       const glm::vec2 first(glm::dot(u_row_, start), glm::dot(v_row_, start));
-      for (int x = 0; x < kFloorSide; ++x) {
+      for (int x = (y + axis_number) % 2; x < kFloorSide; x += 2) {
         const glm::vec2 at = first + glm::vec2(u_row_.x, v_row_.x) * xs[x];
         if (!(at.x >= 0 && at.y >= 0 && at.x < limit.x && at.y < limit.y)) continue;
         const uint32_t lowest =
@@ -127,23 +141,32 @@ class DepthMaps {
     uint32_t top, bottom;
   };
 
-  void project(const Splats& splats, const glm::vec4 depth_row) {
-    texel_of_.resize(splats.count);
-    depths_.resize(splats.count);
-    const float* xs = splats.along[0].data();
-    const float* ys = splats.along[1].data();
-    const float* zs = splats.along[2].data();
-    int32_t* __restrict texels = texel_of_.data();
-    int32_t* __restrict depths = depths_.data();
+  void splat_run(const Splats& splats, size_t first, const glm::vec4 depth_row, uint32_t deepest, int turn) {
+    const size_t count = std::min(kSplatRun, splats.count - first);
     const glm::vec4 u_row = u_row_;
     const glm::vec4 v_row = v_row_;
     const int width = size_.x;
-    for (size_t index = 0, count = splats.count; index < count; ++index) {
+    const int index_bits = splats.index_bits;
+    std::array<int32_t, kSplatRun> texels;
+    std::array<uint32_t, kSplatRun> tops, bottoms;
+    for (size_t lane = 0; lane < count; ++lane) {
+      const size_t index = first + lane;
       const auto whole = [&](const glm::vec4& row) {
-        return static_cast<int32_t>(row.x * xs[index] + row.y * ys[index] + row.z * zs[index] + row.w);
+        const Columns<3>& at = splats.positions;
+        return static_cast<int32_t>(row.x * at[0][index] + row.y * at[1][index] + row.z * at[2][index] +
+                                    row.w);
       };
-      texels[index] = whole(v_row) * width + whole(u_row);
-      depths[index] = whole(depth_row);
+      const uint32_t keep = ((splats.phases[index] + turn) & 255) < splats.chances[index] ? ~0U : 0;
+      const auto depth = static_cast<uint32_t>(whole(depth_row));
+      const uint32_t name = static_cast<uint32_t>(first + 1) + static_cast<uint32_t>(lane);
+      texels[lane] = whole(v_row) * width + whole(u_row);
+      tops[lane] = (depth << index_bits | name) & keep;
+      bottoms[lane] = ((deepest - depth) << index_bits | name) & keep;
+    }
+    std::copy_n(texels.begin(), count, &texel_of_[first]);
+    for (size_t lane = 0; lane < count; ++lane) {
+      Ends& ends = texels_[texels[lane]];
+      ends = {std::max(ends.top, tops[lane]), std::max(ends.bottom, bottoms[lane])};
     }
   }
 
@@ -151,7 +174,7 @@ class DepthMaps {
   glm::vec4 u_row_{0}, v_row_{0};
   glm::ivec2 size_{0};
   std::vector<Ends> texels_;
-  Buffer<int32_t> texel_of_, depths_;  // of each surfel
+  Buffer<int32_t> texel_of_;  // of each surfel
 };
 
 }  // namespace
@@ -173,24 +196,29 @@ const std::array<glm::vec3, kSkyAxes>& sky_axes() {
 }
 
 SkyRays cast_sky_rays(const Surfels& surfels, const FloorLayout* floor, bool from_surfels) {
+  static_assert(kWholeSky == kSkyAxes * kSkyAxes);  // the sum of the odd numbers that the axes' heights go as
   const Splats splats(surfels);
   SkyRays rays;
-  std::array<FloorBands, kAxisGroups> bands;
+  const int floor_side = floor ? kFloorSide : 0;
+  rays.floor = FloorBands(floor_side, floor_side, {});
   tbb::enumerable_thread_specific<DepthMaps> all_maps;
+  tbb::enumerable_thread_specific<FloorBands> all_bands(rays.floor);
   tbb::parallel_for(0, kAxisGroups, [&](int group) {
     DepthMaps& maps = all_maps.local();
     if (from_surfels) rays.blocked[group].assign(splats.count, 0);
-    if (floor) bands[group] = FloorBands(kFloorSide, kFloorSide, glm::vec4(0));
     for (int bit = 0; bit < kAxesInGroup; ++bit) {
       const int axis = group * kAxesInGroup + bit;
       maps.draw(splats, surfels.grid, axis);
-      if (from_surfels) maps.test_surfels(splats, bit, rays.blocked[group].data());
-      if (floor) maps.test_floor(splats, *floor, sky_axes()[axis].y * 2 / kSkyAxes, bands[group]);
+      if (from_surfels) maps.test_surfels(splats, axis, rays.blocked[group].data());
+      if (floor) maps.test_floor(splats, *floor, axis, all_bands.local());
     }
   });
-  rays.floor = std::move(bands[0]);
-  for (const FloorBands& more : std::span(bands).subspan(1))
-    std::ranges::transform(more.pixels, rays.floor.pixels, rays.floor.pixels.begin(), std::plus());
+  for (const FloorBands& bands : all_bands) {
+    for (size_t texel = 0; texel < bands.pixels.size(); ++texel) {
+      for (int band = 0; band < kHeightBands; ++band)
+        rays.floor.pixels[texel][band] += bands.pixels[texel][band];
+    }
+  }
   return rays;
 }
 

@@ -10,11 +10,11 @@ namespace {
 
 using shader::kBrickSide;
 
-constexpr float kSampleSpacing = 0.6f;  // in cells; no point of a triangle is farther from a sample
+constexpr float kSampleSpacing = 0.8f;  // in cells; no point of a triangle is farther from a sample
 // What glass reflects over all angles, and what solid glass also bends away.
 constexpr float kPaneOpacity = 0.2f;
 constexpr float kLensOpacity = 0.5f;
-constexpr size_t kMostMeasuredTriangles = 1 << 20;
+constexpr size_t kMostMeasuredTriangles = 1 << 19;
 
 bool is_sampled(const Draw& draw) { return draw.mode == DrawMode::solid && !draw.material->features.floor; }
 
@@ -59,7 +59,8 @@ class SurfelSampler {
   explicit SurfelSampler(const CellGrid& grid) : size_(grid.size()) {
     result_.grid = grid;
     result_.brick_numbers.resize(grid.brick_count());
-    sums_.emplace_back();  // 0 ends a list
+    sums_.reserve(1 << 18);  // untouched pages cost nothing, unlike copies
+    sums_.emplace_back();    // 0 ends a list
   }
 
   bool is_full() const { return sums_.size() > kMostSurfels || result_.bricks.size() >= kMostBricks; }
@@ -190,18 +191,21 @@ class SurfelSampler {
   }
 
   void add_sample(const Surfel& sample, int facing) {
-    const glm::ivec3 low = glm::ivec3(sample.position - kSampleSpacing) / kBrickSide;
-    const glm::ivec3 high = glm::ivec3(sample.position + kSampleSpacing) / kBrickSide;
+    constexpr unsigned kSide = kBrickSide;
+    const glm::uvec3 low = glm::uvec3(glm::ivec3(sample.position - kSampleSpacing)) / kSide;
+    const glm::uvec3 high = glm::uvec3(glm::ivec3(sample.position + kSampleSpacing)) / kSide;
     if (low != low_ || high != high_) {
-      for (int corner = 0; corner < 8; ++corner)
-        brick_at({corner & 1 ? high.x : low.x, corner & 2 ? high.y : low.y, corner & 4 ? high.z : low.z});
+      for (unsigned z = low.z; z <= high.z; ++z) {
+        for (unsigned y = low.y; y <= high.y; ++y) {
+          for (unsigned x = low.x; x <= high.x; ++x) brick_at(glm::ivec3(x, y, z));
+        }
+      }
       low_ = low;
       high_ = high;
     }
-    const glm::ivec3 cell(sample.position);
-    const glm::ivec3 within = cell % kBrickSide;
-    uint32_t& head =
-        heads_[brick_at(cell / kBrickSide)][(within.z * kBrickSide + within.y) * kBrickSide + within.x];
+    const glm::uvec3 cell = glm::ivec3(sample.position);
+    const glm::uvec3 within = cell % kSide;
+    uint32_t& head = heads_[brick_at(cell / kSide)][(within.z * kSide + within.y) * kSide + within.x];
     uint32_t at = head;
     while (at != 0 && sums_[at].facing != facing) at = sums_[at].next;
     if (at == 0) {
@@ -220,9 +224,9 @@ class SurfelSampler {
   Surfels result_;
   std::vector<std::array<uint32_t, size_t{1} * kBrickSide * kBrickSide * kBrickSide>>
       heads_;  // a list a cell
-  std::vector<Sum> sums_;
-  glm::ivec3 low_{-1}, high_{-1};  // the bricks round the latest sample
-  glm::mat3 to_normal_{1};         // of the draw that is being added
+  Buffer<Sum> sums_;
+  glm::uvec3 low_{~0U}, high_{~0U};  // the bricks round the latest sample
+  glm::mat3 to_normal_{1};           // of the draw that is being added
   float opacity_ = 1;
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double kLeastFloorWidths = 4;  // of what stands on it
 constexpr double kFewestCells = 40'000;
-constexpr double kPixelsInCell = 10;  // of the whole image, at least
+constexpr double kPixelsInCell = 14;  // of the whole image, at least
 
 bool is_floor(const Draw& draw) { return draw.material->features.floor; }
 

@@ -105,7 +105,11 @@ std::vector<fs::path> environment_files(const Environment& environment, FileAcce
 
 EnvironmentImages load_environment_images(const Environment& environment, ColorSpace space,
                                           FileAccess& files) {
-  if (environment.preset) return environment_images({studio_environment(*environment.preset)});
+  if (environment.preset) {
+    EnvironmentImages images = environment_images({studio_environment(*environment.preset)});
+    images.is_soft = environment.preset == EnvironmentPreset::softbox;
+    return images;
+  }
   if (environment.color) return {.faces = {Texels(1, 1, 0xffffffff)}};
   const std::vector<fs::path> paths = environment_files(environment, files);
   EnvironmentImages images = decode_all(paths, environment.where, space, files);

@@ -98,7 +98,7 @@ HdrImage latitude_longitude(const Faces& faces, Encoding encoding) {
   return image;
 }
 
-Texture prefiltered_table(const HdrImage& environment) {
+Texture prefiltered_table(const HdrImage& environment, bool is_soft) {
   const glm::ivec2 size(shader::kPrefilteredWidest + 2,
                         (shader::kSpecularLevels + 1) * shader::kPrefilteredPitch);
   if (environment.pixels.size() == 1) {
@@ -107,7 +107,7 @@ Texture prefiltered_table(const HdrImage& environment) {
   }
   Texels table(size.x, size.y, 0);
   int top = 0;
-  for (const HdrImage& level : prefilter(environment)) {
+  for (const HdrImage& level : prefilter(environment, is_soft)) {
     copy_with_borders({encoded(level, 1)}, {0, top}, table);
     top += shader::kPrefilteredPitch;
   }
@@ -145,8 +145,8 @@ EnvironmentMap make_environment_map(EnvironmentImages images, bool with_prefilte
     copy_with_borders(faces, level_corner(faces, sky.size, level), table);
     if (with_prefiltered && !sky.prefiltered &&
         faces[0].width <= kPrefilterSourceWidth / (sky.is_cube ? 8 : 1)) {
-      sky.prefiltered =
-          std::make_shared<const Texture>(prefiltered_table(latitude_longitude(faces, images.encoding)));
+      sky.prefiltered = std::make_shared<const Texture>(
+          prefiltered_table(latitude_longitude(faces, images.encoding), images.is_soft));
     }
     halve_all(faces, images.encoding);
   }

@@ -12,7 +12,8 @@ namespace diorama {
 struct EnvironmentImages {
   std::vector<Texels> faces{};
   Encoding encoding = Encoding::linear8;
-  double gain = 1;  // radiance is this times a texel, which lets a sun exceed the encoding's range
+  double gain = 1;       // radiance is this times a texel, which lets a sun exceed the encoding's range
+  bool is_soft = false;  // see prefilter
 };
 
 EnvironmentImages environment_images(const std::vector<HdrImage>& faces);

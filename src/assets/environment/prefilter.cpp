@@ -104,7 +104,7 @@ Sums doubled(const Sums& sums) {
 }
 
 // Each source gives one band. They come from repeated_rows, each twice as wide as the last.
-HdrImage convolve(std::span<const Sums> sources, const Lobe& lobe) {
+HdrImage convolve(std::span<const Sums> sources, const Lobe& lobe, int width) {
   Sums sums(2 * sources.front().height, sources.front().height, glm::vec4(0));
   for (const Sums& source : sources) {
     const bool is_outermost = &source == &sources.front();
@@ -117,6 +117,7 @@ HdrImage convolve(std::span<const Sums> sources, const Lobe& lobe) {
     const double widest_chord = kBandFadeEnd * 2 * math::kPi / sums.width;
     add_band(source, band, is_outermost ? 0 : 1 - widest_chord * widest_chord / 2, sums);
   }
+  while (sums.width < width) sums = doubled(sums);
   HdrImage image(sums.width, sums.height);
   std::ranges::transform(sums.pixels, image.pixels.begin(),
                          [](glm::vec4 sum) { return glm::vec3(sum) / sum.w; });
@@ -174,7 +175,7 @@ HdrImage halved(const HdrImage& image) {
 
 }  // namespace
 
-std::vector<HdrImage> prefilter(const HdrImage& environment) {
+std::vector<HdrImage> prefilter(const HdrImage& environment, bool is_soft) {
   std::vector<Sums> sources;
   for (HdrImage image =
            resample_sphere(environment, shader::kPrefilteredWidest, shader::kPrefilteredWidest / 2);
@@ -191,8 +192,11 @@ std::vector<HdrImage> prefilter(const HdrImage& environment) {
                                  shader::kPrefilteredWidest);
     levels[level - 1] =
         level > shader::kSpecularLevels
-            ? convolve(up_to(shader::kIrradianceWidth).last(1), [](double cosine) { return cosine; })
-            : convolve(up_to(width), [=](double cosine) { return ggx_lobe(cosine, roughness); });
+            ? convolve(
+                  up_to(is_soft ? kCoarsestWidth : shader::kIrradianceWidth).last(1),
+                  [](double cosine) { return cosine; }, shader::kIrradianceWidth)
+            : convolve(
+                  up_to(width), [=](double cosine) { return ggx_lobe(cosine, roughness); }, width);
   });
   return levels;
 }
