@@ -13,7 +13,7 @@ using shader::kFloorSide;
 
 constexpr float kHalfSide = (kFloorSide - 1) / 2.0f;
 constexpr std::array<float, kHeightBands> kBlurs{0.008f, 0.018f, 0.045f, 0.1f};  // deviations, in units
-constexpr std::array<float, kHeightBands> kContactWeights{1.6f, 1.25f, 0.75f, 0.35f};
+constexpr std::array<float, kHeightBands> kContactWeights{1, 0.95f, 0.6f, 0.27f};
 
 // Three boxes of radius r, which are all but a Gaussian of deviation r. Whole rows are worked on at a time.
 void blur_columns(Raster<float>& image, float radius) {
@@ -80,6 +80,11 @@ Raster<FloorShadow> blur_bands(const FloorBands& bands, const FloorLayout& layou
       shadow.pixels[texel].sky += blurred[band].pixels[texel];
       shadow.pixels[texel].contact += blurred[band].pixels[texel] * kContactWeights[band];
     }
+  }
+  // A toe, which deepens the foot of a wall and never clips.
+  for (FloorShadow& texel : shadow.pixels) {
+    const float open = std::max(1 - texel.contact, 0.0f);
+    texel.contact = 1 - open * std::sqrt(open);
   }
   return shadow;
 }

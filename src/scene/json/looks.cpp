@@ -27,7 +27,7 @@ constexpr std::array kLookKeys = std::to_array<LookKey>({
     {"product", "output", "background", R"("#ffffff")"},
     {"technical", "output", "background", R"({"top": "#ffffff", "bottom": "#e3e8ee"})"},
     {"clay", "output", "background", R"("#f2f0ed")"},
-    {"scan", "output", "background", R"({"top": "#f4f5f7", "bottom": "#dcdfe4"})"},
+    {"scan", "output", "background", R"({"top": "#e7e9ed", "bottom": "#cfd3d9"})"},
     {"product technical clay", "output", "tone_map", R"("neutral")"},
     {"scan", "output", "tone_map", R"("none")"},
     {"product technical scan", "output", "anisotropy", "8"},
@@ -54,7 +54,8 @@ constexpr std::array kLookKeys = std::to_array<LookKey>({
     {"product technical scan", "", "occlusion", "{}"},
     {"clay", "occlusion", "strength", "1.6"},
     {"product clay", "ground", "contact_shadow", "true", "material shadow_only"},
-    {"technical", "", "feature_lines", "{}"},
+    {"technical", "feature_lines", "width", "1.25"},
+    {"technical", "feature_lines", "crease_angle", "40"},  // up to which made normals are smooth
 
     {kEveryLook, "surfaces", "phong_as_pbr", "true"},
     {"scan", "surfaces", "unlit_if_colored", "true"},
