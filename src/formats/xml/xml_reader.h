@@ -1,6 +1,7 @@
 // XML as a stream of elements, so that a document is never in memory whole.
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -24,8 +25,10 @@ struct XmlElement {
 
   // `attribute` is a whole name, or ":name" for that name after any prefix.
   std::optional<std::string_view> find(std::string_view attribute) const {
+    const auto is_same = [](char a, char b) { return a == b; };  // a call of memcmp costs more than a name
     for (const auto& [own, value] : attributes) {
-      if (attribute[0] == ':' ? own.ends_with(attribute) : own == attribute) return value;
+      if (attribute[0] == ':' ? own.ends_with(attribute) : std::ranges::equal(own, attribute, is_same))
+        return value;
     }
     return std::nullopt;
   }
