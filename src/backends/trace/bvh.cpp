@@ -129,69 +129,114 @@ class LocalSpace {
   Bounds bounds_;
 };
 
+constexpr float kFarthest = 1e12f;  // keeps areas finite
+
+Box box_of(const NumberedTriangle& triangle) {
+  Box box;
+  for (const glm::vec3& corner : triangle.corners) box.add(corner);
+  return box;
+}
+
+// Sorts triangles into leaves. `triangle_at` gives the NumberedTriangle at an index.
+template <class TriangleAt>
+class LeafBuilder {
+ public:
+  LeafBuilder(size_t count, const TriangleAt& triangle_at) : count_(count), triangle_at_(triangle_at) {}
+
+  // Calls use(root) on their binary tree, which must call add_leaf for each leaf, and then fills `words`.
+  template <class Use>
+  void build(Buffer<float>& words, const Use& use) {
+    // The boxes and the tree are freed before the leaves take their memory.
+    Buffer<uint32_t> order(count_);
+    {
+      Buffer<BoxedItem> items(count_);
+      for_each_index(count_, [&](size_t index) {
+        items[index] = {box_of(triangle_at_(index)), static_cast<uint32_t>(index)};
+      });
+      use(BinaryTree(items, kBvhWidth).root());
+      for_each_index(count_, [&](size_t place) { order[place] = items[place].number(); });
+    }
+    words.resize(kWordsPerTriangle * count_ + kBvhWidth);  // a whole vector is read from any row
+    std::fill(words.end() - kBvhWidth, words.end(), 0.0f);
+    for_each_index(leaves_.size(), [&](size_t index) {
+      const Link leaf = leaves_[index];
+      for (uint32_t column = 0; column < leaf.count(); ++column) {
+        const NumberedTriangle triangle = triangle_at_(order[leaf.index() + column]);
+        float* first = &words[size_t{kWordsPerTriangle} * leaf.index() + column];
+        for (int row = 0; row < 9; ++row) first[row * leaf.count()] = triangle.corners[row % 3][row / 3];
+        first[9 * leaf.count()] = std::bit_cast<float>(triangle.number);
+      }
+    });
+  }
+
+  Link add_leaf(const BinaryNode& leaf) {
+    return leaves_.emplace_back(Link::to(LinkKind::triangles, leaf.first, leaf.count));
+  }
+
+ private:
+  size_t count_;
+  const TriangleAt& triangle_at_;
+  std::vector<Link> leaves_;
+};
+
+template <class Visit>
+void for_each_leaf(const BinaryNode& node, const Visit& visit) {
+  if (node.is_leaf()) return visit(node);
+  for (const BinaryNode* child : node.children) for_each_leaf(*child, visit);
+}
+
 }  // namespace
 
 MeshBvh build_mesh_bvh(std::span<const Vertex> vertices, std::span<const uint32_t> indices,
                        const glm::dmat3& linear) {
   const LocalSpace to_local(vertices, linear);
-  const auto corner_of = [&](size_t triangle, int corner) {
-    return to_local(vertices[indices[3 * triangle + corner]]);
+  const auto triangle_at = [&](size_t index) {
+    const auto corner = [&](size_t place) { return to_local(vertices[indices[3 * index + place]]); };
+    return NumberedTriangle{{corner(0), corner(1), corner(2)}, static_cast<uint32_t>(index)};
   };
-  const size_t count = indices.size() / 3;
   MeshBvh bvh;
   bvh.mesh_from_local = to_local.inverse();
   bvh.bounds = to_local.bounds();
-
-  // The boxes and the binary tree are freed before the leaves take their memory.
-  std::vector<Link> leaves;
-  Buffer<uint32_t> numbers(count);
-  {
-    Buffer<BoxedItem> items(count);
-    for_each_index(count, [&](size_t triangle) {
-      Box box;
-      for (int corner = 0; corner < 3; ++corner) box.add(corner_of(triangle, corner));
-      items[triangle] = {box, static_cast<uint32_t>(triangle)};
-    });
+  LeafBuilder leaves(indices.size() / 3, triangle_at);
+  leaves.build(bvh.triangles, [&](const BinaryNode& root) {
     bvh.stack_size =
-        Collapser(bvh).add_node(BinaryTree(items, kBvhWidth).root(), [&](const BinaryNode& leaf) {
-          return leaves.emplace_back(Link::to(LinkKind::triangles, leaf.first, leaf.count));
-        });
-    for_each_index(count, [&](size_t place) { numbers[place] = items[place].number(); });
-  }
-
-  bvh.triangles.resize(kWordsPerTriangle * count + kBvhWidth);  // a whole vector is read from any row
-  std::fill(bvh.triangles.end() - kBvhWidth, bvh.triangles.end(), 0.0f);
-  for_each_index(leaves.size(), [&](size_t index) {
-    const Link leaf = leaves[index];
-    for (uint32_t column = 0; column < leaf.count(); ++column) {
-      const uint32_t triangle = numbers[leaf.index() + column];
-      float* words = &bvh.triangles[size_t{kWordsPerTriangle} * leaf.index() + column];
-      for (int corner = 0; corner < 3; ++corner) {
-        const glm::vec3 position = corner_of(triangle, corner);
-        for (int axis = 0; axis < 3; ++axis) words[(3 * axis + corner) * leaf.count()] = position[axis];
-      }
-      words[9 * leaf.count()] = std::bit_cast<float>(triangle);
-    }
+        Collapser(bvh).add_node(root, [&](const BinaryNode& leaf) { return leaves.add_leaf(leaf); });
   });
   return bvh;
 }
 
-Bvh build_instance_bvh(std::span<const Bounds> boxes) {
+Bvh build_top_bvh(std::span<const BoxedInstance> instances, std::span<const NumberedTriangle> loose) {
   constexpr double kRounding = 1.0 / (1 << 22);
-  constexpr double kFarthest = 1e12;  // keeps areas finite
-  if (boxes.empty()) return {{childless_node()}};
-  Buffer<BoxedItem> items(boxes.size());
-  for_each_index(boxes.size(), [&](size_t index) {
-    const auto& [low, high] = boxes[index];
-    Box box;
-    box.add(glm::clamp(low - glm::abs(low) * kRounding, -kFarthest, kFarthest));
-    box.add(glm::clamp(high + glm::abs(high) * kRounding, -kFarthest, kFarthest));
-    items[index] = {box, static_cast<uint32_t>(index)};
-  });
+  const auto within_reach = [](const glm::dvec3& point) {
+    return glm::clamp(glm::vec3(point), -kFarthest, kFarthest);
+  };
   Bvh bvh;
-  bvh.stack_size = Collapser(bvh).add_node(BinaryTree(items, 1).root(), [&](const BinaryNode& leaf) {
-    return Link::to(LinkKind::instance, items[leaf.first].number());
-  });
+  Buffer<BoxedItem> items;
+  std::vector<Link> links;
+  const auto add_item = [&](const Box& box, Link link) {
+    items.push_back({box, static_cast<uint32_t>(links.size())});
+    links.push_back(link);
+  };
+  for (const auto& [bounds, number] : instances) {
+    Box box;
+    box.add(within_reach(bounds.min - glm::abs(bounds.min) * kRounding));
+    box.add(within_reach(bounds.max + glm::abs(bounds.max) * kRounding));
+    add_item(box, Link::to(LinkKind::instance, number));
+  }
+  const auto triangle_at = [&](size_t index) {
+    NumberedTriangle triangle = loose[index];
+    for (glm::vec3& corner : triangle.corners) corner = within_reach(corner);
+    return triangle;
+  };
+  LeafBuilder leaves(loose.size(), triangle_at);
+  if (!loose.empty()) {
+    leaves.build(bvh.triangles, [&](const BinaryNode& root) {
+      for_each_leaf(root, [&](const BinaryNode& leaf) { add_item(leaf.box, leaves.add_leaf(leaf)); });
+    });
+  }
+  if (items.empty()) return {{childless_node()}, {}};
+  bvh.stack_size = Collapser(bvh).add_node(
+      BinaryTree(items, 1).root(), [&](const BinaryNode& leaf) { return links[items[leaf.first].number()]; });
   return bvh;
 }
 

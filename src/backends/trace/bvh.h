@@ -39,19 +39,18 @@ struct alignas(64) BvhNode {
 };
 static_assert(sizeof(BvhNode) == 256);
 
-// The root is the first node.
-struct Bvh {
-  Buffer<BvhNode> nodes;
-  int stack_size = 0;  // the most links that a ray has waiting
-};
-
 // A leaf of n triangles is 10 rows of n words: x of the three corners, then y, then z, then the triangles'
 // numbers. It starts at 10 times its link's index.
 constexpr int kWordsPerTriangle = 10;
 
+struct Bvh {
+  Buffer<BvhNode> nodes;  // the root comes first
+  Buffer<float> triangles;
+  int stack_size = 0;  // the most links that a ray has waiting
+};
+
 // Vertices are moved near the origin and scaled to about 1. Both steps are exact, so neighbours stay joined.
 struct MeshBvh : Bvh {
-  Buffer<float> triangles;
   glm::dmat4 mesh_from_local{1};
   Bounds bounds;  // in local space
 };
@@ -60,7 +59,21 @@ struct MeshBvh : Bvh {
 MeshBvh build_mesh_bvh(std::span<const Vertex> vertices, std::span<const uint32_t> indices,
                        const glm::dmat3& linear = glm::dmat3(1));
 
-// Each leaf is the link to one instance. With no boxes, the root has no children.
-Bvh build_instance_bvh(std::span<const Bounds> boxes);
+// Entering an instance costs more than testing a few triangles, so those of a small mesh lie loose in the
+// top BVH. Such a triangle's number has its instance above its own bits.
+constexpr int kLooseTriangleBits = 8;
+
+struct NumberedTriangle {
+  std::array<glm::vec3, 3> corners;
+  uint32_t number;
+};
+
+struct BoxedInstance {
+  Bounds box;
+  uint32_t number;
+};
+
+// Either list may be empty.
+Bvh build_top_bvh(std::span<const BoxedInstance> instances, std::span<const NumberedTriangle> loose);
 
 }  // namespace diorama::trace

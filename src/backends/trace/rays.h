@@ -24,6 +24,7 @@ constexpr int32_t kBlocked = -2;  // a shadow ray met something opaque
 
 // In render space. Hits are ordered by distance, then instance, then triangle. A ray finds the first that
 // comes after the one that it names, so it can go on through a surface with no offset and miss none.
+// It never meets the triangle that it names.
 struct alignas(16) Ray {
   glm::vec3 origin;
   float limit;

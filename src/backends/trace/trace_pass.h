@@ -40,4 +40,7 @@ struct Kernels {
   void (*resolve_radiance)(const TracePass& pass, const Film& film, int row, std::span<glm::vec4> pixels);
 };
 
+// For a result of choose_instruction_set.
+const Kernels& kernels_for(std::string_view chosen);
+
 }  // namespace diorama::trace

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "base/parallel.h"
-
 namespace diorama::trace {
 namespace {
 
@@ -16,6 +14,8 @@ constexpr double kDecalStepInPixels = 1.0 / 32;
 constexpr int kMostStackedSteps = 16;
 // Of two faces in one place that are wound both ways, the one that would be drawn wins by a few roundings.
 constexpr double kTwinLead = 1.0 / (1 << 21);
+
+constexpr size_t kMostLooseTriangles = 1 << 15;  // they are sorted anew in each frame
 
 // Flat, or so near it that the inverse would lose a float's precision.
 bool is_singular(const glm::dmat3& linear) {
@@ -78,6 +78,29 @@ InstanceShading shading_of(const Draw& draw, const View& view) {
   return shading;
 }
 
+void add_loose_triangles(const Draw& draw, const View& view, uint32_t instance,
+                         std::vector<NumberedTriangle>& loose) {
+  const glm::dmat4 transform = view.render_from(draw.transform);
+  for (uint32_t triangle = 0; triangle < draw.indices().size() / 3; ++triangle) {
+    const auto corner = [&](int place) {
+      return glm::vec3(
+          transform_point(transform, draw.mesh->vertices[draw.indices()[3 * triangle + place]].position));
+    };
+    loose.push_back({{corner(0), corner(1), corner(2)}, instance << kLooseTriangleBits | triangle});
+  }
+}
+
+// Returns its box in render space.
+Bounds attach_tree(const Draw& draw, const View& view, const MeshBvh& tree, Instance& instance) {
+  const glm::dmat4 placing =
+      is_singular(glm::dmat3(draw.transform)) ? translation(draw.transform[3]) : draw.transform;
+  const glm::dmat4 render_from_local = view.render_from(placing) * tree.mesh_from_local;
+  instance.local_from_render = glm::dmat4x3(glm::inverse(render_from_local));
+  instance.nodes = tree.nodes.data();
+  instance.triangles = tree.triangles.data();
+  return transform_bounds(render_from_local, tree.bounds);
+}
+
 void group_by_material(const Frame& frame, TraceScene& scene) {
   std::map<std::pair<const ShaderMaterial*, std::array<float, 4>>, uint32_t> groups;
   for (size_t index = 0; index < scene.instances.size(); ++index) {
@@ -102,7 +125,13 @@ std::vector<const MeshBvh*> BvhCache::update(const std::vector<const Draw*>& dra
   std::map<Key, MeshBvh> used;
   std::vector<const MeshBvh*> trees;
   std::vector<std::pair<const Draw*, MeshBvh*>> missing;
+  size_t loose = 0;
   for (const Draw* draw : draws) {
+    const size_t triangles = draw->indices().size() / 3;
+    if (triangles <= 1 << kLooseTriangleBits && (loose += triangles) <= kMostLooseTriangles) {
+      trees.push_back(nullptr);
+      continue;
+    }
     const Key key{draw->mesh, draw->subset, std::bit_cast<std::array<double, 9>>(baked_part(*draw))};
     used.insert(trees_.extract(key));
     const auto [entry, is_new] = used.try_emplace(key);
@@ -130,30 +159,27 @@ TraceScene BvhCache::scene_of(const Frame& frame) {
   TraceScene scene;
   scene.instances.resize(draws.size());
   scene.shading.resize(draws.size());
-  std::vector<Bounds> boxes(draws.size());
-  for_each_index(draws.size(), [&](size_t index) {
+  std::vector<BoxedInstance> boxes;
+  std::vector<NumberedTriangle> loose;
+  for (uint32_t index = 0; index < draws.size(); ++index) {
     const Draw& draw = *draws[index];
-    const MeshBvh& tree = *trees[index];
-    const glm::dmat4 placing =
-        is_singular(glm::dmat3(draw.transform)) ? translation(draw.transform[3]) : draw.transform;
-    const glm::dmat4 render_from_local = frame.view.render_from(placing) * tree.mesh_from_local;
     Instance& instance = scene.instances[index];
-    instance.local_from_render = glm::dmat4x3(glm::inverse(render_from_local));
-    instance.nodes = tree.nodes.data();
-    instance.triangles = tree.triangles.data();
+    scene.shading[index] = shading_of(draw, frame.view);
     instance.seen_by = rays_that_see(draw, &draw == frame.ground.get());
     instance.stops = rays_stopped_by(*draw.material);
     set_sides(draw, frame.view, lifts[index], instance);
-    scene.shading[index] = shading_of(draw, frame.view);
-    boxes[index] = transform_bounds(render_from_local, tree.bounds);
-  });
-  group_by_material(frame, scene);
-  scene.top = build_instance_bvh(boxes);
-  for (size_t index = 0; index < draws.size(); ++index) {
-    scene.stack_size = std::max(scene.stack_size, scene.top.stack_size + trees[index]->stack_size);
-    for (const float factor : scene.instances[index].distance_factors)
-      scene.slack = std::max(scene.slack, 1 / factor);
+    for (const float factor : instance.distance_factors) scene.slack = std::max(scene.slack, 1 / factor);
+    if (trees[index]) {
+      boxes.push_back({attach_tree(draw, frame.view, *trees[index], instance), index});
+      scene.stack_size = std::max(scene.stack_size, trees[index]->stack_size);
+    } else {
+      instance.is_mirrored = scene.shading[index].to_render[0].w < 0;
+      add_loose_triangles(draw, frame.view, index, loose);
+    }
   }
+  group_by_material(frame, scene);
+  scene.top = build_top_bvh(boxes, loose);
+  scene.stack_size += scene.top.stack_size;
   return scene;
 }
 

@@ -15,13 +15,14 @@ namespace diorama::trace {
 // What traversal reads of a draw.
 struct Instance {
   glm::dmat4x3 local_from_render;
-  const BvhNode* nodes;
+  const BvhNode* nodes;  // null if its triangles are loose
   const float* triangles;
   std::array<float, 2>
       distance_factors;  // of its front and back: below 1, they win over faces in their plane
   int32_t seen_by;       // kinds of ray
   int32_t stops;         // the kinds of shadow ray that it surely blocks
   int32_t culled_side;
+  bool is_mirrored;  // its triangles are loose, and wound the other way than in its mesh
 };
 
 // What shading reads of it. The columns of the matrices are padded to 16 bytes.
@@ -65,6 +66,7 @@ class BvhCache {
   using Key =
       std::tuple<std::shared_ptr<const Mesh>, std::shared_ptr<const Buffer<uint32_t>>, std::array<double, 9>>;
 
+  // Null for a draw whose triangles are to be loose.
   std::vector<const MeshBvh*> update(const std::vector<const Draw*>& draws);
 
   std::map<Key, MeshBvh> trees_;

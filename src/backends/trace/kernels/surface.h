@@ -82,12 +82,12 @@ struct Surface {
   Mask is_behind;             // the ray comes from inside, if the mesh has one
   Vec3 smooth_normal;         // on the side that is seen, without the normal map
   Real offset;
-  Int instance, side;
+  Int instance, triangle, side;
 
   // `footprint` is the width of the ray's cone there. The fragment's `pixel` is left to the caller.
   HWY_NOINLINE Surface(Shader& shader, const TraceScene& scene, const MaterialGroup& group, const Rays& rays,
                        const Hits& hits, Real footprint)
-      : instance(hits.instance), side(hits.side) {
+      : instance(hits.instance), triangle(hits.triangle), side(hits.side) {
     const HitSource source(scene, hits);
     TrianglePoint at;
     source.read_vertices(at);
@@ -134,8 +134,8 @@ struct Surface {
             direction,
             kind | skipped,
             0.0f,
-            kMissed,
-            0,
+            instance,
+            triangle,
             instance};
   }
 };

@@ -24,19 +24,32 @@ using SlotFloats = hn::Vec<decltype(kSlots)>;
 using SlotInts = hn::Vec<decltype(kSlotInts)>;
 
 constexpr int kWalkers = 32;
+constexpr int32_t kLooseNumbers = 1 << kLooseTriangleBits;
 constexpr int32_t kFarRoundings = 4;  // makes the slab test conservative (Ize 2013)
 constexpr Link kEndOfWalk = Link::to(LinkKind::marker, 0);
 constexpr Link kEndOfInstance = Link::to(LinkKind::marker, 1);
 
-// A ray as the slab test takes it, in render space or in an instance's.
-struct Slabs {
+// A ray in render space, or in that of an instance.
+struct Space {
+  // For boxes.
   std::array<float, 3> origin;
   int32_t order_shift;
   std::array<float, 3> inverse;
   std::array<uint32_t, 3> near_planes;  // bytes into a node
+  std::array<const char*, 4> bases;     // by the kind of link
 
-  HWY_INLINE Slabs() = default;
-  HWY_INLINE Slabs(const glm::vec3& from, const glm::vec3& direction) : origin{from.x, from.y, from.z} {
+  // For triangles, with the axes turned so that the last is the ray's longest.
+  std::array<uint32_t, 3> axes;
+  std::array<float, 2> shear;
+  int32_t skipped_number;
+  int32_t instance;  // kMissed in render space
+  glm::dvec3 exact_origin, exact_direction;
+
+  HWY_INLINE void aim(const glm::vec3& from, const glm::vec3& towards) {
+    static constexpr std::array<std::array<uint32_t, 3>, 4> kTurns{
+        {{1, 2, 0}, {2, 0, 1}, {0, 1, 2}, {0, 1, 2}}};
+    const std::array<float, 3> direction{towards.x, towards.y, towards.z};
+    origin = {from.x, from.y, from.z};
     int32_t signs = 0;
     for (int axis = 0; axis < 3; ++axis) {
       const uint32_t sign = std::bit_cast<uint32_t>(direction[axis]) >> 31;
@@ -45,30 +58,27 @@ struct Slabs {
       signs |= static_cast<int32_t>(sign << axis);
     }
     order_shift = 3 * signs;
+    const glm::vec3 size = glm::abs(towards);
+    const auto& turn = kTurns[(size.y > size.x ? 1 : 0) + (size.z > std::max(size.x, size.y) ? 2 : 0)];
+    axes = turn;
+    shear = {direction[turn[0]] * inverse[turn[2]], direction[turn[1]] * inverse[turn[2]]};
   }
 };
 
 // One ray under way. Distances that are not negative are compared by their bits, which is quicker.
 struct alignas(64) Walker {
-  Slabs slabs;
-  int32_t near_bits, far_bits;
+  const Space* space;
   const char* address;  // of what `link` stands for
   int32_t* top;         // of its stack, where each link has its box's distance one stride further on
+  int32_t* bottom;
+  int32_t near_bits, far_bits;
   Link link;
-  std::array<const char*, 4> bases;  // by the kind of link
-
-  // In the instance that it has entered, with the axes turned so that the last is the ray's longest.
-  std::array<uint32_t, 3> axes;
-  std::array<float, 2> shear;
-  int32_t instance;
-  int32_t skipped_sides;
-  glm::dvec3 local_origin, local_direction;
-
   const Ray* ray;
   Hit* hit;
-  int32_t* bottom;
-  Slabs outer;
+  Space outer, inner;
 };
+
+HWY_INLINE const char* bytes(const void* address) { return static_cast<const char*>(address); }
 
 HWY_INLINE bool is_moderate(const glm::vec3& a, const glm::vec3& b) {
   const glm::vec3 sizes = glm::abs(a) + glm::abs(b);
@@ -97,6 +107,10 @@ class Traversal {
     uint32_t counts = 0;
     for (int index = 0; index < kWalkers; ++index) {
       walkers_[index].bottom = &stacks_[2 * index * stride_];
+      walkers_[index].inner.bases =
+          walkers_[index].outer.bases = {bytes(scene_.top.nodes.data()), bytes(scene_.top.triangles.data()),
+                                         bytes(scene_.instances.data()), nullptr};
+      walkers_[index].outer.instance = kMissed;
       if (start(walkers_[index])) enlist(walkers_[index], rounds[0], counts);
     }
     for (int turn = 0; counts != 0; turn ^= 1) {
@@ -121,7 +135,7 @@ class Traversal {
       }
       for (Walker* walker : at(LinkKind::marker)) {
         if (walker->link.bits == kEndOfInstance.bits) {
-          leave_instance(*walker);
+          walker->space = &walker->outer;
         } else if (!start(*walker)) {
           continue;
         }
@@ -140,7 +154,7 @@ class Traversal {
                                                   sizeof(Instance), 0};
     const Link link{static_cast<uint32_t>(*--walker.top)};
     const uint32_t kind = link.kind();
-    const char* address = walker.bases[kind] + link.index() * kSizes[kind];
+    const char* address = walker.space->bases[kind] + link.index() * kSizes[kind];
     walker.link = link;
     walker.address = address;
     for (int line = 0; line < 4; ++line) __builtin_prefetch(address + 64 * line);
@@ -163,11 +177,15 @@ class Traversal {
     walker.hit = &hits_[index];
     *walker.hit = {ray.limit, {0, 0}, 0, kMissed, 0, {0, 0}};
     walker.top = walker.bottom;
-    const char* root = reinterpret_cast<const char*>(scene_.top.nodes.data());
-    walker.bases = {root, root, reinterpret_cast<const char*>(scene_.instances.data()), root};
+    walker.space = &walker.outer;
     push(walker, kEndOfWalk);
     if (!is_moderate(ray.origin, ray.direction) || !(ray.limit > 0)) return true;
-    walker.outer = walker.slabs = Slabs(ray.origin, ray.direction);
+    Space& space = walker.outer;
+    space.aim(ray.origin, ray.direction);
+    space.exact_origin = ray.origin;
+    space.exact_direction = ray.direction;
+    space.skipped_number =
+        ray.after_instance * kLooseNumbers | (ray.after_triangle < kLooseNumbers ? ray.after_triangle : -1);
     walker.near_bits = std::bit_cast<int32_t>(ray.after_distance * kBeforeLastHit);
     walker.far_bits = std::bit_cast<int32_t>(ray.limit * scene_.slack);
     push(walker, Link::to(LinkKind::node, 0));
@@ -176,7 +194,7 @@ class Traversal {
 
   // Pushes the children that the ray meets, the nearest last.
   HWY_INLINE void visit_node(Walker& walker) const {
-    const Slabs& slabs = walker.slabs;
+    const Space& space = *walker.space;
     const auto& node = *reinterpret_cast<const BvhNode*>(walker.address);
     const auto* children = reinterpret_cast<const int32_t*>(node.children.data());
     const auto span_of = [&](int first, SlotInts& near, SlotInts& far) HWY_ATTR {
@@ -184,11 +202,11 @@ class Traversal {
         const SlotFloats at =
             hn::Load(kSlots, reinterpret_cast<const float*>(walker.address + plane) + first);
         return hn::BitCast(kSlotInts,
-                           (at - hn::Set(kSlots, slabs.origin[axis])) * hn::Set(kSlots, slabs.inverse[axis]));
+                           (at - hn::Set(kSlots, space.origin[axis])) * hn::Set(kSlots, space.inverse[axis]));
       };
-      const auto entry = [&](int axis) HWY_ATTR { return crossing(axis, slabs.near_planes[axis]); };
+      const auto entry = [&](int axis) HWY_ATTR { return crossing(axis, space.near_planes[axis]); };
       const auto exit = [&](int axis) HWY_ATTR {
-        return crossing(axis, slabs.near_planes[axis] ^ sizeof(node.planes[0]));
+        return crossing(axis, space.near_planes[axis] ^ sizeof(node.planes[0]));
       };
       near = hn::Max(hn::Max(entry(0), entry(1)), hn::Max(entry(2), hn::Set(kSlotInts, walker.near_bits)));
       far = hn::Min(hn::Min(exit(0), exit(1)), hn::Min(exit(2), hn::Set(kSlotInts, walker.far_bits))) +
@@ -199,7 +217,7 @@ class Traversal {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
     span_of(0, near, far);
     const auto order = hn::IndicesFromVec(
-        kSlotInts, hn::ShiftRightSame(hn::Load(kSlotInts, node.orders.data()), slabs.order_shift) &
+        kSlotInts, hn::ShiftRightSame(hn::Load(kSlotInts, node.orders.data()), space.order_shift) &
                        hn::Set(kSlotInts, 7));
     near = hn::TableLookupLanes(near, order);
     const auto is_met = hn::Lt(near, hn::TableLookupLanes(far, order));
@@ -216,7 +234,7 @@ class Traversal {
       met |= slot_bits(kSlotInts, hn::Lt(near, far)) << first;
     }
     for (const int32_t digits : node.orders) {
-      const int slot = digits >> slabs.order_shift & 7;
+      const int slot = digits >> space.order_shift & 7;
       top[0] = children[slot];
       top[stride_] = distances[slot];
       top += met >> slot & 1;
@@ -240,19 +258,20 @@ class Traversal {
   HWY_INLINE void visit_triangles(Walker& walker) const {
     const auto* words = reinterpret_cast<const float*>(walker.address);
     const size_t count = walker.link.count();
+    const Space& space = *walker.space;
     std::array<Aligned<float, kBvhWidth>, 3> areas;
     uint32_t inside = 0;
     for (int first = 0; first < kBvhWidth; first += kSlotLanes) {
       const auto offset = [&](int turned, int corner) HWY_ATTR {
-        const size_t axis = walker.axes[turned];
+        const size_t axis = space.axes[turned];
         return hn::LoadU(kSlots, words + (3 * axis + corner) * count + first) -
-               hn::Set(kSlots, walker.slabs.origin[axis]);
+               hn::Set(kSlots, space.origin[axis]);
       };
       std::array<SlotFloats, 3> x, y, edges;
       for (int corner = 0; corner < 3; ++corner) {
         const SlotFloats along = offset(2, corner);
-        x[corner] = offset(0, corner) - along * hn::Set(kSlots, walker.shear[0]);
-        y[corner] = offset(1, corner) - along * hn::Set(kSlots, walker.shear[1]);
+        x[corner] = offset(0, corner) - along * hn::Set(kSlots, space.shear[0]);
+        y[corner] = offset(1, corner) - along * hn::Set(kSlots, space.shear[1]);
       }
       for (int corner = 0; corner < 3; ++corner) {
         const int from = (corner + 1) % 3, to = (corner + 2) % 3;
@@ -261,8 +280,10 @@ class Traversal {
       }
       const SlotFloats least = hn::Min(edges[0], hn::Min(edges[1], edges[2]));
       const SlotFloats most = hn::Max(edges[0], hn::Max(edges[1], edges[2]));
-      inside |= slot_bits(kSlots, hn::Xor(hn::Ge(least, hn::Zero(kSlots)), hn::Le(most, hn::Zero(kSlots))))
-                << first;
+      const auto is_inside = hn::Xor(hn::Ge(least, hn::Zero(kSlots)), hn::Le(most, hn::Zero(kSlots)));
+      const auto is_skipped = hn::Eq(hn::BitCast(kSlotInts, hn::LoadU(kSlots, words + 9 * count + first)),
+                                     hn::Set(kSlotInts, space.skipped_number));
+      inside |= slot_bits(kSlots, hn::AndNot(hn::RebindMask(kSlots, is_skipped), is_inside)) << first;
       if (kSlotLanes < kBvhWidth && static_cast<size_t>(first + kSlotLanes) >= count) break;
     }
     for (inside &= (1U << count) - 1; inside != 0; inside &= inside - 1) {
@@ -279,17 +300,23 @@ class Traversal {
     };
     const glm::dvec3 first = corner(0);
     const glm::dvec3 normal = glm::cross(corner(1) - first, corner(2) - first);
-    const double approach = glm::dot(normal, walker.local_direction);
-    const int is_back = approach > 0 ? 1 : 0;
-    const Instance& instance = scene_.instances[walker.instance];
-    const auto distance = static_cast<float>(glm::dot(normal, first - walker.local_origin) / approach) *
+    const Space& space = *walker.space;
+    const double approach = glm::dot(normal, space.exact_direction);
+    const auto number = std::bit_cast<int32_t>(words[9 * count]);
+    const std::pair place = space.instance == kMissed
+                                ? std::pair(number >> kLooseTriangleBits, number & (kLooseNumbers - 1))
+                                : std::pair(space.instance, number);
+    const Instance& instance = scene_.instances[place.first];
+    const int is_back = (approach > 0) != instance.is_mirrored ? 1 : 0;
+    const auto distance = static_cast<float>(glm::dot(normal, first - space.exact_origin) / approach) *
                           instance.distance_factors[is_back];
     const Ray& ray = *walker.ray;
     Hit& hit = *walker.hit;
     if (!(distance >= ray.after_distance && distance <= hit.distance)) return;
-    if ((walker.skipped_sides & kFrontSide << is_back) != 0) return;
-    const auto triangle = std::bit_cast<int32_t>(words[9 * count]);
-    const std::pair place(walker.instance, triangle);
+    const int32_t side = kFrontSide << is_back;
+    const int32_t skipped = (place.first == ray.skipped_instance ? ray.flags : 0) |
+                            ((ray.flags & kCameraRay) != 0 ? instance.culled_side : 0);
+    if ((skipped & side) != 0 || (instance.seen_by & ray.flags) == 0) return;
     if (distance == ray.after_distance && place <= std::pair(ray.after_instance, ray.after_triangle)) return;
     if (distance == hit.distance && place >= std::pair(hit.instance, hit.triangle)) return;
 
@@ -300,8 +327,7 @@ class Traversal {
       return;
     }
     const float whole = areas.x + areas.y + areas.z;
-    hit = {distance, {areas.y / whole, areas.z / whole}, triangle, walker.instance, kFrontSide << is_back,
-           {0, 0}};
+    hit = {distance, {areas.y / whole, areas.z / whole}, place.second, place.first, side, {0, 0}};
     shorten(walker, distance);
   }
 
@@ -326,36 +352,22 @@ class Traversal {
     const auto turned = [&](const glm::dvec3& v) {
       return matrix[0] * v.x + matrix[1] * v.y + matrix[2] * v.z;
     };
-    walker.local_origin = turned(ray.origin) + matrix[3];
-    walker.local_direction = turned(ray.direction);
-    const glm::vec3 origin(walker.local_origin), direction(walker.local_direction);
+    Space& space = walker.inner;
+    space.exact_origin = turned(ray.origin) + matrix[3];
+    space.exact_direction = turned(ray.direction);
+    const glm::vec3 origin(space.exact_origin), direction(space.exact_direction);
     if (!is_moderate(origin, direction)) return;
-
-    walker.slabs = Slabs(origin, direction);
-    const glm::vec3 size = glm::abs(direction);
-    const uint32_t is_y = size.y > size.x ? 1 : 0;
-    const uint32_t is_z = size.z > std::max(size.x, size.y) ? 1 : 0;
-    static constexpr std::array<std::array<uint32_t, 3>, 4> kTurns{
-        {{1, 2, 0}, {2, 0, 1}, {0, 1, 2}, {0, 1, 2}}};
-    walker.axes = kTurns[is_y + 2 * is_z];
-    const std::array<float, 3> parts{direction.x, direction.y, direction.z};
-    for (int side = 0; side < 2; ++side)
-      walker.shear[side] = parts[walker.axes[side]] * walker.slabs.inverse[walker.axes[2]];
-    walker.instance = static_cast<int32_t>(walker.link.index());
-    walker.skipped_sides = (walker.instance == ray.skipped_instance ? ray.flags : 0) |
-                           ((ray.flags & kCameraRay) != 0 ? instance.culled_side : 0);
-    walker.bases[0] = reinterpret_cast<const char*>(instance.nodes);
-    walker.bases[1] = reinterpret_cast<const char*>(instance.triangles);
+    space.aim(origin, direction);
+    space.instance = static_cast<int32_t>(walker.link.index());
+    space.skipped_number = space.instance == ray.after_instance ? ray.after_triangle : -1;
+    space.bases[0] = bytes(instance.nodes);
+    space.bases[1] = bytes(instance.triangles);
+    walker.space = &space;
     // With nothing else to visit, the ray need not come out again.
     const bool has_more = walker.top > walker.bottom + 1;
     push(walker, kEndOfInstance);
     walker.top -= has_more ? 0 : 1;
     push(walker, Link::to(LinkKind::node, 0));
-  }
-
-  HWY_INLINE void leave_instance(Walker& walker) const {
-    walker.slabs = walker.outer;
-    walker.bases[0] = reinterpret_cast<const char*>(scene_.top.nodes.data());
   }
 
   const TraceScene& scene_;
