@@ -10,7 +10,7 @@ namespace diorama::cli {
 
 std::unique_ptr<Renderer> make_renderer(const BackendOptions& options) {
   if (options.kind == Backend::gl) return make_gl_renderer({.device = options.device});
-  if (options.kind == Backend::trace) return make_trace_renderer(options.instruction_set);
+  if (options.kind == Backend::trace) return make_trace_renderer({options.instruction_set});
   return make_software_renderer(options.instruction_set);
 }
 

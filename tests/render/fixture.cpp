@@ -43,6 +43,16 @@ std::string save_failure(const Image& actual, const Image& expected) {
   return file.string();
 }
 
+// Unless a scene gives its paths, it gets one for each sample, no bounces, and the raster default for
+// shadows.
+void trace_like_a_raster(nlohmann::json& scene) {
+  if (scene["output"].contains("paths")) return;
+  scene["output"]["paths"] = scene["output"].value("samples", 4);
+  scene["output"]["bounces"] = 0;
+  if (!scene.contains("lights")) return;
+  for (nlohmann::json& light : scene["lights"]) light.emplace("shadows", false);
+}
+
 }  // namespace
 
 std::string to_json(double number) { return fmt::format("{}", number); }
@@ -137,8 +147,10 @@ std::unique_ptr<PreparedScene> RenderTest::prepare(const Parts& parts) {
   for (const std::string& part : parts) scene.merge_patch(nlohmann::json::parse("{" + part + "}"));
   warnings.clear();
   AssetCache cache(files_);
-  return std::make_unique<PreparedScene>(prepare_scene(
-      read_scene(to_bytes(scene.dump()), "s.json", folder.path(), {}, files_, warnings), cache, warnings));
+  if (is_traced) trace_like_a_raster(scene);
+  Scene read = read_scene(to_bytes(scene.dump()), "s.json", folder.path(), {}, files_, warnings);
+  read.is_traced = is_traced;
+  return std::make_unique<PreparedScene>(prepare_scene(std::move(read), cache, warnings));
 }
 
 Image RenderTest::draw(const Parts& parts, int frame) { return draw(*prepare(parts), frame); }

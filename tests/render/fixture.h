@@ -86,6 +86,7 @@ class RenderTest : public testing::Test {
 
   void write_png(const std::string& name, const Image& image) const;
 
+  bool is_traced = backend_name() == "trace";
   TempDir folder;
   Diagnostics warnings;  // of the latest scene
 

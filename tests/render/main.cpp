@@ -2,6 +2,7 @@
 
 #include "backends/gl/gl_renderer.h"
 #include "backends/software/software_renderer.h"
+#include "backends/trace/trace_renderer.h"
 #include "render/fixture.h"
 
 namespace diorama::test {
@@ -14,9 +15,10 @@ std::unique_ptr<Renderer> chosen;
 
 std::unique_ptr<Renderer> make_renderer(const std::string& name) {
   if (name == "software") return make_software_renderer();
+  if (name == "trace") return make_trace_renderer();
   if (name == "gl") return make_gl_renderer();
   if (name == "gl-tiled") return make_gl_renderer({.max_tile_side = kSmallTile});
-  throw Error(Fault::usage, {}, "usage: render_tests [software|gl|gl-tiled] [GoogleTest's flags]");
+  throw Error(Fault::usage, {}, "usage: render_tests [software|trace|gl|gl-tiled] [GoogleTest's flags]");
 }
 
 }  // namespace

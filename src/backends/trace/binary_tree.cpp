@@ -11,8 +11,6 @@
 namespace diorama::trace {
 namespace {
 
-using Int4 = int32_t __attribute__((vector_size(16)));
-
 constexpr int kBinCount = 16;
 constexpr size_t kItemsInTask = 16384;
 constexpr uint32_t kLeastItemsToFork = 2048;

@@ -7,11 +7,11 @@
 #include <glm/glm.hpp>
 #include <span>
 
+#include "backends/trace/short_vectors.h"
+
 namespace diorama::trace {
 
-// The compiler's own 128-bit vector. The last element is not used.
-using Float4 = float __attribute__((vector_size(16)));
-
+// The last element of each corner is not used.
 struct Box {
   static constexpr float kHuge = 1e30f;
 

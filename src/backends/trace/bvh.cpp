@@ -14,8 +14,8 @@ namespace {
 
 static_assert(limits::kTriangles < 1 << 27 && 2 * limits::kPoints < 1 << 27, "a link's index is too narrow");
 
-// Of a box's size. The triangle test rounds in step with the length of an edge, and must not accept a ray
-// that the box turned away.
+// Of a box's size along each axis. The triangle test rounds in step with the length of an edge, and must not
+// accept a ray that the box turned away.
 constexpr float kBoxPadding = 1.0f / (1 << 20);
 
 BvhNode childless_node() {
@@ -85,16 +85,19 @@ class Collapser {
   }
 
   static void set_box(const Box& box, int slot, BvhNode& node) {
-    const Float4 size = box.high - box.low;
-    const float padding = std::max({size[0], size[1], size[2]}) * kBoxPadding;
+    const Float4 padding = (box.high - box.low) * kBoxPadding;
     for (int axis = 0; axis < 3; ++axis) {
-      node.planes[2 * axis][slot] = box.low[axis] - padding;
-      node.planes[2 * axis + 1][slot] = box.high[axis] + padding;
+      node.planes[2 * axis][slot] = box.low[axis] - padding[axis];
+      node.planes[2 * axis + 1][slot] = box.high[axis] + padding[axis];
     }
   }
 
   Bvh& bvh_;
 };
+
+// Of a mesh in its BVH. The triangle test multiplies lengths, which floats can do from 2^-63 to 2^63. This
+// leaves room for a distant ray's origin above, and below for a model whose size is set by a far stray.
+constexpr double kLocalSize = 0x1p30;
 
 // From a mesh's vertices to those of its BVH.
 class LocalSpace {
@@ -114,7 +117,7 @@ class LocalSpace {
       if (all.min[axis] >= all.size()[axis]) origin_[axis] = all.min[axis];
       if (-all.max[axis] >= all.size()[axis]) origin_[axis] = all.max[axis];
     }
-    scale_ = scale_for(largest_component(all.size()));
+    scale_ = scale_for(largest_component(all.size())) * kLocalSize;
     bounds_ = {(all.min - origin_) * scale_, (all.max - origin_) * scale_};
   }
 

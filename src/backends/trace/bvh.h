@@ -49,7 +49,7 @@ struct Bvh {
   int stack_size = 0;  // the most links that a ray has waiting
 };
 
-// Vertices are moved near the origin and scaled to about 1. Both steps are exact, so neighbours stay joined.
+// Vertices are moved near the origin and scaled to one size. Both steps are exact, so neighbours stay joined.
 struct MeshBvh : Bvh {
   glm::dmat4 mesh_from_local{1};
   Bounds bounds;  // in local space

@@ -119,15 +119,23 @@ Emitters sample_emitters(const TraceScene& scene, const View& view, const Emissi
 
   Emitters emitters{.power =
                         static_cast<float>(stated_power * total / static_cast<double>(candidates.size()))};
+  emitters.samples.resize(kEmitterSamples);
+  int taken = 0;
   EvenSteps over_candidates(total, kEmitterSamples);
   for (size_t index = 0; index < candidates.size(); ++index) {
     over_candidates.cross(weight_of(index), [&](double) {
       const Hit& hit = candidates[index];
       const InstanceShading& instance = scene.shading[hit.instance];
       const PlacedTriangle triangle(instance, view.render_from(instance.draw->transform), hit.triangle);
-      emitters.samples.push_back({triangle.at(hit.weights), hit.instance,
-                                  unit_or_zero(triangle.area()) * instance.to_render[0].w,
-                                  emitters.power / luminance_of(index), radiances[index], 0});
+      constexpr int kCandidateRuns = kEmitterSamples / kEmitterCandidates;
+      emitters.samples[taken % kCandidateRuns * kEmitterCandidates + taken / kCandidateRuns] = {
+          triangle.at(hit.weights),
+          hit.instance,
+          unit_or_zero(triangle.area()) * instance.to_render[0].w,
+          emitters.power / luminance_of(index),
+          radiances[index],
+          0};
+      ++taken;
     });
   }
   return emitters;

@@ -13,6 +13,7 @@
 namespace diorama::trace {
 
 constexpr int kEmitterSamples = 8192;
+constexpr int kEmitterCandidates = 4;  // that a vertex chooses among
 
 struct EmitterSample {
   glm::vec3 position;  // in render space
@@ -24,8 +25,10 @@ struct EmitterSample {
 };
 
 struct Emitters {
-  std::vector<EmitterSample> samples{};  // kEmitterSamples, or none; neighbours are close on their surface
-  float power = 0;                       // the integral of luminance over area
+  // kEmitterSamples, or none. Each run of kEmitterCandidates is spread over all emitters, and the next run's
+  // lie close to them.
+  std::vector<EmitterSample> samples{};
+  float power = 0;  // the integral of luminance over area
 };
 
 // Fills the radiance of each hit, times its opacity.

@@ -72,14 +72,18 @@ constexpr int kBackgroundPlane = 3;
 constexpr int kDepthPlane = 4;
 constexpr int kSharedPlanes = 5;
 
-// Some rows of the image.
+// Some rows of the picture, in cells that are its pixels or finer.
 struct Film {
   int width = 0;
   int first_row = 0;
   int end_row = 0;
-  int channels = 0;  // the first so many
+  int channels = 0;       // the first so many
+  int filter_passes = 0;  // of the denoiser, up to 5
   Planes raw;
   Planes denoised;  // kLightPlanes for each channel, and as many again to work in
+
+  // The passes reach 2, 4, 8 cells and so on, and the step before them 2 more.
+  int filter_reach() const { return filter_passes > 0 ? 2 << filter_passes : 0; }
 
   static int plane_of(Channel channel) { return kSharedPlanes + kChannelPlanes * static_cast<int>(channel); }
 

@@ -73,7 +73,7 @@ SkyGrid sky_grid(const shader::SceneBlock& scene, bool is_cube) {
   }
   if (is_cube) size *= glm::ivec2(8, 4);
   const glm::ivec2 least(kNarrowestGrid, kNarrowestGrid / 2);
-  return {size * ((least + size - 1) / size), static_cast<float>(1 << level) / scene.sky_texels_per_radian};
+  return {size * ((least + size - 1) / size), level};
 }
 
 SkyLight make_sky_light(Texels cells) {

@@ -30,10 +30,10 @@ struct SkyLight {
   Buffer<SkySample> samples;
 };
 
-// The grid for an environment, and the angle that a lookup at each cell's centre should span.
+// The grid for an environment, and the mipmap level that its cells' centres are read from.
 struct SkyGrid {
   glm::ivec2 size;
-  float cone_angle;
+  int level;
 };
 
 SkyGrid sky_grid(const shader::SceneBlock& scene, bool is_cube);

@@ -15,13 +15,12 @@ struct TracePass {
   const TraceScene* scene = nullptr;
   const SkyLight* sky = nullptr;  // null if the frame has no environment
   Emitters emitters{};
+  int grid = 1;   // the film has grid x grid cells in each pixel of the image
+  View view{};    // of the film
+  int paths = 1;  // in each cell
 
   const Frame& frame() const { return *shading.frame; }
 };
-
-// The denoiser's passes reach 2, 4, 8 and 16 pixels, and its first step 2 more.
-constexpr int kFilterPasses = 4;
-constexpr int kFilterReach = 32;
 
 // The stages that are compiled for each instruction set. All give the same results.
 struct Kernels {
@@ -33,9 +32,10 @@ struct Kernels {
   // Fills the workspace's sums.
   void (*trace_tile)(const TracePass& pass, const glm::ivec2& corner, const glm::ivec2& size,
                      Workspace& workspace);
-  // Step 0 readies a row of a channel, and steps 1 to kFilterPasses filter it. Each needs all rows of the
-  // last.
+  // Step 0 readies a row of a channel, and steps 1 to Film::filter_passes filter it. Each needs all rows of
+  // the last.
   void (*denoise)(Film& film, Channel channel, int step, int row);
+  // `row` is one of the image.
   void (*resolve_colors)(const TracePass& pass, const Film& film, int row, std::span<Rgba8> pixels);
   void (*resolve_radiance)(const TracePass& pass, const Film& film, int row, std::span<glm::vec4> pixels);
 };

@@ -17,10 +17,15 @@ DIORAMA_DEFINE_DISPATCH
 
 namespace {
 
-// The image is finished in bands of about this many pixels, so that the film's memory is bounded.
-constexpr int kBandPixels = 1 << 18;
+constexpr int kFilterPasses = 4;  // at one cell to a pixel
 constexpr int kLeastBandRows = 64;
-static_assert(kFilterReach % kTraceTileSide == 0 && kLeastBandRows % kTraceTileSide == 0);
+
+// A tone map bends edges and thin highlights unless it comes before the pixel's mean, as it does in the
+// raster backends. Each quarter of a pixel is then mapped on its own, if it has the paths to be denoised.
+int grid_for(const Frame& frame) {
+  const bool has_tone_map = frame.features.neutral_tone_map || frame.features.aces_tone_map;
+  return has_tone_map && frame.tracing->denoise && frame.tracing->paths >= 4 * kRuns ? 2 : 1;
+}
 
 int channel_count(const Frame& frame, const TraceScene& scene) {
   const Channel last = scene.has_catcher                     ? Channel::shadow
@@ -31,8 +36,10 @@ int channel_count(const Frame& frame, const TraceScene& scene) {
 
 class TraceRenderer final : public Renderer {
  public:
-  explicit TraceRenderer(std::string_view instruction_set)
-      : rasteriser_(make_software_renderer(instruction_set)), kernels_(kernels_for(rasteriser_->device())) {}
+  explicit TraceRenderer(const TraceOptions& options)
+      : rasteriser_(make_software_renderer(options.instruction_set)),
+        kernels_(kernels_for(rasteriser_->device())),
+        band_size_(options.band_size) {}
 
   std::string device() const override { return rasteriser_->device(); }
 
@@ -56,32 +63,42 @@ class TraceRenderer final : public Renderer {
             Raster<Pixel>& raster) {
     DIORAMA_ASSERT(frame.tracing && frame.grid == 1);
     const TraceScene scene = bvhs_.scene_of(frame);
-    TracePass pass{.shading = {&frame, nullptr, frame.view.rays(), frame.view.perspective}, .scene = &scene};
-    pass.sky = update_sky(pass);
-    pass.emitters =
-        sample_emitters(scene, frame.view, [&](std::span<const Hit> hits, std::span<glm::vec4> out) {
-          SortedHits sorted;
-          sorted.hits.assign(hits.begin(), hits.end());
-          kernels_.read_emission(pass, sorted, out);
-        });
-
-    const bool denoises = frame.tracing->denoise;
-    const int apron = denoises ? kFilterReach : 0;
-    const int band = std::max(kBandPixels / frame.width / kTraceTileSide * kTraceTileSide, kLeastBandRows);
-    const int rows = std::min(band + 2 * apron, frame.height);
-    film_.width = frame.width;
+    const TracePass pass = begin_pass(frame, scene);
+    film_.width = pass.view.size.x;
     film_.first_row = film_.end_row = 0;
     film_.channels = channel_count(frame, scene);
-    film_.raw.resize(frame.width, rows, Film::plane_of(static_cast<Channel>(film_.channels)));
-    if (denoises) film_.denoised.resize(frame.width, rows, kLightPlanes * (film_.channels + 1));
+    film_.filter_passes = frame.tracing->denoise ? kFilterPasses + pass.grid - 1 : 0;
+    // Bands and their aprons are whole tiles.
+    const int apron = film_.filter_reach();
+    const int band = std::max(band_size_ / film_.width / kTraceTileSide * kTraceTileSide, kLeastBandRows);
+    const int height = pass.view.size.y;
+    const int rows = std::min(band + 2 * apron, height);
+    film_.raw.resize(film_.width, rows, Film::plane_of(static_cast<Channel>(film_.channels)));
+    if (apron > 0) film_.denoised.resize(film_.width, rows, kLightPlanes * (film_.channels + 1));
     raster.resize(frame.width, frame.height);
-    traced_pixels_ = 0;
-    for (int top = 0; top < frame.height; top += band) {
-      const int bottom = std::min(top + band, frame.height);
-      advance_film(pass, std::max(top - apron, 0), std::min(bottom + apron, frame.height));
-      if (denoises) denoise();
-      tbb::parallel_for(top, bottom, [&](int row) { resolve(pass, film_, row, raster.row(row)); });
+    traced_cells_ = 0;
+    for (int top = 0; top < height; top += band) {
+      const int bottom = std::min(top + band, height);
+      advance_film(pass, std::max(top - apron, 0), std::min(bottom + apron, height));
+      if (apron > 0) denoise(top, bottom);
+      tbb::parallel_for(top / pass.grid, bottom / pass.grid,
+                        [&](int row) { resolve(pass, film_, row, raster.row(row)); });
     }
+  }
+
+  TracePass begin_pass(const Frame& frame, const TraceScene& scene) {
+    TracePass pass{.scene = &scene, .grid = grid_for(frame), .view = frame.view};
+    pass.view.size *= pass.grid;
+    pass.paths = (frame.tracing->paths - 1) / (pass.grid * pass.grid) + 1;
+    pass.shading = {&frame, nullptr, pass.view.rays(), pass.view.perspective};
+    pass.sky = update_sky(pass);
+    pass.emitters =
+        sample_emitters(scene, frame.view, [&](std::span<const Hit> hits, std::span<glm::vec4> radiances) {
+          SortedHits sorted;
+          sorted.hits.assign(hits.begin(), hits.end());
+          kernels_.read_emission(pass, sorted, radiances);
+        });
+    return pass;
   }
 
   const SkyLight* update_sky(const TracePass& pass) {
@@ -109,45 +126,48 @@ class TraceRenderer final : public Renderer {
     const glm::ivec2 low(0, std::exchange(film_.end_row, end_row));
     const glm::ivec2 high(film_.width, end_row);
     const glm::ivec2 tiles = (high - low + kTraceTileSide - 1) / kTraceTileSide;
-    const double all_pixels = static_cast<double>(pass.frame().width) * pass.frame().height;
+    const double all_cells = static_cast<double>(pass.view.size.x) * pass.view.size.y;
     const auto trace_tile = [&](int tile) {
       const glm::ivec2 corner = low + glm::ivec2(tile % tiles.x, tile / tiles.x) * kTraceTileSide;
       const glm::ivec2 size = glm::min(high - corner, kTraceTileSide);
       Workspace& workspace = workspaces_.local();
       kernels_.trace_tile(pass, corner, size, workspace);
-      film_.develop(workspace.sums, corner, size, pass.frame().tracing->paths);
-      const int64_t done = traced_pixels_ += size.x * size.y;
-      if (progress_) progress_(static_cast<double>(done) / all_pixels);
+      film_.develop(workspace.sums, corner, size, pass.paths);
+      const int64_t done = traced_cells_ += size.x * size.y;
+      if (progress_) progress_(static_cast<double>(done) / all_cells);
     };
     tbb::parallel_for(0, tiles.x * tiles.y, trace_tile, tbb::simple_partitioner());
   }
 
-  void denoise() {
+  // Each step covers the rows that the steps after it will reach.
+  void denoise(int top, int bottom) {
     for (int channel = 0; channel < film_.channels; ++channel) {
-      for (int step = 0; step <= kFilterPasses; ++step) {
-        tbb::parallel_for(film_.first_row, film_.end_row, [&](int row) {
-          kernels_.denoise(film_, static_cast<Channel>(channel), step, row);
-        });
+      for (int step = 0; step <= film_.filter_passes; ++step) {
+        const int reach = film_.filter_reach() - (2 << step);
+        tbb::parallel_for(
+            std::max(top - reach, film_.first_row), std::min(bottom + reach, film_.end_row),
+            [&](int row) { kernels_.denoise(film_, static_cast<Channel>(channel), step, row); });
       }
     }
   }
 
   std::unique_ptr<Renderer> rasteriser_;
   const Kernels& kernels_;
+  int band_size_;
   BvhCache bvhs_;
   std::shared_ptr<const Texture> sky_source_;
   SkyLight sky_;
   Film film_;
   tbb::enumerable_thread_specific<Workspace> workspaces_;
   FrameProgress progress_;
-  std::atomic<int64_t> traced_pixels_ = 0;
+  std::atomic<int64_t> traced_cells_ = 0;
 };
 
 }  // namespace
 }  // namespace trace
 
-std::unique_ptr<Renderer> make_trace_renderer(std::string_view instruction_set) {
-  return std::make_unique<trace::TraceRenderer>(instruction_set);
+std::unique_ptr<Renderer> make_trace_renderer(const TraceOptions& options) {
+  return std::make_unique<trace::TraceRenderer>(options);
 }
 
 }  // namespace diorama

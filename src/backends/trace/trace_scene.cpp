@@ -95,7 +95,7 @@ Bounds attach_tree(const Draw& draw, const View& view, const MeshBvh& tree, Inst
   const glm::dmat4 placing =
       is_singular(glm::dmat3(draw.transform)) ? translation(draw.transform[3]) : draw.transform;
   const glm::dmat4 render_from_local = view.render_from(placing) * tree.mesh_from_local;
-  instance.local_from_render = glm::dmat4x3(glm::inverse(render_from_local));
+  instance.local_from_render = glm::inverse(render_from_local);
   instance.nodes = tree.nodes.data();
   instance.triangles = tree.triangles.data();
   return transform_bounds(render_from_local, tree.bounds);

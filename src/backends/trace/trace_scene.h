@@ -14,7 +14,7 @@ namespace diorama::trace {
 
 // What traversal reads of a draw.
 struct Instance {
-  glm::dmat4x3 local_from_render;
+  glm::dmat4 local_from_render;
   const BvhNode* nodes;  // null if its triangles are loose
   const float* triangles;
   std::array<float, 2>

@@ -28,9 +28,10 @@ HWY_INLINE Vec2 pixel_of(const TileContext& tile, const Paths& paths) {
 }
 
 inline HWY_NOINLINE Rays camera_rays(Shader& shader, const TileContext& tile, const Paths& paths) {
-  const View& view = tile.frame.view;
+  const View& view = tile.pass.view;
   const Sequence sequence = tile.sequence_of(paths);
-  const Vec2 place = pixel_of(tile, paths) + (sequence.pair(Purpose::pixel) - Vec2(0.5f, 0.5f));
+  Vec2 place = pixel_of(tile, paths);
+  if (tile.pass.paths > 1) place = place + (sequence.pair(Purpose::pixel) - Vec2(0.5f, 0.5f));
   Vec3 origin = shader.ray_origin(place);
   Vec3 direction = shader.ray_direction(place);  // 1 long along the view's axis
   if (tile.tracing.lens_radius > 0) {
@@ -58,8 +59,8 @@ inline HWY_NOINLINE Rays camera_rays(Shader& shader, const TileContext& tile, co
 
 // Queues paths `first` to `end` of a tile `width` wide, whose pixels have theirs in turn.
 inline HWY_NOINLINE void start_paths(Shader& shader, const TileContext& tile, int width, int first, int end) {
-  const int count = tile.tracing.paths;
-  const View& view = tile.frame.view;
+  const int count = tile.pass.paths;
+  const View& view = tile.pass.view;
   const auto footprint =
       static_cast<float>(view.pixel_size().y * (view.perspective ? 1 : view.scale)) * tile.footprint;
   for (; first < end; first += kLanes) {

@@ -11,14 +11,14 @@ namespace {
 
 using namespace simd::HWY_NAMESPACE;
 
-static_assert(kLanes <= Planes::kMargin && (2 << (kFilterPasses - 1)) <= Planes::kMargin);
+static_assert(kLanes <= Planes::kMargin);
 
 // A neighbour's weight halves with each of these.
 constexpr float kNormalTolerance = 0.02f;  // squared distance between the normals
-constexpr float kNoiseTolerance = 2;       // squared distance between the lights, in variances
+constexpr float kNoiseTolerance = 3;       // squared distance between the lights, in variances
 constexpr float kDepthTolerance = 0.002f;  // share of the depth, beyond what the slope explains
-constexpr float kSelf = 1;
-constexpr float kGrow = 1;
+// A neighbour's noise excuses only so much more than the centre's, or each glint would spread into a glow.
+constexpr float kNoisiestNeighbour = 2;
 
 class ChannelFilter {
  public:
@@ -26,11 +26,12 @@ class ChannelFilter {
       : film_(film), guides_(Film::plane_of(channel)), y_(row - film.first_row), stride_(film.raw.stride()) {
     // Steps take turns between the channel's planes and the spare ones, and the last ends in the channel's.
     const std::array<int, 2> planes{kLightPlanes * static_cast<int>(channel), kLightPlanes * film.channels};
-    source_ = planes[(kFilterPasses - step + 1) % 2];
-    target_ = film.denoised.row(y_, planes[(kFilterPasses - step) % 2]);
+    source_ = planes[(film.filter_passes - step + 1) % 2];
+    target_ = film.denoised.row(y_, planes[(film.filter_passes - step) % 2]);
   }
 
-  // A variance from four runs is itself noisy, so it is smoothed. A firefly keeps its own, and is spread.
+  // A variance from four runs is itself noisy, so it is smoothed. A firefly keeps its own, and so gives way
+  // to its neighbours.
   void smooth_variance() const {
     for (int x = 0; x < film_.width; x += kLanes) {
       Real sum = 0.0f, total = 0.0f;
@@ -41,11 +42,14 @@ class ChannelFilter {
         total = total + weight;
       });
       const float* own = film_.raw.row(y_, guides_) + x;
-      put(x, read(own), max(load(own + kVariancePlane * stride_) * kSelf, sum / max(total, 1e-30f)));
+      put(x, read(own), max(load(own + kVariancePlane * stride_), sum / max(total, 1e-30f)));
     }
   }
 
   void filter(int spacing) const {
+    // After the first pass the taps share their noise. A B-spline then leaves about 3 times the variance that
+    // independent ones would.
+    const float overlap = spacing > 1 ? 3 : 1;
     for (int x = 0; x < film_.width; x += kLanes) {
       const Pixels centre = pixels_at(x, y_);
       if (!any_lane(centre.variance > 0.0f)) {
@@ -53,6 +57,7 @@ class ChannelFilter {
         continue;
       }
       const Vec2 slope = depth_slope(x, centre.depth);
+      const Real darkness = 1.0f / max(centre.brightness, 1e-20f);
       Vec3 sum(0.0f), total(0.0f);
       Real variance = 0.0f, weights = 0.0f;
       for_each_tap(spacing, [&](int dx, int dy, float kernel) HWY_ATTR {
@@ -61,12 +66,14 @@ class ChannelFilter {
         const Vec3 change = (tap.light - centre.light) * tap.hue * centre.hue;
         const Real rise =
             slope.x * static_cast<float>(std::abs(dx)) + slope.y * static_cast<float>(std::abs(dy));
-        const Real halvings =
-            dot(turn, turn) * (1 / kNormalTolerance) +
-            dot(change, change) / ((centre.variance + tap.variance) * kNoiseTolerance + 1e-20f) +
-            max(abs(tap.depth - centre.depth) - rise, 0.0f) /
-                (rise + centre.depth * kDepthTolerance + 1e-20f);
-        const Real weight = select(halvings < 20.0f && tap.hue.x > 0.0f, exp2(-halvings) * kernel, 0.0f);
+        const Real noise = centre.variance + min(tap.variance, centre.variance * kNoisiestNeighbour);
+        const Real halvings = dot(turn, turn) * (1 / kNormalTolerance) +
+                              dot(change, change) / (noise * kNoiseTolerance + 1e-20f) +
+                              max(abs(tap.depth - centre.depth) - rise, 0.0f) /
+                                  (rise + centre.depth * kDepthTolerance + 1e-20f);
+        // Light that was divided by a fainter albedo is less certain.
+        const Real trust = min(tap.brightness * darkness, 1.0f);
+        const Real weight = select(halvings < 20.0f, exp2(-halvings) * kernel * trust, 0.0f);
         sum = sum + tap.light * tap.hue * weight;
         total = total + tap.hue * weight;
         variance = variance + tap.variance * weight * weight;
@@ -74,7 +81,7 @@ class ChannelFilter {
       });
       const Mask is_noisy = centre.variance > 0.0f && weights > 0.0f;
       put(x, select(is_noisy, Vec3(sum.x / total.x, sum.y / total.y, sum.z / total.z), centre.light),
-          select(is_noisy, variance / (weights * weights) * kGrow, centre.variance));
+          select(is_noisy, min(variance * overlap / (weights * weights), centre.variance), centre.variance));
     }
   }
 
@@ -83,7 +90,7 @@ class ChannelFilter {
     Vec3 light;
     Real variance;
     Vec3 hue, normal;
-    Real depth;
+    Real brightness, depth;
   };
 
   HWY_INLINE Vec3 read(const float* first) const {
@@ -93,8 +100,12 @@ class ChannelFilter {
   HWY_INLINE Pixels pixels_at(int x, int y) const {
     const float* light = film_.denoised.row(y, source_) + x;
     const float* guides = film_.raw.row(y, guides_) + x;
-    return {read(light), load(light + kVariancePlane * stride_), read(guides + kHuePlane * stride_),
-            read(guides + kNormalPlane * stride_), load(film_.raw.row(y, kDepthPlane) + x)};
+    return {read(light),
+            load(light + kVariancePlane * stride_),
+            read(guides + kHuePlane * stride_),
+            read(guides + kNormalPlane * stride_),
+            load(guides + kBrightnessPlane * stride_),
+            load(film_.raw.row(y, kDepthPlane) + x)};
   }
 
   // The margin stays 0, whatever the width of a vector.

@@ -165,7 +165,6 @@ class DirectLight {
 
   // Resampled importance sampling (Talbot et al. 2005) of a few points, by how they face the vertex.
   HWY_NOINLINE void from_emitters() {
-    constexpr int kCandidates = 4;
     constexpr float kBackShare = 0.125f;  // the back of a face is mostly the inside of a lamp
     const std::vector<EmitterSample>& samples = tile_.pass.emitters.samples;
     const Vec3& position = vertex_.surface.fragment.position;
@@ -174,12 +173,11 @@ class DirectLight {
       return gather4(
           [&](int lane) { return reinterpret_cast<const glm::vec4*>(&samples[indices[lane]]) + number; });
     };
-    const int stratum = static_cast<int>(samples.size()) / kCandidates;
-    const Int first = index_at(u.x, stratum);
-    std::array<Real, kCandidates> weights;
+    const Int first = index_at(u.x, kEmitterSamples / kEmitterCandidates) * kEmitterCandidates;
+    std::array<Real, kEmitterCandidates> weights;
     Real total = 0.0f;
-    for (int candidate = 0; candidate < kCandidates; ++candidate) {
-      const Aligned<int32_t> indices = each_lane(first + candidate * stratum);
+    for (int candidate = 0; candidate < kEmitterCandidates; ++candidate) {
+      const Aligned<int32_t> indices = each_lane(first + candidate);
       const EmitterRay ray(shader_, position, record(indices, 0), record(indices, 1));
       const Real cosine = abs(dot(ray.direction, vertex_.bsdf.point.normal));
       // What a diffuse surface would get, under the power heuristic.
@@ -191,9 +189,9 @@ class DirectLight {
     }
     Int chosen = first;
     Real chosen_weight = weights[0], passed = weights[0];
-    for (int candidate = 1; candidate < kCandidates; ++candidate) {
+    for (int candidate = 1; candidate < kEmitterCandidates; ++candidate) {
       const Mask takes = u.y * total >= passed;
-      chosen = pick(takes, first + candidate * stratum, chosen);
+      chosen = pick(takes, first + candidate, chosen);
       chosen_weight = select(takes, weights[candidate], chosen_weight);
       passed = passed + weights[candidate];
     }
@@ -204,7 +202,7 @@ class DirectLight {
     const auto [body, reflection] =
         vertex_.bsdf.respond(ray.direction, 1.0f / ray.solid_angle, first_lanes(kLanes));
     const Vec3 light =
-        shader_.xyz(record(indices, 2)) * (ray.solid_angle * total / (chosen_weight * kCandidates));
+        shader_.xyz(record(indices, 2)) * (ray.solid_angle * total / (chosen_weight * kEmitterCandidates));
     // Both ends stand off their surfaces, so the ray is aimed anew.
     Rays rays = shadow_rays(ray.direction, 0.0f);
     const Real gap = (largest_size(shader_.xyz(place)) + ray.distance) * (4 * kRayOffset);

@@ -23,8 +23,7 @@ class PathStep {
 
   HWY_NOINLINE void escape() {
     const Real unexposed = 1 / shader_.scene.exposure;
-    // Half a pixel's angle: any less, and a small sun in a curved mirror would sparkle.
-    const Real cone_angle = paths_.cone_angle * (0.5f / tile_.footprint);
+    const Real cone_angle = sky_cone_angle();
     if (is_first_) {
       const Vec4 seen =
           tile_.frame.shows_sky
@@ -64,6 +63,8 @@ class PathStep {
       pass_through(opacity, sequence);
       if (!any_lane(live_)) return;
     }
+    if (is_first_ && !is_shaded(features) && features.maps && tile_.tracing.lens_radius == 0)
+      read_at_centre(group, surface);
     Bsdf bsdf(shader_, surface, query(sequence));
     if (features.emissive || !is_shaded(features)) add_emission(bsdf, surface, opacity);
     record_guides(bsdf);
@@ -82,6 +83,11 @@ class PathStep {
 
  private:
   HWY_INLINE Real footprint() const { return paths_.cone_width + paths_.cone_angle * hits_.distance; }
+
+  // At least half a cell's: any less, and a small sun in a curved mirror would sparkle.
+  HWY_INLINE Real sky_cone_angle() const {
+    return paths_.cone_angle * std::max(0.5f / tile_.footprint, 1.0f);
+  }
 
   HWY_INLINE Real weight_against(Real light_pdf) const {
     return select(paths_.pdf > 0.0f, mis_weight(paths_.pdf, light_pdf), 1.0f);
@@ -109,17 +115,32 @@ class PathStep {
     scale(paths_, transmittance(absorption, hits_.distance - rays_.after_distance));
   }
 
-  // The camera's rays split at their first few blended surfaces, which leaves no noise. Others take one way.
+  // A path splits at a blended surface, which leaves no noise, if that is unlit or among the camera's first
+  // few. Otherwise it takes one way, so that paths do not multiply.
   HWY_NOINLINE void pass_through(Real opacity, const Sequence& sequence) {
     constexpr int kMostSplits = 8;
     const Real drawn = select(sequence.pair(Purpose::opacity).x < opacity, 1.0f, 0.0f);
-    const Mask splits = bit_field<0, kStepBits>(paths_.state) < (is_first_ ? kMostSplits + 1 : 0);
+    const int32_t splitting_steps = !is_shaded(shader_.features) ? 1 << kStepBits
+                                    : is_first_                  ? kMostSplits + 1
+                                                                 : 0;
+    const Mask splits = bit_field<0, kStepBits>(paths_.state) < splitting_steps;
     const Real stopped = select(splits, opacity, drawn);
     Paths beyond = paths_;
     scale(beyond, Vec3(1.0f - stopped));
     enqueue(continued(rays_, hits_), beyond, live_ && stopped < 1.0f, own_queue());
     scale(paths_, Vec3(stopped));
     live_ = live_ && stopped > 0.0f;
+  }
+
+  // An unlit texture is filtered once, at the cell's centre, so it is as sharp as in the raster backends.
+  HWY_NOINLINE void read_at_centre(const MaterialGroup& group, Surface& surface) const {
+    const Vec2 pixel = surface.fragment.pixel;
+    const Vec3 origin = shader_.ray_origin(pixel);
+    const Vec3 centre =
+        origin + shader_.ray_direction(pixel) * dot(surface.fragment.position, vec3(tile_.pass.view.axes[2]));
+    const Vec3 shift = centre - surface.fragment.position;
+    surface = Surface(shader_, tile_.scene, group, rays_, hits_, footprint() * (1 / tile_.footprint), &shift);
+    surface.fragment.pixel = pixel;
   }
 
   HWY_INLINE BsdfQuery query(const Sequence& sequence) {
@@ -154,7 +175,10 @@ class PathStep {
   HWY_NOINLINE void guide(Int first_sum, const Vec3& albedo, const Vec3& normal) const {
     const Mask is_imaging = live_ && paths_.alpha <= 0.0f;
     if (!any_lane(is_imaging)) return;
-    const Vec3 seen = albedo * paths_.throughput * (1 / shader_.scene.exposure);
+    // The one colour of a dispersed path is noise, for the denoiser to take out.
+    const Vec3 tint = select(has_any(paths_.state, kIsDispersed),
+                             Vec3(dot(paths_.throughput, vec3(1.0f / 3))), paths_.throughput);
+    const Vec3 seen = albedo * tint * (1 / shader_.scene.exposure);
     const Real weight = sqrt(max(shader_.largest(seen), 0.0f));
     tile_.add(first_sum + kAlbedoSum, seen, is_imaging);
     deposit(tile_.workspace.sums, first_sum + kNormalSum, {(normal + Vec3(1.0f)) * (0.5f * weight), weight},
@@ -185,8 +209,7 @@ class PathStep {
   // The path goes on unchanged. The film later darkens what it finds by the share of light that is withheld.
   HWY_NOINLINE void catch_shadow(const Surface& surface, const Sequence& sequence) {
     enqueue(continued(rays_, hits_), paths_, live_, own_queue());
-    const Vec3 hidden = tile_.frame.shows_sky ? visible_sky(shader_, rays_.direction,
-                                                            paths_.cone_angle * (0.5f / tile_.footprint))
+    const Vec3 hidden = tile_.frame.shows_sky ? visible_sky(shader_, rays_.direction, sky_cone_angle())
                                               : Vec3(1 / shader_.scene.exposure);
     Real opacity = shader_.material.opacity;
     if (shader_.features.contact_shadow) opacity = opacity * shader_.contact_fade(surface.fragment.position);

@@ -37,7 +37,7 @@ void trace_tile(const TracePass& pass, const glm::ivec2& corner, const glm::ivec
   std::memset(workspace.sums.data(), 0, sizeof(workspace.sums));
   for (PathQueue* queue : {&workspace.camera_paths, &workspace.bounced_paths}) queue->resize(0);
   workspace.shadows.resize(0);
-  const int count = size.x * size.y * tile.tracing.paths;
+  const int count = size.x * size.y * pass.paths;
   for (int first = 0; first < count; first += kWaveSize / 2) {
     start_paths(shader, tile, size.x, first, std::min<int>(first + kWaveSize / 2, count));
     while (workspace.camera_paths.size() > 0) advance(tile, workspace.camera_paths);
@@ -49,13 +49,18 @@ void trace_tile(const TracePass& pass, const glm::ivec2& corner, const glm::ivec
 
 void read_sky(const TracePass& pass, const SkyGrid& grid, int row, std::span<glm::vec4> radiances) {
   Shader shader(pass.shading, kSkyMaterial);
-  const Vec2 polar =
-      on_circle(shader, (static_cast<float>(row) + 0.5f) / static_cast<float>(2 * grid.size.y), 1.0f);
+  const float v = (static_cast<float>(row) + 0.5f) / static_cast<float>(grid.size.y);
+  const Vec2 polar = on_circle(shader, v / 2, 1.0f);
+  const float cone_angle = static_cast<float>(1 << grid.level) / shader.scene.sky_texels_per_radian;
   for (int first = 0; first < grid.size.x; first += kLanes) {
-    const Real turns = (to_real(lane_numbers() + first) + 0.5f) / static_cast<float>(grid.size.x) - 0.5f;
-    const Vec2 level = on_circle(shader, turns, polar.y);
+    const Real u = (to_real(lane_numbers() + first) + 0.5f) / static_cast<float>(grid.size.x);
+    const Vec2 level = on_circle(shader, u - 0.5f, polar.y);
+    // Going by way of a direction would smear a little of a sun into the cells round it.
+    const Vec3 radiance = shader.frame_features.cube_environment
+                              ? shader.sky_radiance({level.x, polar.x, level.y}, cone_angle)
+                              : shader.sky_level({0.0f, 0.0f}, {u, v}, static_cast<float>(grid.level));
     Aligned<glm::vec4> lanes;
-    store_records({shader.sky_radiance({level.x, polar.x, level.y}, grid.cone_angle), 1.0f}, lanes);
+    store_records({radiance, 1.0f}, lanes);
     std::copy_n(lanes.begin(), std::min(grid.size.x - first, kLanes), &radiances[first]);
   }
 }

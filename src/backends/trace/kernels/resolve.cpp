@@ -53,29 +53,57 @@ HWY_NOINLINE Composite composite(Shader& shader, const TracePass& pass, const Fi
   return {layers, open * shade};
 }
 
+// Tone-mapped, over the background. The shadow is black, and stays out of the tone map.
+HWY_NOINLINE Vec4 cell_colors(Shader& shader, const TracePass& pass, const Film& film, int x, int row) {
+  const auto [layers, shadow] = composite(shader, pass, film, x, row);
+  const Real rest = max(1.0f - shadow, 1e-6f);
+  Vec4 color =
+      shader.over_background(layers * (1.0f / rest), shader.background_at(static_cast<float>(row) + 0.5f)) *
+      rest;
+  color.w = shader.saturate(color.w + shadow);
+  return color;
+}
+
+HWY_NOINLINE Vec4 cell_radiances(Shader& shader, const TracePass& pass, const Film& film, int x, int row) {
+  const auto [layers, shadow] = composite(shader, pass, film, x, row);
+  return {shader.xyz(layers), layers.w + shadow};
+}
+
+// The means of the cells of a vector of pixels.
+HWY_NOINLINE Vec4 pixel_means(Shader& shader, const TracePass& pass, const Film& film, int x, int row,
+                              decltype(cell_colors) read_cells) {
+  if (pass.grid == 1) return read_cells(shader, pass, film, x, row);
+  std::array<Aligned<glm::vec4>, 2> columns;
+  for (int half = 0; half < 2; ++half) {
+    const int first = 2 * x + half * kLanes;
+    store_records(
+        read_cells(shader, pass, film, first, 2 * row) + read_cells(shader, pass, film, first, 2 * row + 1),
+        columns[half]);
+  }
+  const auto every_other = [&](int first) HWY_ATTR {
+    return gather4(
+        [&](int lane) { return &columns[(2 * lane + first) / kLanes][(2 * lane + first) % kLanes]; });
+  };
+  return (every_other(0) + every_other(1)) * 0.25f;
+}
+
 }  // namespace
 
 void resolve_colors(const TracePass& pass, const Film& film, int row, std::span<Rgba8> pixels) {
   Shader shader(pass.shading, kFilmMaterial);
-  const Vec4 background = shader.background_at(static_cast<float>(row) + 0.5f);
-  for (int x = 0; x < film.width; x += kLanes) {
-    // The shadow is black, and stays out of the tone map.
-    const auto [layers, shadow] = composite(shader, pass, film, x, row);
-    const Real rest = max(1.0f - shadow, 1e-6f);
-    Vec4 color = shader.over_background(layers * (1.0f / rest), background) * rest;
-    color.w = shader.saturate(color.w + shadow);
-    const Aligned<int32_t> lanes = each_lane(to_rgba8(shader, color));
-    std::memcpy(&pixels[x], lanes.data(), std::min(film.width - x, kLanes) * sizeof(Rgba8));
+  for (int x = 0; x < std::ssize(pixels); x += kLanes) {
+    const Aligned<int32_t> lanes =
+        each_lane(to_rgba8(shader, pixel_means(shader, pass, film, x, row, cell_colors)));
+    std::memcpy(&pixels[x], lanes.data(), std::min<size_t>(pixels.size() - x, kLanes) * sizeof(Rgba8));
   }
 }
 
 void resolve_radiance(const TracePass& pass, const Film& film, int row, std::span<glm::vec4> pixels) {
   Shader shader(pass.shading, kFilmMaterial);
-  for (int x = 0; x < film.width; x += kLanes) {
-    const auto [layers, shadow] = composite(shader, pass, film, x, row);
+  for (int x = 0; x < std::ssize(pixels); x += kLanes) {
     Aligned<glm::vec4> lanes;
-    store_records({shader.xyz(layers), layers.w + shadow}, lanes);
-    std::copy_n(lanes.begin(), std::min(film.width - x, kLanes), &pixels[x]);
+    store_records(pixel_means(shader, pass, film, x, row, cell_radiances), lanes);
+    std::copy_n(lanes.begin(), std::min<size_t>(pixels.size() - x, kLanes), &pixels[x]);
   }
 }
 

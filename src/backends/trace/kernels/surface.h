@@ -84,9 +84,10 @@ struct Surface {
   Real offset;
   Int instance, triangle, side;
 
-  // `footprint` is the width of the ray's cone there. The fragment's `pixel` is left to the caller.
+  // `footprint` is the width of the ray's cone there. A `shift` reads the attributes as if the ray had
+  // passed that far aside. The fragment's `pixel` is left to the caller.
   HWY_NOINLINE Surface(Shader& shader, const TraceScene& scene, const MaterialGroup& group, const Rays& rays,
-                       const Hits& hits, Real footprint)
+                       const Hits& hits, Real footprint, const Vec3* shift = nullptr)
       : instance(hits.instance), triangle(hits.triangle), side(hits.side) {
     const HitSource source(scene, hits);
     TrianglePoint at;
@@ -103,10 +104,14 @@ struct Surface {
 
     // The footprint is a disc across the ray, cast along it onto the triangle.
     const Basis across = basis_around(rays.direction);
-    const Real sweep = select(abs(approach) > 1e-20f, footprint * shrink / approach, 0.0f);
+    const Real inverse = select(abs(approach) > 1e-20f, shrink / approach, 0.0f);
     const Vec3 across1 = cross(rays.direction, edge2), across2 = cross(edge1, rays.direction);
-    at.weights_dx = Vec2(dot(across1, across.tangent), dot(across2, across.tangent)) * sweep;
-    at.weights_dy = Vec2(dot(across1, across.bitangent), dot(across2, across.bitangent)) * sweep;
+    const auto weights_along = [&](const Vec3& step) HWY_ATTR {
+      return Vec2(dot(across1, step), dot(across2, step)) * inverse;
+    };
+    at.weights_dx = weights_along(across.tangent * footprint);
+    at.weights_dy = weights_along(across.bitangent * footprint);
+    if (shift) at.weights = at.weights + weights_along(*shift);
 
     fragment.position = rays.origin + rays.direction * hits.distance;
     fragment.view = -rays.direction;

@@ -28,7 +28,7 @@ struct TileContext {
   float brightest_indirect;
   float regularisation;
 
-  // A path's footprint over a pixel's. The paths between them cover the pixel, so each needs less blur.
+  // A path's footprint over a cell's. The paths between them cover the cell, so each needs less blur.
   float footprint;
 
   TileContext(const TracePass& shared, Workspace& memory, const glm::ivec2& first_pixel)
@@ -43,7 +43,7 @@ struct TileContext {
     const float root = std::sqrt(static_cast<float>(tracing.paths));
     brightest_indirect = 2 * root;
     regularisation = 0.25f / std::sqrt(root);
-    footprint = std::max(1 / root, 0.125f);
+    footprint = std::max(1 / std::sqrt(static_cast<float>(pass.paths)), 0.125f);
   }
 
   HWY_INLINE Sequence sequence_of(const Paths& paths) const {

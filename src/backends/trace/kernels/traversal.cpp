@@ -7,9 +7,10 @@
 // Each ray visits the same nodes in the same order on every instruction set.
 
 #include "backends/trace/kernels/stages.h"
+#include "backends/trace/short_vectors.h"
 
-#include <cmath>
-#include <tuple>
+#include <glm/gtc/type_ptr.hpp>
+#include <utility>
 
 HWY_BEFORE_NAMESPACE();
 namespace diorama::trace::HWY_NAMESPACE {
@@ -26,42 +27,74 @@ using SlotInts = hn::Vec<decltype(kSlotInts)>;
 constexpr int kWalkers = 32;
 constexpr int32_t kLooseNumbers = 1 << kLooseTriangleBits;
 constexpr int32_t kFarRoundings = 4;  // makes the slab test conservative (Ize 2013)
+constexpr float kSameDistance = 1 + 0x1p-16f;
 constexpr Link kEndOfWalk = Link::to(LinkKind::marker, 0);
 constexpr Link kEndOfInstance = Link::to(LinkKind::marker, 1);
 
-// A ray in render space, or in that of an instance.
-struct Space {
-  // For boxes.
-  std::array<float, 3> origin;
-  int32_t order_shift;
-  std::array<float, 3> inverse;
+using Double4 = double __attribute__((vector_size(32)));
+
+// The first three numbers of a record, and 0.
+HWY_INLINE Float4 first_three(const glm::vec3& record) {
+  Int4 bits;
+  std::memcpy(&bits, &record, sizeof(bits));
+  return reinterpret_cast<Float4>(bits & Int4{-1, -1, -1, 0});
+}
+
+HWY_INLINE Float4 sizes_of(Float4 v) {
+  return reinterpret_cast<Float4>(reinterpret_cast<Int4>(v) & 0x7fffffff);
+}
+
+// What follows from the signs of a ray's direction.
+struct Octant {
   std::array<uint32_t, 3> near_planes;  // bytes into a node
-  std::array<const char*, 4> bases;     // by the kind of link
+  int32_t order_shift;
+};
 
-  // For triangles, with the axes turned so that the last is the ray's longest.
-  std::array<uint32_t, 3> axes;
-  std::array<float, 2> shear;
+constexpr auto kOctants = [] {
+  std::array<Octant, 8> octants{};
+  for (uint32_t signs = 0; signs < 8; ++signs) {
+    for (uint32_t axis = 0; axis < 3; ++axis)
+      octants[signs].near_planes[axis] = (2 * axis + (signs >> axis & 1)) * sizeof(BvhNode::planes[0]);
+    octants[signs].order_shift = static_cast<int32_t>(3 * signs);
+  }
+  return octants;
+}();
+
+// A ray in render space, or in that of an instance.
+struct alignas(64) Space {
+  Float4 origin, inverse;
+  Octant octant;
+  // The triangle test turns the axes, so that the last is the ray's longest.
+  std::array<uint32_t, 4> axes;
+  Float4 shear;  // by the axis, as it was before that
   int32_t skipped_number;
-  int32_t instance;  // kMissed in render space
-  glm::dvec3 exact_origin, exact_direction;
+  int32_t instance;                  // kMissed in render space
+  std::array<const char*, 4> bases;  // by the kind of link
+  std::array<double, 4> exact_origin, exact_direction;
 
-  HWY_INLINE void aim(const glm::vec3& from, const glm::vec3& towards) {
-    static constexpr std::array<std::array<uint32_t, 3>, 4> kTurns{
+  // False for a ray that is too far out for floats, or not a number.
+  HWY_INLINE bool aim(Float4 from, Float4 direction) {
+    static constexpr std::array<std::array<uint32_t, 4>, 4> kTurns{
         {{1, 2, 0}, {2, 0, 1}, {0, 1, 2}, {0, 1, 2}}};
-    const std::array<float, 3> direction{towards.x, towards.y, towards.z};
-    origin = {from.x, from.y, from.z};
-    int32_t signs = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      const uint32_t sign = std::bit_cast<uint32_t>(direction[axis]) >> 31;
-      inverse[axis] = 1 / std::copysign(std::max(std::abs(direction[axis]), 1e-25f), direction[axis]);
-      near_planes[axis] = (2 * axis + sign) * sizeof(BvhNode::planes[0]);
-      signs |= static_cast<int32_t>(sign << axis);
-    }
-    order_shift = 3 * signs;
-    const glm::vec3 size = glm::abs(towards);
-    const auto& turn = kTurns[(size.y > size.x ? 1 : 0) + (size.z > std::max(size.x, size.y) ? 2 : 0)];
-    axes = turn;
-    shear = {direction[turn[0]] * inverse[turn[2]], direction[turn[1]] * inverse[turn[2]]};
+    constexpr Float4 kLeast{1e-25f, 1e-25f, 1e-25f, 1};
+    const Float4 size = sizes_of(direction);
+    const Float4 both = size + sizes_of(from);
+    if (!(both[0] + both[1] + both[2] < 1e18f)) return false;
+    const Int4 bits = reinterpret_cast<Int4>(direction);
+    origin = from;
+    inverse = 1 / reinterpret_cast<Float4>(reinterpret_cast<Int4>(size > kLeast ? size : kLeast) |
+                                           (bits & INT32_MIN));
+    const Int4 signs = bits >> 31 & Int4{1, 2, 4, 0};
+    octant = kOctants[signs[0] | signs[1] | signs[2]];
+    const int turn = (size[1] > size[0] ? 1 : 0) + (size[2] > std::max(size[0], size[1]) ? 2 : 0);
+    axes = kTurns[turn];
+    shear = direction * inverse[kTurns[turn][2]];
+    return true;
+  }
+
+  HWY_INLINE void keep_exact(const Double4& from, const Double4& direction) {
+    std::memcpy(exact_origin.data(), &from, sizeof(from));
+    std::memcpy(exact_direction.data(), &direction, sizeof(direction));
   }
 };
 
@@ -79,11 +112,6 @@ struct alignas(64) Walker {
 };
 
 HWY_INLINE const char* bytes(const void* address) { return static_cast<const char*>(address); }
-
-HWY_INLINE bool is_moderate(const glm::vec3& a, const glm::vec3& b) {
-  const glm::vec3 sizes = glm::abs(a) + glm::abs(b);
-  return sizes.x + sizes.y + sizes.z < 1e12f;  // false for NaN
-}
 
 template <class Tag>
 HWY_INLINE uint32_t slot_bits(Tag tag, hn::Mask<Tag> mask) {
@@ -179,11 +207,10 @@ class Traversal {
     walker.top = walker.bottom;
     walker.space = &walker.outer;
     push(walker, kEndOfWalk);
-    if (!is_moderate(ray.origin, ray.direction) || !(ray.limit > 0)) return true;
     Space& space = walker.outer;
-    space.aim(ray.origin, ray.direction);
-    space.exact_origin = ray.origin;
-    space.exact_direction = ray.direction;
+    const Float4 origin = first_three(ray.origin), direction = first_three(ray.direction);
+    if (!(ray.limit > 0) || !space.aim(origin, direction)) return true;
+    space.keep_exact(__builtin_convertvector(origin, Double4), __builtin_convertvector(direction, Double4));
     space.skipped_number =
         ray.after_instance * kLooseNumbers | (ray.after_triangle < kLooseNumbers ? ray.after_triangle : -1);
     walker.near_bits = std::bit_cast<int32_t>(ray.after_distance * kBeforeLastHit);
@@ -204,9 +231,9 @@ class Traversal {
         return hn::BitCast(kSlotInts,
                            (at - hn::Set(kSlots, space.origin[axis])) * hn::Set(kSlots, space.inverse[axis]));
       };
-      const auto entry = [&](int axis) HWY_ATTR { return crossing(axis, space.near_planes[axis]); };
+      const auto entry = [&](int axis) HWY_ATTR { return crossing(axis, space.octant.near_planes[axis]); };
       const auto exit = [&](int axis) HWY_ATTR {
-        return crossing(axis, space.near_planes[axis] ^ sizeof(node.planes[0]));
+        return crossing(axis, space.octant.near_planes[axis] ^ sizeof(node.planes[0]));
       };
       near = hn::Max(hn::Max(entry(0), entry(1)), hn::Max(entry(2), hn::Set(kSlotInts, walker.near_bits)));
       far = hn::Min(hn::Min(exit(0), exit(1)), hn::Min(exit(2), hn::Set(kSlotInts, walker.far_bits))) +
@@ -217,7 +244,7 @@ class Traversal {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
     span_of(0, near, far);
     const auto order = hn::IndicesFromVec(
-        kSlotInts, hn::ShiftRightSame(hn::Load(kSlotInts, node.orders.data()), space.order_shift) &
+        kSlotInts, hn::ShiftRightSame(hn::Load(kSlotInts, node.orders.data()), space.octant.order_shift) &
                        hn::Set(kSlotInts, 7));
     near = hn::TableLookupLanes(near, order);
     const auto is_met = hn::Lt(near, hn::TableLookupLanes(far, order));
@@ -234,7 +261,7 @@ class Traversal {
       met |= slot_bits(kSlotInts, hn::Lt(near, far)) << first;
     }
     for (const int32_t digits : node.orders) {
-      const int slot = digits >> space.order_shift & 7;
+      const int slot = digits >> space.octant.order_shift & 7;
       top[0] = children[slot];
       top[stride_] = distances[slot];
       top += met >> slot & 1;
@@ -270,8 +297,8 @@ class Traversal {
       std::array<SlotFloats, 3> x, y, edges;
       for (int corner = 0; corner < 3; ++corner) {
         const SlotFloats along = offset(2, corner);
-        x[corner] = offset(0, corner) - along * hn::Set(kSlots, space.shear[0]);
-        y[corner] = offset(1, corner) - along * hn::Set(kSlots, space.shear[1]);
+        x[corner] = offset(0, corner) - along * hn::Set(kSlots, space.shear[space.axes[0]]);
+        y[corner] = offset(1, corner) - along * hn::Set(kSlots, space.shear[space.axes[1]]);
       }
       for (int corner = 0; corner < 3; ++corner) {
         const int from = (corner + 1) % 3, to = (corner + 2) % 3;
@@ -301,15 +328,16 @@ class Traversal {
     const glm::dvec3 first = corner(0);
     const glm::dvec3 normal = glm::cross(corner(1) - first, corner(2) - first);
     const Space& space = *walker.space;
-    const double approach = glm::dot(normal, space.exact_direction);
+    const double approach = glm::dot(normal, glm::make_vec3(space.exact_direction.data()));
     const auto number = std::bit_cast<int32_t>(words[9 * count]);
     const std::pair place = space.instance == kMissed
                                 ? std::pair(number >> kLooseTriangleBits, number & (kLooseNumbers - 1))
                                 : std::pair(space.instance, number);
     const Instance& instance = scene_.instances[place.first];
     const int is_back = (approach > 0) != instance.is_mirrored ? 1 : 0;
-    const auto distance = static_cast<float>(glm::dot(normal, first - space.exact_origin) / approach) *
-                          instance.distance_factors[is_back];
+    const auto distance =
+        static_cast<float>(glm::dot(normal, first - glm::make_vec3(space.exact_origin.data())) / approach) *
+        instance.distance_factors[is_back];
     const Ray& ray = *walker.ray;
     Hit& hit = *walker.hit;
     if (!(distance >= ray.after_distance && distance <= hit.distance)) return;
@@ -318,6 +346,10 @@ class Traversal {
                             ((ray.flags & kCameraRay) != 0 ? instance.culled_side : 0);
     if ((skipped & side) != 0 || (instance.seen_by & ray.flags) == 0) return;
     if (distance == ray.after_distance && place <= std::pair(ray.after_instance, ray.after_triangle)) return;
+    // Both triangles of an edge accept a ray that is exactly on it, but it passes their surface only once.
+    const bool is_on_edge = areas.x == 0 || areas.y == 0 || areas.z == 0;
+    if (is_on_edge && place.first == ray.after_instance && distance <= ray.after_distance * kSameDistance)
+      return;
     if (distance == hit.distance && place >= std::pair(hit.instance, hit.triangle)) return;
 
     if (shadows_ && (instance.stops & ray.flags) != 0) {
@@ -348,16 +380,18 @@ class Traversal {
     const auto& instance = *reinterpret_cast<const Instance*>(walker.address);
     const Ray& ray = *walker.ray;
     if ((instance.seen_by & ray.flags) == 0) return;
-    const glm::dmat4x3& matrix = instance.local_from_render;
-    const auto turned = [&](const glm::dvec3& v) {
-      return matrix[0] * v.x + matrix[1] * v.y + matrix[2] * v.z;
-    };
+    Double4 origin, direction{};
+    std::memcpy(&origin, &instance.local_from_render[3], sizeof(origin));
+    for (int axis = 0; axis < 3; ++axis) {
+      Double4 column;
+      std::memcpy(&column, &instance.local_from_render[axis], sizeof(column));
+      origin += column * walker.outer.exact_origin[axis];
+      direction += column * walker.outer.exact_direction[axis];
+    }
     Space& space = walker.inner;
-    space.exact_origin = turned(ray.origin) + matrix[3];
-    space.exact_direction = turned(ray.direction);
-    const glm::vec3 origin(space.exact_origin), direction(space.exact_direction);
-    if (!is_moderate(origin, direction)) return;
-    space.aim(origin, direction);
+    if (!space.aim(__builtin_convertvector(origin, Float4), __builtin_convertvector(direction, Float4)))
+      return;
+    space.keep_exact(origin, direction);
     space.instance = static_cast<int32_t>(walker.link.index());
     space.skipped_number = space.instance == ray.after_instance ? ray.after_triangle : -1;
     space.bases[0] = bytes(instance.nodes);
