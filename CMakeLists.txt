@@ -31,6 +31,7 @@ foreach(layer base image geometry model formats scene frame assets occlusion pre
 endforeach()
 
 add_subdirectory(packaging)
+add_subdirectory(yardsticks)
 
 if(DIORAMA_TESTS)
   enable_testing()

@@ -6,9 +6,9 @@ import subprocess
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
-from benchmark import batches, clips, formats, growth, scenes
+from benchmark import batches, clips, formats, growth, scenes, traced
 from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
 
 SOFTWARE_FRAMES = 120
@@ -41,6 +41,9 @@ class Benchmark:
         self.work: Path = options.work
         self.rounds: int = options.rounds
         self.yardstick: Path | None = options.yardstick
+        self.embree_rays: Path = options.diorama.parent / "yardsticks/embree_rays"
+        self.corpus: Path | None = options.corpus
+        self.cycles: Path | None = options.cycles
         self.scenes = scenes.write_scenes(self.work)
         devices = subprocess.run([options.diorama, "devices"], capture_output=True, text=True).stdout
         self.has_avx512 = "avx512" in devices
@@ -209,6 +212,44 @@ class Benchmark:
             row(scene, *(f"{size[name] / 1000:.0f} KB, {cost[name].ms:.0f} ms" for name in paths),
                 times([size["small"] / size["optipng"]]))
 
+    def rays(self) -> None:
+        table("Diffuse rays on one thread", "mesh", "ours", "Embree", "ours / Embree", "our build",
+              "Embree's build")
+        for name in ("knot-100k", "knot-1m") if self.embree_rays.exists() else ():
+            result = traced.against_embree(self.embree_rays, self.work / f"{name}.obj", self.rounds)
+            ours, theirs = result["rays_a_second"], result["embree_rays_a_second"]
+            row(name, f"{ours / 1e6:.2f} M/s", f"{theirs / 1e6:.2f} M/s", f"{ours / theirs:.0%}",
+                f"{result['build_ms']:.0f} ms", f"{result['embree_build_ms']:.0f} ms")
+        table("Peak memory of a 256x256 picture, whole process", "mesh", "software", "trace", "a triangle")
+        command: Command = [*self.render, self.scenes["knot-1m"], "--size", "256x256", "-o", "/dev/null"]
+        raster, trace = run(command), run([*command, "--backend", "trace"])
+        row("knot-1m", show(raster), show(trace), f"{trace.megabytes * 1e6 / scenes.KNOTS['knot-1m']:.0f} B")
+
+    def truth(self) -> None:
+        if not self.corpus:
+            return
+        render: Command = [*self.render, "--backend", "trace"]
+        table("Traced, against ground truth", "scene", "PSNR")
+        for folder in ("traced", "fidelity"):
+            scores = {scene.stem: traced.psnr(render, scene, self.work)
+                      for scene in sorted(self.corpus.glob(f"{folder}/*.json"))}
+            for name, score in (scores | {f"median of {folder}": median(scores.values())}).items():
+                row(name, f"{score:.1f} dB")
+        converged = traced.psnr(render, self.corpus / "traced/room.json", self.work,
+                                "--paths", "1024", "--set", "output.denoise=false")
+        row("room, 1024 paths and no denoiser", f"{converged:.1f} dB")
+
+    def noise(self) -> None:
+        if not (self.corpus and self.cycles):
+            return
+        render: Command = [*self.render, "--backend", "trace"]
+        table("Time and noise, neither denoised", "scene", "ours", "Cycles", "Cycles / ours, to equal noise")
+        for scene in sorted(self.corpus.glob("traced/*.json")):
+            ours = traced.noise_cost(partial(traced.our_seconds, render, scene), self.work)
+            theirs = traced.noise_cost(partial(traced.cycles_seconds, self.cycles, scene), self.work)
+            row(scene.stem, *(f"{seconds:.1f} s, {noise:.0f}" for seconds, noise in (ours, theirs)),
+                times([theirs[0] * theirs[1] / (ours[0] * ours[1])]))
+
     def run_into_empty_folder(self, command: Command) -> Cost:
         for file in (self.work / "out").glob("*"):
             file.unlink()
@@ -219,11 +260,14 @@ def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
              "formats": Benchmark.formats,
              "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits,
-             "clips": Benchmark.clips, "folders": Benchmark.folders, "png": Benchmark.png_sizes}
+             "clips": Benchmark.clips, "folders": Benchmark.folders, "png": Benchmark.png_sizes,
+             "rays": Benchmark.rays, "truth": Benchmark.truth, "noise": Benchmark.noise}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")
     parser.add_argument("--yardstick", type=Path, help="a plain OpenGL program: see docs/performance.md")
+    parser.add_argument("--corpus", type=Path, help="a folder with ground truth: see docs/performance.md")
+    parser.add_argument("--cycles", type=Path, help="a script for Blender: see docs/performance.md")
     parser.add_argument("--diorama", type=Path, required=True, help="the program to measure")
     parser.add_argument("--work", type=Path, required=True, help="a folder for models and pictures")
     options = parser.parse_args()

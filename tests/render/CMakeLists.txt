@@ -11,11 +11,12 @@ add_test(NAME render.gl-tiled COMMAND render_tests gl-tiled --gtest_brief=1
   --gtest_filter=Cameras.*:Meshes.*:Strokes.*:Samples.*:Colors.ARamp*:*.EveryKindOfSky*:*.ACutOut*:*.AnyImageSize*:Glass.*)
 add_test(NAME render.traced-light COMMAND render_tests trace --gtest_brief=1 --gtest_filter=Traced*)
 # Trace takes the raster tests too, less those that count on light that nothing hides, on samples at a pixel's
-# centre, on Gouraud shading or on the raster backends' stand-ins for a volume and for the sky's light.
+# centre, on Gouraud shading, on draw calls, or on the raster backends' stand-ins for a volume and for the sky's light.
 set(traced_suites Coincident.* Subject.* Meshes.* Textures.* NormalMaps.* Colors.* Blending.* Extremes.* Gltf.*
   Layers.* Lighting.* Cameras.NearAndFar* Cameras.SurfacesHold* Environments.EveryKindOfSky* Glass.AThinPane*
   Glass.ShowsGlass* Glass.TheBackground* Glass.Opacity* Glass.KeepsIts*)
-set(raster_only *.SurfacesThatCross* *.AVolumeKeepsItsTint* *Furnace* *.Gouraud* *.EachKindOfLight* *.All256Lights*)
+set(raster_only *.SurfacesThatCross* *.AVolumeKeepsItsTint* *Furnace* *.Gouraud* *.EachKindOfLight*
+  *.All256Lights* *.AtTheirDefaults*)
 list(JOIN traced_suites ":" traced_suites)
 list(JOIN raster_only ":" raster_only)
 add_test(NAME render.trace COMMAND render_tests trace --gtest_brief=1 --gtest_filter=${traced_suites}-${raster_only})
