@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from collections.abc import Iterable
 from functools import partial
+from math import log10
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -250,6 +251,34 @@ class Benchmark:
             row(scene.stem, *(f"{seconds:.1f} s, {noise:.0f}" for seconds, noise in (ours, theirs)),
                 times([theirs[0] * theirs[1] / (ours[0] * ours[1])]))
 
+    def looks(self) -> None:
+        table("A knot of 100,000 triangles at 1024x1024", "look", "file to PNG", "against none",
+              "steady frame", "against none", "PSNR of gl against software")
+        plain: Command = [*self.render, self.work / "knot-100k.obj", "--size", "1024x1024"]
+        jobs: dict[str, Command] = {"still": ["-o", self.work / "look.png"]}
+        jobs["whole"] = ["--turntable", str(SOFTWARE_FRAMES), "--format", "raw", "-o", "-"]
+        jobs["first"] = [*jobs["whole"], "--frames", "0"]
+        names = ("none", "product", "technical", "clay", "scan")
+        cost = in_turn({f"{name} {job}": partial(run, [*plain, "--look", name, *flags])
+                        for name in names for job, flags in jobs.items()}, self.rounds)
+        steady = {name: (cost[f"{name} whole"].ms - cost[f"{name} first"].ms) / (SOFTWARE_FRAMES - 1)
+                  for name in names}
+        for name in names:
+            pair = {backend: self.work / f"{backend}.png" for backend in ("software", "gl")}
+            for backend, image in pair.items():
+                run([*plain, "--look", name, "--backend", backend, "-o", image])
+            agreement = 10 * log10(255 ** 2 / traced.squared_error(pair["software"], pair["gl"]))
+            row(name, show(cost[f"{name} still"]), times([cost[f"{name} still"].ms / cost["none still"].ms]),
+                f"{steady[name]:.1f} ms", times([steady[name] / steady["none"]]), f"{agreement:.1f} dB")
+        if not self.corpus:
+            return
+        table("The software backend against the fidelity references", "keys", "median PSNR")
+        sharpest = ["--set", "occlusion={}", "--set", "output.anisotropy=8"]
+        for title, keys in (("none", []), ("occlusion and 8 taps", sharpest)):
+            scores = [traced.psnr(self.render, scene, self.work, *keys)
+                      for scene in self.corpus.glob("fidelity/*.json")]
+            row(title, f"{median(scores):.1f} dB")
+
     def run_into_empty_folder(self, command: Command) -> Cost:
         for file in (self.work / "out").glob("*"):
             file.unlink()
@@ -260,6 +289,7 @@ def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
              "formats": Benchmark.formats,
              "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits,
+             "looks": Benchmark.looks,
              "clips": Benchmark.clips, "folders": Benchmark.folders, "png": Benchmark.png_sizes,
              "rays": Benchmark.rays, "truth": Benchmark.truth, "noise": Benchmark.noise}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)

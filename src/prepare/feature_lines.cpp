@@ -96,6 +96,7 @@ class EdgeChooser {
   void add_line(const MeshEdge& edge, bool is_outline, Buffer<glm::vec3>& ends) const {
     const std::array points{at(edge.ends[0]), at(edge.ends[1])};
     const glm::dvec3 along = points[1] - points[0];
+    if (along == glm::dvec3(0)) return;  // a mesh that is scaled to nothing leaves no dot
     const glm::dvec3 sight =
         perspective_ ? glm::dvec3(unit_or_zero(points[0] + points[1])) : glm::dvec3(0, 0, 1);
     const glm::dvec3 across(unit_or_zero(glm::cross(along, sight)));

@@ -19,11 +19,12 @@ class Looks(Case):
     def test_init_prints_plain_keys_that_draw_the_same_picture(self):
         for look in LOOKS:
             with self.subTest(look):
-                text = self.run_program(f"init {ROCKET} --look {look} --set output.width=96 --set output.height=72"
-                                        " --set occlusion.detail=0.25").out
+                keys = "--set output.width=96 --set output.height=72 --set occlusion.detail=0.25"
+                text = self.run_program(f"init {ROCKET} --look {look} {keys}").out
                 self.assertNotIn("look", json.loads(text))
                 self.write("scene.json", text)
-                numpy.testing.assert_array_equal(self.draw("scene.json"), self.draw(f"{ROCKET} --look {look} {SMALL}"))
+                numpy.testing.assert_array_equal(self.draw("scene.json"),
+                                                 self.draw(f"{ROCKET} --look {look} {SMALL}"))
 
     def test_product_has_a_white_border_and_a_shadow_under_the_model(self):
         image = self.draw(f"{ROCKET} --look product {SMALL}")
@@ -70,7 +71,8 @@ class Looks(Case):
     def test_threads_and_instruction_sets_change_no_pixel(self):
         line = f"{ROCKET} --look product {SMALL} --set feature_lines=true --set output.background=" + \
             '{"top":1,"bottom":0.3}'
-        numpy.testing.assert_array_equal(self.draw(f"{line} --threads 3"), self.draw(f"{line} --threads 1 --isa scalar"))
+        numpy.testing.assert_array_equal(self.draw(f"{line} --threads 3"),
+                                         self.draw(f"{line} --threads 1 --isa scalar"))
 
     def test_a_picture_of_nothing_but_a_gradient_is_reported(self):
         self.write("scene.json", {"output": {"background": {"top": 1, "bottom": 0}},
