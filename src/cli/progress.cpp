@@ -32,6 +32,7 @@ void Progress::show(double share) {
   constexpr double kBarIntervalMs = 100;
   constexpr double kLogIntervalMs = 2000;
   constexpr int kBarWidth = 24;
+  constexpr double kLeastWork = 0.01;  // images; less says nothing of the time left
 
   const std::lock_guard lock(mutex_);
   const bool is_lone_image = knows_total_ && total_ < 2;
@@ -39,7 +40,7 @@ void Progress::show(double share) {
   // An image begins while the one before is still being written, which must not set the bar back.
   const double work = std::max(static_cast<double>(drawn_) + share, shown_work_);
   const double done = std::min(work + static_cast<double>(skipped_), total);
-  if (work == 0 || (is_lone_image && done == total)) return;
+  if (work < kLeastWork || (is_lone_image && done == total)) return;
   const double now = watch_.milliseconds();
   const int tenth = knows_total_ ? static_cast<int>(10 * done / total) : 0;
   const bool is_worth_a_line = knows_total_ ? done < total && tenth > shown_tenth_ : now >= 2 * shown_at_ms_;
