@@ -274,7 +274,8 @@ class Benchmark:
             return
         table("The software backend against the fidelity references", "keys", "median PSNR")
         sharpest = ["--set", "occlusion={}", "--set", "output.anisotropy=8"]
-        for title, keys in (("none", []), ("occlusion and 8 taps", sharpest)):
+        choices: dict[str, list[str]] = {"none": [], "occlusion and 8 taps": sharpest}
+        for title, keys in choices.items():
             scores = [traced.psnr(self.render, scene, self.work, *keys)
                       for scene in self.corpus.glob("fidelity/*.json")]
             row(title, f"{median(scores):.1f} dB")

@@ -131,7 +131,7 @@ PointSpacing measure_spacing(const Mesh& mesh) {
   for_each_index(count, [&](size_t vertex) {
     const float medians = distances[vertex].y / median;
     const float kept = medians < kStrayInMedians ? std::min(medians, kWidestInMedians) : 1;
-    spacing.steps[vertex] = static_cast<uint8_t>(kept * kStepsInMedian + 0.5f);
+    spacing.steps[vertex] = static_cast<uint8_t>(std::floor(kept * kStepsInMedian + 0.5f));
   });
   // The two distances are equal on a grid, where 0.71 of them would just do. At random the first is about
   // 0.45 of the second, and gaps are far wider.

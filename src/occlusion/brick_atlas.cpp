@@ -74,9 +74,10 @@ std::array<uint32_t, 2> fitted_texels(const Moments& sums) {
   const glm::mat3 adjugate(glm::cross(y, z), glm::cross(z, x), glm::cross(x, y));
   const glm::ivec3 slope = to_signed_bytes(adjugate * wanted * (1 / glm::dot(x, adjugate[0])));
   const float level = open - glm::dot(glm::vec3(slope - 128), normal) * (1.0f / 127);
-  const float stored = std::clamp((level - shader::kLeastLevel) * (255 / shader::kLevelRange), 0.0f, 255.0f);
+  const float stored =
+      std::clamp((level - shader::kLeastLevel) * (255 / shader::kLevelRange) + 0.5f, 0.0f, 255.0f);
   const glm::vec3 lost = glm::vec3(sums.lost) * (1 / (sums.squares.w + 1e-3f * sums.products.w));
-  return {texel_of(slope, static_cast<int>(stored + 0.5f)), texel_of(to_signed_bytes(lost), 255)};
+  return {texel_of(slope, static_cast<int>(stored)), texel_of(to_signed_bytes(lost), 255)};
 }
 
 using BrickNodes = std::array<FlatMoments, size_t{1} * kNodeSide * kNodeSide * kNodeSide>;

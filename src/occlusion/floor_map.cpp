@@ -58,7 +58,8 @@ int FloorLayout::texel_at(float place, int axis) const {
   const float size = std::abs(cores);
   const float rim = 1 - kFloorCore;
   const float across = size <= 1 ? size * kFloorCore : 1 - rim * rim / (rim + (size - 1) * kFloorCore);
-  return static_cast<int>((std::copysign(across, cores) + 1) * kHalfSide + 0.5f);
+  const float from_edge = (std::copysign(across, cores) + 1) * kHalfSide + 0.5f;
+  return static_cast<int>(from_edge);
 }
 
 Raster<FloorShadow> blur_bands(const FloorBands& bands, const FloorLayout& layout) {

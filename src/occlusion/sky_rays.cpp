@@ -46,7 +46,7 @@ struct Splats {
       least_rises[index] = kLeastRise + surfel.curvature;
       const glm::uvec3 cell(glm::ivec3(surfel.position) + first_cell);
       phases[index] = (cell.x * 0xD1B54A33U + cell.y * 0xABC98389U + cell.z * 0x8CB92BA7U) >> 24;
-      chances[index] = static_cast<uint16_t>(surfel.blocking * 256 + 0.5f);
+      chances[index] = static_cast<uint16_t>(surfel.blocking * 256.5f);
       places[index + 1] = {surfel.position, 0};
     });
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/parallel.h"
 #include "frame/draw_calls.h"
 
 namespace diorama {
@@ -11,6 +12,7 @@ namespace {
 using shader::kBrickSide;
 
 constexpr float kSampleSpacing = 0.8f;  // in cells; no point of a triangle is farther from a sample
+constexpr float kLeastColumnArea = 0.03f;
 // What glass reflects over all angles, and what solid glass also bends away.
 constexpr float kPaneOpacity = 0.2f;
 constexpr float kLensOpacity = 0.5f;
@@ -52,39 +54,176 @@ float opacity_at(const Draw& draw, const std::array<uint32_t, 3>& corners, const
   return std::clamp(alpha, 0.0f, 1.0f);
 }
 
-// Sums samples of triangles by cell, and in a cell by the signed axis nearest to their normal. That keeps
-// apart the two faces of a thin wall, and the two walls of a crease.
-class SurfelSampler {
+void add_to_sum(const Surfel& more, Surfel& sum) {
+  sum.position += more.position;
+  sum.area += more.area;
+  sum.face += more.face;
+  sum.blocking += more.blocking;
+  sum.normal += more.normal;
+}
+
+// Samples that share a cell, and the signed axis nearest to their normals. That keeps apart the two faces of
+// a thin wall, and the two walls of a crease.
+struct CellSum {
+  Surfel surfel;  // each field times the area
+  glm::ivec3 cell;
+  int facing;
+  glm::vec3 low, high;  // round the samples
+};
+
+// Some of a draw's triangles.
+struct Piece {
+  const Draw* draw;
+  size_t first, end;
+};
+
+// Samples a piece. Its triangles lie close together, so a small cache merges most samples of a cell.
+class PieceSampler {
  public:
-  explicit SurfelSampler(const CellGrid& grid) : size_(grid.size()) {
+  PieceSampler(const Draw& draw, Buffer<CellSum>& sums) : draw_(draw), sums_(sums) {}
+
+  // Replaces the sums.
+  void sample(const Piece& piece, const CellGrid& grid) {
+    const glm::mat4x3 to_cells(grid.cells_from_world() * draw_.transform);
+    const glm::dmat3 to_normal = normal_matrix(draw_.transform);
+    to_normal_ = to_normal / std::max({glm::length(to_normal[0]), glm::length(to_normal[1]),
+                                       glm::length(to_normal[2]), 1e-300});
+    const float as_glass = draw_.material->features.volume ? kLensOpacity : kPaneOpacity;
+    opacity_ = casts_shadow(draw_) ? 1 : draw_.casts_shadows ? as_glass : 0;
+    const Mesh& mesh = *draw_.mesh;
+    const glm::vec3 limit = grid.size() - (kSampleSpacing + 0.01f);
+    sums_.clear();
+    for (size_t number = piece.first; number < piece.end; ++number) {
+      Triangle triangle;
+      bool is_inside = true;
+      for (int k = 0; k < 3; ++k) {
+        triangle.corners[k] = mesh.indices[3 * number + k];
+        const glm::vec3 point = to_cells * glm::vec4(mesh.vertices[triangle.corners[k]].position, 1);
+        triangle.points[k] = point;
+        for (int axis = 0; axis < 3; ++axis)
+          is_inside &= point[axis] > kSampleSpacing && point[axis] < limit[axis];
+      }
+      if (is_inside) add_triangle(triangle, number);
+    }
+  }
+
+ private:
+  struct Triangle {
+    std::array<uint32_t, 3> corners;
+    std::array<glm::vec3, 3> points;
+  };
+
+  static int facing_of(const glm::vec3& normal) {
+    const glm::vec3 size = glm::abs(normal);
+    const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
+    return 2 * axis + (normal[axis] < 0 ? 1 : 0);
+  }
+
+  // Samples stand in columns on the longest edge, so that a sliver takes one row.
+  void add_triangle(Triangle triangle, size_t number) {
+    auto& [corners, points] = triangle;
+    const auto squared = [&](int k) {
+      const glm::vec3 edge = triangle.points[(k + 1) % 3] - triangle.points[k];
+      return glm::dot(edge, edge);
+    };
+    const int longest = squared(0) >= std::max(squared(1), squared(2)) ? 0 : squared(1) >= squared(2) ? 1 : 2;
+    std::rotate(corners.begin(), corners.begin() + longest, corners.end());
+    std::rotate(points.begin(), points.begin() + longest, points.end());
+    const glm::vec3 cross = glm::cross(points[1] - points[0], points[2] - points[0]);
+    const float area = glm::length(cross) / 2;
+    if (!(area > 1e-12f)) return;
+    const glm::vec3 face = cross / (2 * area);
+    const int facing = facing_of(face);
+    glm::mat3 normals;
+    for (int k = 0; k < 3; ++k) normals[k] = shading_normal(draw_.mesh->vertices[corners[k]].normal, face);
+
+    const glm::mat3 places(points[0], points[1], points[2]);
+    const bool is_solid = draw_.material->blend_mode == BlendMode::opaque;
+    const auto sample = [&](const glm::vec3& weights, float share) {
+      const float opacity = opacity_ * (is_solid ? 1 : opacity_at(draw_, triangle.corners, weights));
+      add_sample({places * weights, share, face, opacity, normals * weights, 0}, facing);
+    };
+    const float base = std::sqrt(squared(0));
+    const int columns = static_cast<int>(base / kSampleSpacing) + 1;
+    if (columns == 1) return sample(glm::vec3(1.0f / 3), area);
+    const float foot = glm::dot(points[2] - points[0], points[1] - points[0]) / squared(0);  // of the apex
+    // The finest slivers take turns at their columns, so that samples go by area and not by length.
+    const auto step =
+        static_cast<int>(std::clamp(kLeastColumnArea / area, 0.0f, 1.0f) * static_cast<float>(columns - 1)) +
+        1;
+    const float weight = 2 * area * static_cast<float>(step) / static_cast<float>(columns);
+    for (auto column = static_cast<int>(number * 7919 % step); column < columns; column += step) {
+      const float along = (static_cast<float>(column) + 0.5f) / static_cast<float>(columns);
+      const float top = along <= foot ? along / foot : (1 - along) / (1 - foot);
+      const int rows = static_cast<int>(top * 2 * area / base / kSampleSpacing) + 1;
+      for (int row = 0; row < rows; ++row) {
+        const float up = top * (static_cast<float>(row) + 0.5f) / static_cast<float>(rows);
+        sample({1 - along - up * (1 - foot), along - up * foot, up}, weight * top / static_cast<float>(rows));
+      }
+    }
+  }
+
+  // As side_of in shaders/common/occlusion.glsl chooses it.
+  glm::vec3 shading_normal(const glm::vec3& own, const glm::vec3& face) const {
+    const glm::vec3 normal = to_normal_ * own;
+    const float length = glm::length(normal);
+    const float along = glm::dot(normal, face);
+    return std::abs(along) > shader::kLeastSmoothCosine * length ? normal / std::copysign(length, along)
+                                                                 : face;
+  }
+
+  void add_sample(const Surfel& sample, int facing) {
+    const glm::ivec3 cell(sample.position);
+    uint32_t& known = cache_[(cell.x + 37 * cell.y + 331 * cell.z + 139 * facing) % std::ssize(cache_)];
+    if (known >= sums_.size() || sums_[known].cell != cell || sums_[known].facing != facing) {
+      known = static_cast<uint32_t>(sums_.size());
+      sums_.push_back({{}, cell, facing, sample.position, sample.position});
+    }
+    CellSum& sum = sums_[known];
+    const float area = sample.area;
+    add_to_sum(
+        {sample.position * area, area, sample.face * area, sample.blocking * area, sample.normal * area, 0},
+        sum.surfel);
+    sum.low = glm::min(sum.low, sample.position);
+    sum.high = glm::max(sum.high, sample.position);
+  }
+
+  const Draw& draw_;
+  Buffer<CellSum>& sums_;
+  glm::mat3 to_normal_{1};
+  float opacity_ = 1;
+  std::array<uint32_t, 1024> cache_{};
+};
+
+// Gathers the sums of all pieces into bricks.
+class SurfelGrid {
+ public:
+  explicit SurfelGrid(const CellGrid& grid) {
     result_.grid = grid;
     result_.brick_numbers.resize(grid.brick_count());
-    sums_.reserve(1 << 18);  // untouched pages cost nothing, unlike copies
+    sums_.reserve(1 << 17);  // untouched pages cost nothing, unlike copies
     sums_.emplace_back();    // 0 ends a list
   }
 
   bool is_full() const { return sums_.size() > kMostSurfels || result_.bricks.size() >= kMostBricks; }
 
-  void add(const Draw& draw) {
-    const glm::mat4x3 to_cells(result_.grid.cells_from_world() * draw.transform);
-    const glm::dmat3 to_normal = normal_matrix(draw.transform);
-    to_normal_ = to_normal / std::max({glm::length(to_normal[0]), glm::length(to_normal[1]),
-                                       glm::length(to_normal[2]), 1e-300});
-    const float as_glass = draw.material->features.volume ? kLensOpacity : kPaneOpacity;
-    opacity_ = casts_shadow(draw) ? 1 : draw.casts_shadows ? as_glass : 0;
-    const Mesh& mesh = *draw.mesh;
-    for (size_t first = 0; first < mesh.indices.size() && !is_full(); first += 3) {
-      Triangle triangle;
-      bool is_inside = true;
-      for (int k = 0; k < 3; ++k) {
-        triangle.corners[k] = mesh.indices[first + k];
-        const glm::vec3 point = to_cells * glm::vec4(mesh.vertices[triangle.corners[k]].position, 1);
-        triangle.points[k] = point;
-        for (int axis = 0; axis < 3; ++axis)
-          is_inside &= point[axis] > kSampleSpacing && point[axis] < size_[axis] - kSampleSpacing - 0.01f;
+  void add(const CellSum& more) {
+    constexpr unsigned kSide = kBrickSide;
+    const glm::uvec3 low = glm::uvec3(glm::ivec3(more.low - kSampleSpacing)) / kSide;
+    const glm::uvec3 high = glm::uvec3(glm::ivec3(more.high + kSampleSpacing)) / kSide;
+    for (unsigned z = low.z; z <= high.z; ++z) {
+      for (unsigned y = low.y; y <= high.y; ++y) {
+        for (unsigned x = low.x; x <= high.x; ++x) brick_at(glm::ivec3(x, y, z));
       }
-      if (is_inside) add_triangle(draw, triangle);
     }
+    const glm::uvec3 cell = more.cell;
+    const glm::uvec3 within = cell % kSide;
+    uint32_t& head = heads_[brick_at(cell / kSide)][(within.z * kSide + within.y) * kSide + within.x];
+    uint32_t at = head;
+    while (at != 0 && sums_[at].facing != more.facing) at = sums_[at].next;
+    if (at != 0) return add_to_sum(more.surfel, sums_[at].surfel);
+    sums_.push_back({more.surfel, more.facing, head});
+    head = static_cast<uint32_t>(sums_.size() - 1);
   }
 
   Surfels finish() {
@@ -100,13 +239,8 @@ class SurfelSampler {
   }
 
  private:
-  struct Triangle {
-    std::array<uint32_t, 3> corners;
-    std::array<glm::vec3, 3> points;
-  };
-
   struct Sum {
-    Surfel surfel{};  // each field times the area
+    Surfel surfel{};
     int facing = 0;
     uint32_t next = 0;
   };
@@ -125,61 +259,6 @@ class SurfelSampler {
             std::sqrt(std::max(1 - glm::dot(face, face), 0.0f))};
   }
 
-  static int facing_of(const glm::vec3& normal) {
-    const glm::vec3 size = glm::abs(normal);
-    const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-    return 2 * axis + (normal[axis] < 0 ? 1 : 0);
-  }
-
-  // Samples stand in columns on the longest edge, so that a sliver takes one row.
-  void add_triangle(const Draw& draw, Triangle triangle) {
-    auto& [corners, points] = triangle;
-    const auto squared = [&](int k) {
-      const glm::vec3 edge = triangle.points[(k + 1) % 3] - triangle.points[k];
-      return glm::dot(edge, edge);
-    };
-    const int longest = squared(0) >= std::max(squared(1), squared(2)) ? 0 : squared(1) >= squared(2) ? 1 : 2;
-    std::ranges::rotate(corners, corners.begin() + longest);
-    std::ranges::rotate(points, points.begin() + longest);
-    const glm::vec3 cross = glm::cross(points[1] - points[0], points[2] - points[0]);
-    const float area = glm::length(cross) / 2;
-    if (!(area > 1e-12f)) return;
-    const glm::vec3 face = cross / (2 * area);
-    const int facing = facing_of(face);
-    glm::mat3 normals;
-    for (int k = 0; k < 3; ++k) normals[k] = shading_normal(draw.mesh->vertices[corners[k]].normal, face);
-
-    const glm::mat3 places(points[0], points[1], points[2]);
-    const bool is_solid = draw.material->blend_mode == BlendMode::opaque;
-    const auto sample = [&](const glm::vec3& weights, float share) {
-      const float opacity = opacity_ * (is_solid ? 1 : opacity_at(draw, triangle.corners, weights));
-      add_sample({places * weights, share, face, opacity, normals * weights, 0}, facing);
-    };
-    const float base = std::sqrt(squared(0));
-    const int columns = static_cast<int>(base / kSampleSpacing) + 1;
-    if (columns == 1) return sample(glm::vec3(1.0f / 3), area);
-    const float foot = glm::dot(points[2] - points[0], points[1] - points[0]) / squared(0);  // of the apex
-    for (int column = 0; column < columns; ++column) {
-      const float along = (static_cast<float>(column) + 0.5f) / static_cast<float>(columns);
-      const float top = along <= foot ? along / foot : (1 - along) / (1 - foot);
-      const int rows = static_cast<int>(top * 2 * area / base / kSampleSpacing) + 1;
-      for (int row = 0; row < rows; ++row) {
-        const float up = top * (static_cast<float>(row) + 0.5f) / static_cast<float>(rows);
-        sample({1 - along - up * (1 - foot), along - up * foot, up},
-               2 * area * top / static_cast<float>(columns * rows));
-      }
-    }
-  }
-
-  // As side_of in shaders/common/occlusion.glsl chooses it.
-  glm::vec3 shading_normal(const glm::vec3& own, const glm::vec3& face) const {
-    const glm::vec3 normal = to_normal_ * own;
-    const float length = glm::length(normal);
-    const float along = glm::dot(normal, face);
-    return std::abs(along) > shader::kLeastSmoothCosine * length ? normal / std::copysign(length, along)
-                                                                 : face;
-  }
-
   uint32_t brick_at(const glm::ivec3& place) {
     uint32_t& number = result_.brick_numbers[result_.grid.index_of(place)];
     if (number == 0) {
@@ -190,44 +269,10 @@ class SurfelSampler {
     return number - 1;
   }
 
-  void add_sample(const Surfel& sample, int facing) {
-    constexpr unsigned kSide = kBrickSide;
-    const glm::uvec3 low = glm::uvec3(glm::ivec3(sample.position - kSampleSpacing)) / kSide;
-    const glm::uvec3 high = glm::uvec3(glm::ivec3(sample.position + kSampleSpacing)) / kSide;
-    if (low != low_ || high != high_) {
-      for (unsigned z = low.z; z <= high.z; ++z) {
-        for (unsigned y = low.y; y <= high.y; ++y) {
-          for (unsigned x = low.x; x <= high.x; ++x) brick_at(glm::ivec3(x, y, z));
-        }
-      }
-      low_ = low;
-      high_ = high;
-    }
-    const glm::uvec3 cell = glm::ivec3(sample.position);
-    const glm::uvec3 within = cell % kSide;
-    uint32_t& head = heads_[brick_at(cell / kSide)][(within.z * kSide + within.y) * kSide + within.x];
-    uint32_t at = head;
-    while (at != 0 && sums_[at].facing != facing) at = sums_[at].next;
-    if (at == 0) {
-      sums_.push_back({.facing = facing, .next = head});
-      at = head = static_cast<uint32_t>(sums_.size() - 1);
-    }
-    Surfel& sum = sums_[at].surfel;
-    sum.position += sample.position * sample.area;
-    sum.area += sample.area;
-    sum.face += sample.face * sample.area;
-    sum.blocking += sample.blocking * sample.area;
-    sum.normal += sample.normal * sample.area;
-  }
-
-  glm::vec3 size_;
   Surfels result_;
   std::vector<std::array<uint32_t, size_t{1} * kBrickSide * kBrickSide * kBrickSide>>
       heads_;  // a list a cell
   Buffer<Sum> sums_;
-  glm::uvec3 low_{~0U}, high_{~0U};  // the bricks round the latest sample
-  glm::mat3 to_normal_{1};           // of the draw that is being added
-  float opacity_ = 1;
 };
 
 }  // namespace
@@ -270,12 +315,28 @@ double surface_area(std::span<const Draw> draws, const Bounds& bounds) {
 }
 
 std::optional<Surfels> sample_surfels(std::span<const Draw> draws, const CellGrid& grid) {
-  SurfelSampler sampler(grid);
+  constexpr size_t kTrianglesInPiece = 2048;
+  constexpr size_t kPiecesAtOnce = 32;
+  std::vector<Piece> pieces;
   for (const Draw& draw : draws) {
-    if (is_sampled(draw)) sampler.add(draw);
-    if (sampler.is_full()) return std::nullopt;
+    const size_t count = is_sampled(draw) ? draw.mesh->primitive_count() : 0;
+    for (size_t first = 0; first < count; first += kTrianglesInPiece)
+      pieces.push_back({&draw, first, std::min(first + kTrianglesInPiece, count)});
   }
-  return sampler.finish();
+  SurfelGrid surfels(grid);
+  std::array<Buffer<CellSum>, kPiecesAtOnce> sums;
+  for (size_t first = 0; first < pieces.size(); first += kPiecesAtOnce) {
+    const size_t count = std::min(kPiecesAtOnce, pieces.size() - first);
+    for_blocks(count, 1, [&](const Block& block) {
+      const Piece& piece = pieces[first + block.index];
+      PieceSampler(*piece.draw, sums[block.index]).sample(piece, grid);
+    });
+    for (const Buffer<CellSum>& of_piece : std::span(sums).first(count)) {
+      for (const CellSum& sum : of_piece) surfels.add(sum);
+      if (surfels.is_full()) return std::nullopt;
+    }
+  }
+  return surfels.finish();
 }
 
 }  // namespace diorama
