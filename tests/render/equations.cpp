@@ -106,4 +106,9 @@ Vec3 shade_pbr(const Pbr& material, const Ray& ray, const Hit& hit, const Lamp& 
 
 double fresnel(double head_on, double cosine) { return head_on + (1 - head_on) * std::pow(1 - cosine, 5); }
 
+double ball_form_factor(const Vec3& point, const Vec3& centre, double radius) {
+  const double distance = glm::distance(point, centre);
+  return radius * radius * (centre.y - point.y) / (distance * distance * distance);
+}
+
 }  // namespace diorama::test

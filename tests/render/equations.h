@@ -59,4 +59,7 @@ Vec3 shade_pbr(const Pbr& material, const Ray& ray, const Hit& hit, const Lamp& 
 // Schlick's approximation.
 double fresnel(double head_on, double cosine);
 
+// The share of a level point's cosine-weighted sky that a ball above it hides.
+double ball_form_factor(const Vec3& point, const Vec3& centre, double radius);
+
 }  // namespace diorama::test

@@ -134,6 +134,15 @@ testing::AssertionResult shows(const Image& image, const View& view, const Paint
                                                     worst_pixel, save_failure(image, expected));
 }
 
+int largest_difference(const Image& a, const Image& b) {
+  int largest = 0;
+  for (size_t index = 0; index < a.pixels.size(); ++index) {
+    const Rgba8 p = a.pixels[index], q = b.pixels[index];
+    largest = std::max({largest, std::abs(p.r - q.r), std::abs(p.g - q.g), std::abs(p.b - q.b)});
+  }
+  return largest;
+}
+
 double covered_area(const Image& image) {
   double area = 0;
   for (const Rgba8& pixel : image.pixels) area += pixel.a / 255.0;

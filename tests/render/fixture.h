@@ -75,6 +75,9 @@ constexpr Match kFaceted{.reach = 0.1};
 testing::AssertionResult shows(const Image& image, const View& view, const Painter& painter,
                                const Match& match = {});
 
+// In levels of any colour.
+int largest_difference(const Image& a, const Image& b);
+
 // The sum of all pixels' alpha, in pixels.
 double covered_area(const Image& image);
 

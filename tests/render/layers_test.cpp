@@ -79,15 +79,6 @@ Painter lit_floor(const Layered& layered, std::optional<Vec3> coat_normal = {}) 
   };
 }
 
-int largest_difference(const Image& a, const Image& b) {
-  int largest = 0;
-  for (size_t index = 0; index < a.pixels.size(); ++index) {
-    const Rgba8 p = a.pixels[index], q = b.pixels[index];
-    largest = std::max({largest, std::abs(p.r - q.r), std::abs(p.g - q.g), std::abs(p.b - q.b)});
-  }
-  return largest;
-}
-
 class Layers : public RenderTest {
  protected:
   Image draw_lit(const std::string& keys, const std::string& more = "") {

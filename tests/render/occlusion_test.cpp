@@ -14,20 +14,7 @@ const std::string kOpenShare =
 // One of 64 directions carries up to 8 levels, and a splat widens what blocks it by most of a cell.
 constexpr Match kBaked{.levels = 20, .reach = 0.5, .raw = true};
 
-// A ball over a level point takes this share of its sky (Lambert).
-double ball_form_factor(const Vec3& point, const Vec3& centre, double radius) {
-  const double distance = glm::distance(point, centre);
-  return radius * radius * (centre.y - point.y) / (distance * distance * distance);
-}
-
 int least_level(const Image& image) { return std::ranges::min(image.pixels, {}, &Rgba8::g).g; }
-
-int largest_difference(const Image& a, const Image& b) {
-  int largest = 0;
-  for (size_t index = 0; index < a.pixels.size(); ++index)
-    largest = std::max(largest, std::abs(a.pixels[index].g - b.pixels[index].g));
-  return largest;
-}
 
 class Occlusion : public RenderTest {
  protected:

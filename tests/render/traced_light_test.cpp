@@ -24,12 +24,6 @@ std::string over_a_floor(const std::string& meshes) {
          with(R"(, "meshes": [{"shape": "plane", "scale": 50, "material": "m"}, $])", meshes);
 }
 
-// The share of a floor's cosine-weighted sky that a ball hides.
-double ball_form_factor(const Vec3& point, const Vec3& centre, double radius) {
-  const double distance = glm::distance(point, centre);
-  return radius * radius * centre.y / (distance * distance * distance);
-}
-
 // Covers x < 0 at a height of 1.
 const std::string kAwning =
     R"({"shape": "plane", "scale": 20, "position": [-20, 1, 0], "material": {"type": "unlit", "color": 0}})";
