@@ -17,8 +17,9 @@ constexpr int kBricksAcross = kOcclusionWidth / kBrickWidth;
 constexpr size_t kBricksInTask = 64;
 
 // Sides that look one way disagree where one is buried or inside a wall. That one is dark and never seen,
-// so the brighter counts for more.
+// so the brighter counts for more, and so does a front.
 constexpr float kDarkWeight = 0.007f;
+constexpr float kBackWeight = 0.3f;
 constexpr float kRidge = 0.002f;  // keeps the fit tame where all normals are alike
 
 // The weighted sums of the normal equations of open = level + dot(slope, normal).
@@ -35,7 +36,7 @@ struct Moments {
     const float area = std::min(surfel.area, 1.0f);
     for (int side = 0; side < 2; ++side) {
       const float share = sides[side].open;
-      const float weight = area * (kDarkWeight + share * share * share);
+      const float weight = area * (kDarkWeight + share * share * share * (side == 0 ? 1 : kBackWeight));
       const glm::vec4 basis(side == 0 ? n : -n, 1);
       first += basis * weight;
       open += basis * (weight * share);

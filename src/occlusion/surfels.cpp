@@ -11,7 +11,7 @@ namespace {
 
 using shader::kBrickSide;
 
-constexpr float kSampleSpacing = 0.8f;  // in cells; no point of a triangle is farther from a sample
+constexpr float kSampleSpacing = 0.6f;  // in cells; no point of a triangle is farther from a sample
 constexpr float kLeastColumnArea = 0.03f;
 // What glass reflects over all angles, and what solid glass also bends away.
 constexpr float kPaneOpacity = 0.2f;
@@ -132,7 +132,7 @@ class PieceSampler {
     const glm::vec3 cross = glm::cross(points[1] - points[0], points[2] - points[0]);
     const float area = glm::length(cross) / 2;
     if (!(area > 1e-12f)) return;
-    const glm::vec3 face = cross / (2 * area);
+    const glm::vec3 face = cross / (draw_.back == Winding::clockwise ? 2 * area : -2 * area);
     const int facing = facing_of(face);
     glm::mat3 normals;
     for (int k = 0; k < 3; ++k) normals[k] = shading_normal(draw_.mesh->vertices[corners[k]].normal, face);

@@ -32,7 +32,7 @@ struct CellGrid {
 struct Surfel {
   glm::vec3 position;
   float area;
-  glm::vec3 face;    // the triangles' unit normal, by their winding
+  glm::vec3 face;    // the triangles' unit normal, on their front
   float blocking;    // the share of rays that it stops
   glm::vec3 normal;  // as it is shaded, on the side of `face`
   float curvature;   // the sine of the angle by which its triangles stray from `face`

@@ -8,8 +8,8 @@ namespace diorama {
 namespace {
 
 constexpr double kLeastFloorWidths = 4;  // of what stands on it
-constexpr double kFewestCells = 40'000;
-constexpr double kPixelsInCell = 14;  // of the whole image, at least
+constexpr double kFewestCells = 28'000;
+constexpr double kPixelsInCell = 20;  // of the whole image, at least
 
 bool is_floor(const Draw& draw) { return draw.material->features.floor; }
 

@@ -11,7 +11,9 @@ namespace {
 
 constexpr double kLeastSpacedRadius = 0.6;  // in pixels
 constexpr double kWidestSpacedRadius = 128;
-constexpr double kLeastRoundRadius = 2;  // below it a square looks the same, and takes half the memory
+// Below these a square looks the same, and takes half the memory. Spaced points hide each other's corners.
+constexpr double kLeastRoundRadius = 2;
+constexpr double kLeastRoundSpacedRadius = 3.5;
 constexpr double kLeastFineRadius = 6;
 constexpr int kMostSides = 16;
 
@@ -60,10 +62,21 @@ class StrokeBuilder {
     quads_.has_uvs = source_.has_uvs;
   }
 
-  void reserve(size_t strokes) {
-    quads_.vertices.reserve(4 * strokes);
-    quads_.indices.reserve(6 * strokes);
-    if (!source_.colors.empty()) quads_.colors.reserve(4 * strokes);
+  void reserve(size_t strokes, size_t corners) {
+    quads_.vertices.reserve(corners);
+    quads_.indices.reserve(3 * (corners - 2 * strokes));
+    if (!source_.colors.empty()) quads_.colors.reserve(corners);
+  }
+
+  void reserve(size_t quads) { reserve(quads, 4 * quads); }
+
+  void reserve_points() {
+    const size_t count = source_.vertices.size();
+    if (!is_round_) return reserve(count);
+    size_t corners = 0;
+    for (uint32_t vertex = 0; vertex < count; ++vertex)
+      corners += shape_of(sizes_.radius(vertex, std::max(position(vertex).z, near_))).size();
+    reserve(count, corners);
   }
 
   bool is_culled(const uint32_t* corners) const {
@@ -142,18 +155,21 @@ class StrokeBuilder {
     for (const uint32_t corner : {0, 1, 2, 0, 2, 3}) quads_.indices.push_back(first + corner);
   }
 
-  void add_polygon(const End& centre, double radius) {
+  const std::vector<glm::dvec2>& shape_of(double radius) const {
     static const std::array kShapes{std::vector<glm::dvec2>{{1, 1}, {-1, 1}, {-1, -1}, {1, -1}},
                                     disc_corners(4), disc_corners(kMostSides / 2), disc_corners(kMostSides)};
+    if (!is_round_) return kShapes[0];
+    if (radius < (sizes_.are_spaced() ? kLeastRoundSpacedRadius : kLeastRoundRadius)) return kShapes[1];
+    return kShapes[radius < kLeastFineRadius ? 2 : 3];
+  }
+
+  void add_polygon(const End& centre, double radius) {
     const double unit = view_.perspective ? centre.position.z : view_.scale;
     const glm::dvec2 place(centre.position);
     const glm::dvec2 outside =
         glm::max(view_.low * unit - place, place - view_.high * unit) / pixel_at(centre);
     if (largest_component(outside) > 2 * radius) return;
-    const std::vector<glm::dvec2>& shape = kShapes[!is_round_                   ? 0
-                                                   : radius < kLeastRoundRadius ? 1
-                                                   : radius < kLeastFineRadius  ? 2
-                                                                                : 3];
+    const std::vector<glm::dvec2>& shape = shape_of(radius);
     const auto first = static_cast<uint32_t>(quads_.vertices.size());
     for (const glm::dvec2& corner : shape) add_corner(centre, corner * radius);
     for (uint32_t corner = 2; corner < shape.size(); ++corner) {
@@ -182,7 +198,7 @@ void add_points(const Mesh& mesh, StrokeBuilder& builder) {
     if (builder.is_culled(&mesh.indices[first])) continue;
     for (size_t corner = 0; corner < 3; ++corner) shown[mesh.indices[first + corner]] = true;
   }
-  builder.reserve(shown.size());
+  builder.reserve_points();
   for (uint32_t vertex = 0; vertex < shown.size(); ++vertex) {
     if (shown[vertex]) builder.add_point(vertex);
   }

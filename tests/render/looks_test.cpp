@@ -141,7 +141,7 @@ TEST_F(Clouds, SpacedPointsCloseASurfaceAtAnyDensityAndHardlySwellIt) {
     write_cloud(points);
     const Image image = draw({camera(front), R"("output": {"background": "transparent"},
         "meshes": [{"file": "cloud.ply", "point_size": "auto", "point_shape": "round", "material": {"color": 1}}])"});
-    const double swollen = 1 + 10 / std::sqrt(count);
+    const double swollen = 1 + 12.5 / std::sqrt(count);  // a small point is a square, with corners
     EXPECT_TRUE(shows(image, front, [&](const Ray& ray) -> std::optional<Paint> {
       if (hit_sphere(ray, kOrigin, 0.98)) return Vec3(1);
       if (hit_sphere(ray, kOrigin, swollen) || hit_sphere(ray, points.back(), swollen - 1))

@@ -176,10 +176,11 @@ HdrImage halved(const HdrImage& image) {
 }  // namespace
 
 std::vector<HdrImage> prefilter(const HdrImage& environment, bool is_soft) {
+  const int shrink = is_soft ? 2 : 1;
+  const int widest = shader::kPrefilteredWidest / shrink;
   std::vector<Sums> sources;
-  for (HdrImage image =
-           resample_sphere(environment, shader::kPrefilteredWidest, shader::kPrefilteredWidest / 2);
-       image.width >= kCoarsestWidth; image = halved(image)) {
+  for (HdrImage image = resample_sphere(environment, widest, widest / 2);
+       image.width >= kCoarsestWidth / shrink; image = halved(image)) {
     sources.insert(sources.begin(), repeated_rows(image));
   }
   const auto up_to = [&](unsigned width) {
