@@ -27,7 +27,7 @@ def psnr(render: Command, scene: Path, work: Path, *flags: str) -> float:
 
 
 def noise_cost(draw: Callable[[int, Path], float], work: Path) -> tuple[float, float]:
-    """The seconds for one picture, and the squared difference between two seeds. `draw` returns the former."""
+    """The seconds that `draw` reports for one picture, and the squared difference between two seeds."""
     images = [work / f"seed-{seed}.png" for seed in (1, 2)]
     return median(draw(seed, image) for seed, image in enumerate(images, 1)), squared_error(*images)
 
