@@ -1,4 +1,5 @@
 """Measures the trace backend: its distance from ground truth, its noise for the time, and its rays."""
+# mypy: disable-error-code="import"
 import json
 import re
 import subprocess

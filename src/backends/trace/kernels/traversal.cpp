@@ -137,7 +137,7 @@ class Traversal {
       walkers_[index].bottom = &stacks_[2 * index * stride_];
       walkers_[index].inner.bases =
           walkers_[index].outer.bases = {bytes(scene_.top.nodes.data()), bytes(scene_.top.triangles.data()),
-                                         bytes(scene_.instances.data()), nullptr};
+                                         bytes(scene_.instances.data()), bytes(this)};
       walkers_[index].outer.instance = kMissed;
       if (start(walkers_[index])) enlist(walkers_[index], rounds[0], counts);
     }
