@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "base/parallel.h"
+#include "occlusion/wide_vectors.h"
 
 namespace diorama {
 namespace {
@@ -102,8 +103,10 @@ void add_to_corners(const glm::vec3& place, const FlatMoments moments, BrickNode
   }
 }
 
-void gather_nodes(const Surfels& surfels, std::span<const FlatMoments> moments, const glm::ivec3& place,
-                  BrickNodes& nodes) {
+DIORAMA_WIDE_VECTORS void gather_nodes(const Surfels& surfels, std::span<const FlatMoments> moments,
+                                       const glm::ivec3& place, BrickNodes& nodes) {
+  constexpr float kMiddle = kBrickSide / 2.0f;
+  constexpr size_t kMostInBrick = size_t{6} * kBrickSide * kBrickSide * kBrickSide;  // one a cell and facing
   const glm::vec3 corner(place * kBrickSide);
   const glm::ivec3 low = glm::max(place - 1, 0);
   const glm::ivec3 high = glm::min(place + 1, surfels.grid.bricks - 1);
@@ -113,11 +116,17 @@ void gather_nodes(const Surfels& surfels, std::span<const FlatMoments> moments, 
         const uint32_t number = surfels.brick_numbers[surfels.grid.index_of({x, y, z})];
         if (number == 0) continue;
         const Brick& brick = surfels.bricks[number - 1];
+        // Most of a neighbour's surfels are too far, in no pattern, so they are sifted without a branch.
+        std::array<uint32_t, kMostInBrick> near;
+        size_t count = 0;
         for (uint32_t index = brick.first_surfel; index < brick.end_surfel; ++index) {
-          const glm::vec3 from = surfels.all[index].position - corner;
-          if (largest_component(glm::abs(from - kBrickSide / 2.0f)) < kBrickSide / 2.0f + 1)
-            add_to_corners(from, moments[index], nodes);
+          near[count] = index;
+          count += largest_component(glm::abs(surfels.all[index].position - corner - kMiddle)) < kMiddle + 1
+                       ? 1
+                       : 0;
         }
+        for (const uint32_t index : std::span(near).first(count))
+          add_to_corners(surfels.all[index].position - corner, moments[index], nodes);
       }
     }
   }

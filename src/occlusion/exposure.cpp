@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/parallel.h"
+#include "occlusion/wide_vectors.h"
 
 namespace diorama {
 namespace {
@@ -47,43 +48,47 @@ struct SideSums {
   }
 };
 
+DIORAMA_WIDE_VECTORS void integrate_run(const Surfels& surfels, const SkyRays& rays, const LitFloor* floor,
+                                        const Block& block, std::span<Exposure> exposures) {
+  const std::span<const Surfel> own(&surfels.all[block.begin], block.end - block.begin);
+  Run xs{}, ys{}, zs{}, totals{};
+  SideSums front, back;
+  for (size_t lane = 0; lane < own.size(); ++lane) {
+    xs[lane] = own[lane].normal.x;
+    ys[lane] = own[lane].normal.y;
+    zs[lane] = own[lane].normal.z;
+    const glm::vec2 light = floor ? floor_light(own[lane], *floor) : glm::vec2(1);
+    front.floor_light[lane] = light.x;
+    back.floor_light[lane] = light.y;
+  }
+  std::array<int32_t, kRun> bits{};
+  for (int number = 0; number < kSkyAxes; ++number) {
+    const int bit = number % kAxesInGroup;
+    if (bit == 0) std::copy_n(&rays.blocked[number / kAxesInGroup][block.begin], own.size(), bits.begin());
+    const glm::vec3 axis = sky_axes()[number];
+    for (size_t lane = 0; lane < kRun; ++lane) {
+      const float cosine = xs[lane] * axis.x + ys[lane] * axis.y + zs[lane] * axis.z;
+      const float along = (std::abs(cosine) + cosine) / 2;
+      const float against = along - cosine;
+      const auto blocked_up = static_cast<float>(bits[lane] >> bit & 1);
+      const auto open_down = static_cast<float>(~bits[lane] >> (kAxesInGroup + bit) & 1);
+      front.add(lane, axis, along * blocked_up, against * (1 - open_down * front.floor_light[lane]));
+      back.add(lane, axis, against * blocked_up, along * (1 - open_down * back.floor_light[lane]));
+      totals[lane] += std::abs(cosine);
+    }
+  }
+  for (size_t lane = 0; lane < own.size(); ++lane) {
+    exposures[block.begin + lane] = {front.mean(lane, own[lane].normal, totals[lane]),
+                                     back.mean(lane, own[lane].normal, totals[lane])};
+  }
+}
+
 }  // namespace
 
 Buffer<Exposure> integrate_exposure(const Surfels& surfels, const SkyRays& rays, const LitFloor* floor) {
   Buffer<Exposure> exposures(surfels.all.size());
-  for_blocks(exposures.size(), kRun, [&](const Block& block) {
-    const std::span<const Surfel> own(&surfels.all[block.begin], block.end - block.begin);
-    Run xs{}, ys{}, zs{}, totals{};
-    SideSums front, back;
-    for (size_t lane = 0; lane < own.size(); ++lane) {
-      xs[lane] = own[lane].normal.x;
-      ys[lane] = own[lane].normal.y;
-      zs[lane] = own[lane].normal.z;
-      const glm::vec2 light = floor ? floor_light(own[lane], *floor) : glm::vec2(1);
-      front.floor_light[lane] = light.x;
-      back.floor_light[lane] = light.y;
-    }
-    std::array<int32_t, kRun> bits{};
-    for (int number = 0; number < kSkyAxes; ++number) {
-      const int bit = number % kAxesInGroup;
-      if (bit == 0) std::copy_n(&rays.blocked[number / kAxesInGroup][block.begin], own.size(), bits.begin());
-      const glm::vec3 axis = sky_axes()[number];
-      for (size_t lane = 0; lane < kRun; ++lane) {
-        const float cosine = xs[lane] * axis.x + ys[lane] * axis.y + zs[lane] * axis.z;
-        const float along = (std::abs(cosine) + cosine) / 2;
-        const float against = along - cosine;
-        const auto blocked_up = static_cast<float>(bits[lane] >> bit & 1);
-        const auto open_down = static_cast<float>(~bits[lane] >> (kAxesInGroup + bit) & 1);
-        front.add(lane, axis, along * blocked_up, against * (1 - open_down * front.floor_light[lane]));
-        back.add(lane, axis, against * blocked_up, along * (1 - open_down * back.floor_light[lane]));
-        totals[lane] += std::abs(cosine);
-      }
-    }
-    for (size_t lane = 0; lane < own.size(); ++lane) {
-      exposures[block.begin + lane] = {front.mean(lane, own[lane].normal, totals[lane]),
-                                       back.mean(lane, own[lane].normal, totals[lane])};
-    }
-  });
+  for_blocks(exposures.size(), kRun,
+             [&](const Block& block) { integrate_run(surfels, rays, floor, block, exposures); });
   return exposures;
 }
 

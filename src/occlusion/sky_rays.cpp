@@ -9,6 +9,7 @@
 
 #include "base/math.h"
 #include "base/parallel.h"
+#include "occlusion/wide_vectors.h"
 
 namespace diorama {
 namespace {
@@ -86,7 +87,7 @@ class DepthMaps {
       splat_run(splats, first, depth_row, deepest, turn);
   }
 
-  void test_surfels(const Splats& splats, int axis_number, uint16_t* blocked) const {
+  DIORAMA_WIDE_VECTORS void test_surfels(const Splats& splats, int axis_number, uint16_t* blocked) const {
     const uint32_t names = (1U << splats.index_bits) - 1;
     const glm::vec3 axis = axis_;
     const int up_bit = 1 << axis_number % kAxesInGroup;
@@ -141,7 +142,8 @@ class DepthMaps {
     uint32_t top, bottom;
   };
 
-  void splat_run(const Splats& splats, size_t first, const glm::vec4 depth_row, uint32_t deepest, int turn) {
+  DIORAMA_WIDE_VECTORS void splat_run(const Splats& splats, size_t first, const glm::vec4 depth_row,
+                                      uint32_t deepest, int turn) {
     const size_t count = std::min(kSplatRun, splats.count - first);
     const glm::vec4 u_row = u_row_;
     const glm::vec4 v_row = v_row_;

@@ -60,7 +60,7 @@ void warn_of_traced_darkness(const Scene& scene, const Moment& moment, bool has_
          "the meshes are black: the scene has no lights, ambient, environment or emissive surface");
   } else if (scene.environment && scene.environment->preset && std::ranges::any_of(draws, is_phong)) {
     warn(warnings, {scene.source},
-         "phong materials are black: the studio environment does not light them; add lights or ambient");
+         "phong materials are black: a preset environment does not light them; add lights or ambient");
   }
 }
 

@@ -1,5 +1,7 @@
 #include "prepare/build_frame.h"
 
+#include <tbb/parallel_invoke.h>
+
 #include <algorithm>
 
 #include "assets/environment/brdf_table.h"
@@ -51,6 +53,18 @@ std::vector<Light> lights_at(const Moment& moment, const View& view) {
   return lights;
 }
 
+// With the table that their materials need.
+void add_draws(const PreparedScene& prepared, const std::shared_ptr<const Draws>& layout, Frame& frame) {
+  frame.draws =
+      prepared.still ? prepared.still_draws : separate_coincident_faces(layout, *prepared.coincident_faces);
+  if (prepared.feature_lines) add_feature_lines(*prepared.feature_lines, *layout, frame);
+  frame.draws = with_strokes_expanded(with_depth_shading(frame.draws, frame.view, frame.grid), frame);
+  if (!prepared.has_pbr) return;
+  const auto has_sheen = [](const Draw& draw) { return draw.material->features.sheen; };
+  frame.tables[shader::kBrdfTable] =
+      brdf_table(std::ranges::any_of(*frame.draws, has_sheen) || (frame.ground && has_sheen(*frame.ground)));
+}
+
 Tracing tracing_of(const Scene& scene, const Camera& camera, const View& view) {
   const Output& output = scene.output;
   const double to_target = glm::dot(camera.target.value_or(glm::dvec3(0)) - view.eye, view.axes[2]);
@@ -84,19 +98,16 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
   if (prepared.ground) prepared.ground->add_contact_area(frame);
-  if (prepared.occlusion) prepared.occlusion->add_to(moment, frame);
-  frame.draws =
-      prepared.still ? prepared.still_draws : separate_coincident_faces(draws, *prepared.coincident_faces);
-  if (prepared.feature_lines) add_feature_lines(*prepared.feature_lines, *draws, frame);
-  frame.draws = with_strokes_expanded(with_depth_shading(frame.draws, frame.view, frame.grid), frame);
+  if (prepared
+          .occlusion) {  // a bake has serial stretches, and shares none of the frame's fields with the draws
+    tbb::parallel_invoke([&] { prepared.occlusion->add_to(moment, frame); },
+                         [&] { add_draws(prepared, draws, frame); });
+  } else {
+    add_draws(prepared, draws, frame);
+  }
   if (!frame.tracing) {
     add_draw_calls(frame);
     add_backdrops(frame);
-  }
-  const auto has_sheen = [](const Draw& draw) { return draw.material->features.sheen; };
-  if (prepared.has_pbr) {
-    frame.tables[shader::kBrdfTable] = brdf_table(std::ranges::any_of(*frame.draws, has_sheen) ||
-                                                  (frame.ground && has_sheen(*frame.ground)));
   }
   return frame;
 }

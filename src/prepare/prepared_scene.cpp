@@ -1,5 +1,7 @@
 #include "prepare/prepared_scene.h"
 
+#include <tbb/parallel_invoke.h>
+
 #include <algorithm>
 
 #include "prepare/blank_checks.h"
@@ -115,7 +117,16 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   const Moment first = Timeline{scene, *assets, omissions.get(), first_layout, ground.get()}.at(0);
   const bool has_pbr =
       any_material(first, [](const shader::MaterialFeatures& features) { return features.pbr; });
-  const std::shared_ptr<const EnvironmentMap> environment = load_environment(scene, first, has_pbr, cache);
+  std::shared_ptr<const EnvironmentMap> environment;
+  std::shared_ptr<const FeatureLines> feature_lines;
+  const auto light = [&] { environment = load_environment(scene, first, has_pbr, cache); };
+  if (scene.feature_lines) {  // finding edges is mostly one thread's work
+    tbb::parallel_invoke(light, [&] {
+      feature_lines = std::make_shared<const FeatureLines>(*scene.feature_lines, first_layout->draws);
+    });
+  } else {
+    light();
+  }
 
   check_view({scene, *assets, omissions.get(), still, ground.get()}, frames, views, !summary.bounds.empty(),
              warnings);
@@ -126,9 +137,6 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   const std::shared_ptr<const Draws> still_draws =
       still ? separate_coincident_faces({still, &still->draws}, *coincident_faces) : nullptr;
   const auto occlusion = SkyOcclusion::plan({scene, *assets}, first);
-  const auto feature_lines =
-      scene.feature_lines ? std::make_shared<const FeatureLines>(*scene.feature_lines, first_layout->draws)
-                          : nullptr;
   return {std::move(scene), std::move(summary), assets,      omissions, still,     ground,
           environment,      coincident_faces,   still_draws, has_pbr,   occlusion, feature_lines};
 }
