@@ -5,6 +5,7 @@
 
 #include "base/parallel.h"
 #include "frame/draw_calls.h"
+#include "occlusion/wide_vectors.h"
 
 namespace diorama {
 namespace {
@@ -83,7 +84,7 @@ class PieceSampler {
   PieceSampler(const Draw& draw, Buffer<CellSum>& sums) : draw_(draw), sums_(sums) {}
 
   // Replaces the sums.
-  void sample(const Piece& piece, const CellGrid& grid) {
+  DIORAMA_WIDE_VECTORS void sample(const Piece& piece, const CellGrid& grid) {
     const glm::mat4x3 to_cells(grid.cells_from_world() * draw_.transform);
     const glm::dmat3 to_normal = normal_matrix(draw_.transform);
     to_normal_ = to_normal / std::max({glm::length(to_normal[0]), glm::length(to_normal[1]),
@@ -119,16 +120,27 @@ class PieceSampler {
     return 2 * axis + (normal[axis] < 0 ? 1 : 0);
   }
 
-  // Samples stand in columns on the longest edge, so that a sliver takes one row.
-  void add_triangle(Triangle triangle, size_t number) {
-    auto& [corners, points] = triangle;
+  static Triangle longest_edge_first(const Triangle& triangle) {
+    static constexpr std::array<int, 5> kRound{0, 1, 2, 0, 1};
     const auto squared = [&](int k) {
-      const glm::vec3 edge = triangle.points[(k + 1) % 3] - triangle.points[k];
+      const glm::vec3 edge = triangle.points[kRound[k + 1]] - triangle.points[k];
       return glm::dot(edge, edge);
     };
-    const int longest = squared(0) >= std::max(squared(1), squared(2)) ? 0 : squared(1) >= squared(2) ? 1 : 2;
-    std::rotate(corners.begin(), corners.begin() + longest, corners.end());
-    std::rotate(points.begin(), points.begin() + longest, points.end());
+    const float a = squared(0), b = squared(1), c = squared(2);
+    const int longest = (a >= std::max(b, c) ? 0 : 1) * (b >= c ? 1 : 2);
+    Triangle turned;
+    for (int k = 0; k < 3; ++k) {
+      turned.corners[k] = triangle.corners[kRound[longest + k]];
+      turned.points[k] = triangle.points[kRound[longest + k]];
+    }
+    return turned;
+  }
+
+  // Samples stand in columns on the longest edge, so that a sliver takes one row.
+  void add_triangle(const Triangle& given, size_t number) {
+    const Triangle triangle = longest_edge_first(given);
+    const auto& [corners, points] = triangle;
+    const float base_squared = glm::dot(points[1] - points[0], points[1] - points[0]);
     const glm::vec3 cross = glm::cross(points[1] - points[0], points[2] - points[0]);
     const float area = glm::length(cross) / 2;
     if (!(area > 1e-12f)) return;
@@ -143,10 +155,10 @@ class PieceSampler {
       const float opacity = opacity_ * (is_solid ? 1 : opacity_at(draw_, triangle.corners, weights));
       add_sample({places * weights, share, face, opacity, normals * weights, 0}, facing);
     };
-    const float base = std::sqrt(squared(0));
+    const float base = std::sqrt(base_squared);
     const int columns = static_cast<int>(base / kSampleSpacing) + 1;
     if (columns == 1) return sample(glm::vec3(1.0f / 3), area);
-    const float foot = glm::dot(points[2] - points[0], points[1] - points[0]) / squared(0);  // of the apex
+    const float foot = glm::dot(points[2] - points[0], points[1] - points[0]) / base_squared;  // of the apex
     // The finest slivers take turns at their columns, so that samples go by area and not by length.
     const auto step =
         static_cast<int>(std::clamp(kLeastColumnArea / area, 0.0f, 1.0f) * static_cast<float>(columns - 1)) +

@@ -1,6 +1,6 @@
 #include "prepare/build_frame.h"
 
-#include <tbb/parallel_invoke.h>
+#include <tbb/task_group.h>
 
 #include <algorithm>
 
@@ -98,10 +98,12 @@ Frame build_frame(const PreparedScene& prepared, const Moment& moment, const Cam
   const std::shared_ptr<const Draws> draws(moment.layout, &moment.layout->draws);
   add_lights(lights_at(moment, frame.view), draws, frame);
   if (prepared.ground) prepared.ground->add_contact_area(frame);
-  if (prepared
-          .occlusion) {  // a bake has serial stretches, and shares none of the frame's fields with the draws
-    tbb::parallel_invoke([&] { prepared.occlusion->add_to(moment, frame); },
-                         [&] { add_draws(prepared, draws, frame); });
+  if (prepared.occlusion) {
+    // A bake has serial stretches, and shares no field of the frame with the draws. It stays on this thread:
+    // its tasks are isolated, so a thread that waited here could not help with them.
+    tbb::task_group both;
+    both.run([&] { add_draws(prepared, draws, frame); });
+    both.run_and_wait([&] { prepared.occlusion->add_to(moment, frame); });
   } else {
     add_draws(prepared, draws, frame);
   }
