@@ -41,8 +41,12 @@ class EdgeFinder {
   }
 
   FeatureEdges find() {
-    std::vector<HalfEdge> borders = pair_up(half_edges());
-    if (borders.size() <= kMostJoined) borders = pair_up(split_at_junctions(snapped(std::move(borders))));
+    const std::vector<HalfEdge> all = half_edges();
+    std::vector<HalfEdge> borders = pair_up(all);
+    if (borders.size() <= kMostJoined) {
+      erase_covered(all, borders);
+      borders = pair_up(split_at_junctions(snapped(std::move(borders))));
+    }
     for (const HalfEdge& border : borders) edges_.sharp.push_back(edge_of(border, border));
     if (borders.empty() && is_manifold_) edges_.outward = volume_ > 0 ? 1 : -1;
     return std::move(edges_);
@@ -127,6 +131,38 @@ class EdgeFinder {
       return unit_or_zero(glm::cross(along, point(wing) - point(a.from)));
     };
     return glm::dot(normal(a.wing), normal(b.wing)) > 0.9999f;
+  }
+
+  // Whether the way from a face's corner to `target` runs inside that face. The corner is `from`.
+  bool leads_into(const HalfEdge& corner, uint32_t target) const {
+    constexpr float kLeastSine = 1e-3f;
+    const auto way_to = [&](uint32_t vertex) { return unit_or_zero(point(vertex) - point(corner.from)); };
+    const glm::vec3 first = way_to(corner.to), second = way_to(corner.wing), way = way_to(target);
+    const glm::vec3 normal = unit_or_zero(glm::cross(first, second));
+    return std::abs(glm::dot(way, normal)) < kLeastSine &&
+           glm::dot(glm::cross(first, way), normal) > kLeastSine &&
+           glm::dot(glm::cross(way, second), normal) > kLeastSine;
+  }
+
+  // Some exporters cut a polygon into triangles that overlap. An edge that lies inside others at both of its
+  // ends is no border.
+  void erase_covered(const std::vector<HalfEdge>& all, std::vector<HalfEdge>& borders) const {
+    if (borders.empty()) return;
+    std::vector<uint8_t> room(points_.size());
+    for (const HalfEdge& border : borders) room[border.from] = room[border.to] = kMostAtJoint;
+    std::multimap<uint32_t, const HalfEdge*> corners;
+    for (const HalfEdge& half : all) {
+      if (room[half.from] == 0) continue;
+      --room[half.from];
+      corners.emplace(half.from, &half);
+    }
+    const auto is_covered = [&](uint32_t from, uint32_t to) {
+      const auto [first, end] = corners.equal_range(from);
+      return std::any_of(first, end, [&](const auto& corner) { return leads_into(*corner.second, to); });
+    };
+    std::erase_if(borders, [&](const HalfEdge& border) {
+      return is_covered(border.from, border.to) && is_covered(border.to, border.from);
+    });
   }
 
   // Joins the ends that lie within the tolerance of each other.

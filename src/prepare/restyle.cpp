@@ -10,6 +10,15 @@ bool is_phong(const Material& material) {
   return material.type == MaterialType::phong || material.type == MaterialType::blinn_phong;
 }
 
+constexpr Color kInk{0.05};
+
+// With no normals they are unlit, so nothing but their colour tells them from the background.
+bool are_pale_lines(const Mesh& mesh, const Material& material) {
+  constexpr double kPale = 0.6;
+  return mesh.primitive == Primitive::lines && !mesh.has_normals &&
+         -largest_component(-material.color) >= kPale;
+}
+
 // A highlight keeps its width: Blinn's exponent n is a Beckmann alpha of sqrt(2 / (n + 2)) (Walter et al.
 // 2007), and Phong's counts four times. Its strength becomes a dielectric's, as exporters write anything
 // there.
@@ -50,6 +59,8 @@ ShaderMaterial make_styled_material(const Scene& scene, const Material& material
   std::optional<Material> changed;
   if (surfaces.unlit_if_colored && is_from_file && is_colored) {
     changed.emplace(material).type = MaterialType::unlit;
+  } else if (surfaces.dark_lines && is_from_file && !is_colored && are_pale_lines(*mesh.mesh, material)) {
+    changed.emplace(material).color = kInk;
   } else if (surfaces.phong_as_pbr && is_phong(material)) {
     changed = as_pbr(material);
   }

@@ -211,6 +211,7 @@ struct Surfaces {
   bool phong_as_pbr = false;
   bool unlit_if_colored = false;
   bool vertex_colors = true;
+  bool dark_lines = false;
 };
 
 // The reader has already written a look's keys into the scene: see scene/json/looks.h.

@@ -74,6 +74,7 @@ TEST_F(FeatureLines, AFlatFaceShowsOnlyItsBorderHoweverItIsCut) {
   EXPECT_NEAR(ink("f 1 2 3\nf 1 6 4\n"), kFrame, 2) << "a rounded corner";
   EXPECT_NEAR(ink("f 1 2 3\nf 1 5 4\nf 5 3 4\n"), kFrame, 2) << "a T-junction";
   EXPECT_NEAR(ink("f 1 2 3\nf 1 3 4\nf 3 2 1\nf 4 3 1\n"), kFrame, 2) << "twins";
+  EXPECT_NEAR(ink("f 1 2 3\nf 2 3 4\nf 3 4 1\n"), kFrame, 2) << "triangles that overlap";
 }
 
 TEST_F(FeatureLines, OtherMeshesHideThemAndTheyAreNotInTheDataImages) {
@@ -187,6 +188,20 @@ TEST_F(Looks, AGradientRunsFromTheTopRowToTheBottomOneBehindEverything) {
          with(R"("output": {"samples": $, "background": {"top": $, "bottom": $}})", samples, top, bottom)});
     EXPECT_TRUE(shows(image, wall_view(), painter, {.levels = 1.1}));
   }
+}
+
+TEST_F(Looks, AFilesPaleLinesAreDarkOnTheirLightBackgroundsAndColouredOnesStay) {
+  folder.write("lines.mtl", "newmtl white\nKd 1 1 1\nnewmtl red\nKd 1 0 0\n");
+  folder.write("lines.obj",
+               "mtllib lines.mtl\nv -9 0.5 0\nv 9 0.5 0\nv -9 -0.5 0\nv 9 -0.5 0\n"
+               "usemtl white\nl 1 2\nusemtl red\nl 3 4\n");
+  const auto drawn = [&](const char* keys) {
+    return draw({camera(wall_view()), R"("meshes": [{"file": "lines.obj", "line_width": 4}])", keys});
+  };
+  const Image dark = drawn(R"("surfaces": {"dark_lines": true})");
+  EXPECT_LT(dark.at(9, kHeight / 4).g, 100);
+  EXPECT_EQ(dark.at(9, 3 * kHeight / 4), (Rgba8{255, 0, 0, 255}));
+  EXPECT_EQ(drawn("").at(9, kHeight / 4).g, 255);
 }
 
 TEST_F(Looks, AnisotropicFilteringKeepsStripesThatAreSqueezedAlongTheirLength) {

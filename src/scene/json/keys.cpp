@@ -113,6 +113,8 @@ KeyTable surfaces_keys(Surfaces& surfaces) {
       {"unlit_if_colored", flag(surfaces.unlit_if_colored),
        "Draws a file's materials unlit where they have a texture or vertex colours."},
       {"vertex_colors", flag(surfaces.vertex_colors), "False ignores the colours of vertices and points."},
+      {"dark_lines", flag(surfaces.dark_lines),
+       "Draws a file's white or light grey lines dark, for a light background."},
   }};
 }
 

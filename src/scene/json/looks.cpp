@@ -58,6 +58,7 @@ constexpr std::array kLookKeys = std::to_array<LookKey>({
     {"technical", "feature_lines", "crease_angle", "40"},  // up to which made normals are smooth
 
     {kEveryLook, "surfaces", "phong_as_pbr", "true"},
+    {"product technical scan", "surfaces", "dark_lines", "true"},
     {"scan", "surfaces", "unlit_if_colored", "true"},
     {"clay", "surfaces", "vertex_colors", "false"},
 
