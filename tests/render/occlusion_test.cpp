@@ -106,7 +106,9 @@ TEST_F(Occlusion, FollowsAMeshThatMoves) {
 TEST_F(Occlusion, StrengthAndBounceFollowTheirEquations) {
   const View under = perspective({0, 0.45, 0.1}, kOrigin, 20);
   const auto middle = [&](const std::string& keys) {
-    return draw({kOpenShare, camera(under), ball_scene(3.5), keys}).at(kWidth / 2, kHeight / 2).g / 255.0;
+    const Image image = draw({kOpenShare, camera(under), ball_scene(3.5), keys});
+    const Rgba8 pixel = image.at(kWidth / 2, kHeight / 2);
+    return pixel.g / 255.0;
   };
   const double open = middle(R"("version": 1)");
   EXPECT_NEAR(middle(R"("occlusion": {"strength": 0.5})"), (1 + open) / 2, 0.01);

@@ -203,7 +203,8 @@ TEST_F(TracedLight, AShadowOnlyGroundCatchesEveryKindOfLight) {
 TEST_F(TracedLight, NothingShadowsItselfFromMillimetresToKilometresOrFarFromTheOrigin) {
   const Vec3 to_light = glm::normalize(Vec3(1, 0.6, 0.4));
   const Vec3 normal = turned(turned(kY, kX, 25), kZ, 10);
-  for (const auto& [size, offset] : {std::pair(1e-3, 0.0), {1.0, 0.0}, {1e3, 0.0}, {1.0, 3e6}, {1e-3, 1e3}}) {
+  for (const auto& scene : {std::pair(1e-3, 0.0), {1.0, 0.0}, {1e3, 0.0}, {1.0, 3e6}, {1e-3, 1e3}}) {
+    const double size = scene.first, offset = scene.second;
     // A smooth ball, a slanted floor far wider than the view, and a light that grazes it.
     const Vec3 place(offset, -offset, offset / 3);
     const View view = perspective(place + Vec3(0, 3, 4) * size, place);

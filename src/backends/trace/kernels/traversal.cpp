@@ -311,7 +311,7 @@ class Traversal {
       const auto is_skipped = hn::Eq(hn::BitCast(kSlotInts, hn::LoadU(kSlots, words + 9 * count + first)),
                                      hn::Set(kSlotInts, space.skipped_number));
       inside |= slot_bits(kSlots, hn::AndNot(hn::RebindMask(kSlots, is_skipped), is_inside)) << first;
-      if (kSlotLanes < kBvhWidth && static_cast<size_t>(first + kSlotLanes) >= count) break;
+      if (kSlotLanes < kBvhWidth && first + kSlotLanes >= static_cast<int>(count)) break;
     }
     for (inside &= (1U << count) - 1; inside != 0; inside &= inside - 1) {
       const int slot = std::countr_zero(inside);
