@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <random>
 
+#include "backends/software/clusters.h"
 #include "backends/software/software_renderer.h"
 #include "prepare/draw_order.h"
 #include "prepare/frame_constants.h"
@@ -219,6 +220,50 @@ TEST(Color, EverySrgbLevelSurvivesATextureAndTheBackground) {
     ASSERT_EQ(image.at(5, 0).g, level);
     ASSERT_EQ(image.at(39, 0).g, level);
   }
+}
+
+Draw rough_ground(int cells) {
+  Random random(4);
+  const auto place = [&](int column, int row) { return glm::dvec3(column, row, random.between(0, 1)); };
+  Image noise(7, 5);
+  for (Rgba8& pixel : noise.pixels) pixel = {uint8_t(random.between(50, 256)), 0, 0, 255};
+  return triangles(sheet(cells, random, place), textured(noise, Filter::trilinear));
+}
+
+TEST(Clusters, ARendererThatHasSeenAMeshDrawsWhatANewOneDoes) {
+  const Draw ground = rough_ground(90);
+  const auto renderer = make_software_renderer();
+  Random random(5);
+  for (int trial = 0; trial < 40; ++trial) {
+    View view{.eye = {random.between(5, 85), random.between(5, 85), random.between(-9, -1)},
+              .axes = look_along({random.between(-1, 1), random.between(-1, 1), 1}, {0, -1, 0}),
+              .perspective = trial % 2 == 0,
+              .near = random.between(0.1, 2),
+              .far = random.between(15, 30),
+              .size = {64, 48}};
+    const Frame frame = frame_of({ground}, view, 4);
+    Image image;
+    renderer->render(frame, image);
+    ASSERT_TRUE(std::ranges::any_of(image.pixels, [](Rgba8 pixel) { return pixel.r > 0; })) << trial;
+    ASSERT_TRUE(image == draw(frame)) << trial;
+  }
+}
+
+TEST(Clusters, ACloseUpLeavesFewTrianglesFromItsSecondFrameOn) {
+  const Draw ground = rough_ground(200);
+  const std::array calls{software::PlacedCall{.call = {&ground, ground.indices()},
+                                              .vertices = ground.mesh->vertices.data(),
+                                              .first_id = 1,
+                                              .end_id = 80001,
+                                              .clip_from_object = pixel_view({10, 10}).clip_from_render(),
+                                              .instance = {}}};
+  software::ClusterCuller culler;
+  EXPECT_EQ(software::id_count(culler.cull(calls)), 80000);
+  const software::IdRanges ranges = culler.cull(calls);
+  EXPECT_GE(software::id_count(ranges), 200);
+  EXPECT_LT(software::id_count(ranges), 2000);
+  for (const software::IdRanges& share : software::split_evenly(ranges, 7))
+    EXPECT_NEAR(software::id_count(share), software::id_count(ranges) / 7.0, 1);
 }
 
 TEST(SamePixels, EveryInstructionSetAndThreadCountDrawsATriangleSoupAlike) {

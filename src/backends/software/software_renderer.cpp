@@ -5,7 +5,9 @@
 
 #include <algorithm>
 
+#include "backends/software/clusters.h"
 #include "backends/software/raster_pass.h"
+#include "base/parallel.h"
 #include "frame/draw_calls.h"
 
 namespace diorama {
@@ -79,8 +81,7 @@ class SoftwareRenderer final : public Renderer {
     shadows_ = shadows;
   }
 
-  // Returns the number of triangles.
-  uint32_t place_calls(std::span<const DrawCall> calls, const View& view) {
+  void place_calls(std::span<const DrawCall> calls, const View& view) {
     placed_.resize(calls.size());
     uint32_t next_id = 1;
     for (size_t index = 0; index < calls.size(); ++index) {
@@ -98,16 +99,16 @@ class SoftwareRenderer final : public Renderer {
         placed_[index].instance = place(draw, view);
       }
     });
-    return next_id - 1;
   }
 
   // The pass points into this renderer, and lasts until the next call.
   RasterPass bin(const Frame& frame, std::span<const DrawCall> calls, const View& view,
                  const shader::RayBlock& rays, int samples) {
-    const uint64_t triangles = place_calls(calls, view);
+    place_calls(calls, view);
+    const IdRanges in_view = culler_.cull(placed_);
     const size_t most = size_t{1} * kBinsPerThread * tbb::this_task_arena::max_concurrency();
-    const size_t count =
-        std::min<size_t>((triangles + kLeastTrianglesInBins - 1) / kLeastTrianglesInBins, most);
+    const size_t count = std::min(block_count(id_count(in_view), kLeastTrianglesInBins), most);
+    const std::vector<IdRanges> shares = split_evenly(in_view, count);
     if (bins_.size() < count) bins_.resize(count);
     const RasterPass pass{.shading = {&frame, &atlas_, rays, view.perspective, backdrops_},
                           .view = view,
@@ -117,9 +118,8 @@ class SoftwareRenderer final : public Renderer {
                           .calls = placed_,
                           .bins = std::span(bins_).first(count)};
     tbb::parallel_for(size_t{0}, count, [&](size_t index) {
-      const auto id_at = [&](size_t part) { return static_cast<uint32_t>(1 + triangles * part / count); };
       bins_[index].clear();
-      kernels_.bin(pass, id_at(index), id_at(index + 1), bins_[index]);
+      for (const IdRange& ids : shares[index]) kernels_.bin(pass, ids.first, ids.end, bins_[index]);
       bins_[index].sort(pass.tiles.x * pass.tiles.y);
     });
     return pass;
@@ -140,6 +140,7 @@ class SoftwareRenderer final : public Renderer {
   std::string name_;
   const Kernels& kernels_;
   std::vector<PlacedCall> placed_;
+  ClusterCuller culler_;
   std::vector<Bins> bins_;
   std::vector<Backdrop> backdrops_;
   Raster<float> atlas_;
