@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(diorama VERSION 1.0.0 DESCRIPTION "Headless batch renderer" LANGUAGES C CXX)
+project(diorama VERSION 1.1.0 DESCRIPTION "Headless batch renderer" LANGUAGES C CXX)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

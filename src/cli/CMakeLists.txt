@@ -4,9 +4,9 @@ target_link_libraries(diorama PRIVATE diorama_batch diorama_software diorama_tra
 set_target_properties(diorama PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 diorama_warnings(diorama)
 diorama_check_includes(diorama "batch;backends/trace;backends/gl")
-# These run once and are mostly library templates, which -O3 takes twice as long to compile.
-set_source_files_properties(arguments.cpp json_output.cpp PROPERTIES COMPILE_OPTIONS -O1)
-set_source_files_properties(arguments.cpp PROPERTIES COMPILE_DEFINITIONS DIORAMA_VERSION="${PROJECT_VERSION}")
+# This code runs once and is mostly library templates, which -O3 takes twice as long to compile.
+target_compile_options(diorama PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+target_compile_definitions(diorama PRIVATE DIORAMA_VERSION="${PROJECT_VERSION}")
 
 get_property(archives GLOBAL PROPERTY diorama_archives)
 add_custom_command(TARGET diorama PRE_LINK VERBATIM
