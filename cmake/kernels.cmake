@@ -18,8 +18,8 @@ function(diorama_kernel_layer)
   foreach(target ${highway_targets})
     set(kernels diorama_${name}_kernels_${target})
     add_library(${kernels} OBJECT ${sources})
-    target_link_libraries(${kernels} PRIVATE diorama_frame)
-    # Highway's assertions would need its library, which is not linked: see instruction_sets.cpp.
+    target_link_libraries(${kernels} PRIVATE diorama_base)
+    # Highway's assertions would need its library, which is not linked: see base/dispatch.cpp.
     target_compile_definitions(${kernels} PRIVATE HWY_DISABLE_PCLMUL_AES HWY_DISABLE_F16C HWY_IS_DEBUG_BUILD=0)
     diorama_warnings(${kernels})
     if(target STREQUAL SCALAR)

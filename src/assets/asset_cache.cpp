@@ -8,7 +8,7 @@
 #include "geometry/normals.h"
 #include "geometry/tangents.h"
 #include "image/decode.h"
-#include "image/stray_alpha.h"
+#include "image/texture_builder.h"
 #include "model/udim.h"
 
 namespace diorama {
@@ -37,22 +37,37 @@ PreparedMesh prepare(const MeshRequest& request) {
           request.point_spacing ? std::make_shared<const PointSpacing>(measure_spacing(*mesh)) : nullptr};
 }
 
-LoadedTexture load_texture(const TextureRequest& request, FileAccess& files) {
-  const ImageSource& source = *request.source;
-  if (source.pixels.width > 0) return {make_mipmapped(source.pixels, request.encoding, request.uses_alpha)};
+// Returns why the image does not decode, if it does not. A file that cannot be read is an error.
+Diagnostics put_pixels(const ImageSource& source, FileAccess& files, RowSink& sink) {
   const bool is_embedded = !source.encoded.empty();
   const bool is_tiled = !source.tiles.empty();
   const Bytes file = is_embedded || is_tiled ? Bytes() : read_image_file(files, source.file, source.named_at);
   try {
-    Image image = is_tiled
-                      ? decode_udim_atlas(source, files)
-                      : decode_image(view(is_embedded ? source.encoded : file),
-                                     is_embedded ? source.named_at : Location{.file = source.file.string()});
-    const bool had_stray_alpha = request.doubts_alpha && remove_stray_alpha(image);
-    return {make_mipmapped(image, request.encoding, request.uses_alpha), {}, had_stray_alpha};
+    if (is_tiled) {
+      sink.put_image(decode_udim_atlas(source, files));
+    } else {
+      decode_image(view(is_embedded ? source.encoded : file),
+                   is_embedded ? source.named_at : Location{.file = source.file.string()}, sink);
+    }
+    return {};
   } catch (const Error& error) {
-    return {.damage = error.diagnostics()};
+    return error.diagnostics();
   }
+}
+
+LoadedTexture load_texture(const TextureRequest& request, bool only_emits, FileAccess& files) {
+  const ImageSource& source = *request.source;
+  TextureBuilder builder(request.encoding, request.uses_alpha ? AlphaRole::coverage
+                                           : only_emits       ? AlphaRole::unread
+                                                              : AlphaRole::data);
+  if (source.pixels.width > 0) {
+    builder.copy_image(source.pixels);
+    return {builder.finish()};
+  }
+  if (Diagnostics damage = put_pixels(source, files, builder); !damage.empty())
+    return {.damage = std::move(damage)};
+  const bool had_stray_alpha = request.doubts_alpha && builder.remove_stray_alpha();
+  return {builder.finish(), {}, had_stray_alpha};
 }
 
 }  // namespace
@@ -86,13 +101,17 @@ std::shared_ptr<const PreparedMesh> AssetCache::mesh(const MeshRequest& request)
   return cached(meshes_, request, [&] { return prepare(request); });
 }
 
-std::shared_ptr<const LoadedTexture> AssetCache::texture(const TextureRequest& request) {
-  const bool is_file =
-      request.source->pixels.width == 0 && request.source->encoded.empty() && request.source->tiles.empty();
-  TextureRequest key = request;
-  if (is_file) key.source = nullptr;
-  return cached(textures_, {is_file ? request.source->file.lexically_normal() : "", key},
-                [&] { return load_texture(request, files_); });
+TextureKey texture_key(const TextureRequest& request) {
+  const ImageSource& source = *request.source;
+  if (source.pixels.width > 0 || !source.encoded.empty() || !source.tiles.empty()) return {{}, request};
+  TextureKey key{source.file.lexically_normal(), request};
+  key.second.source = nullptr;
+  return key;
+}
+
+std::shared_ptr<const LoadedTexture> AssetCache::texture(const TextureRequest& request, bool only_emits) {
+  return cached(textures_, {texture_key(request), only_emits},
+                [&] { return load_texture(request, only_emits, files_); });
 }
 
 std::shared_ptr<const EnvironmentMap> AssetCache::environment(const Environment& environment,

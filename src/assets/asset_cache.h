@@ -63,6 +63,10 @@ struct TextureRequest {
   auto operator<=>(const TextureRequest&) const = default;
 };
 
+// Equal for requests that get one texture, as those do whose sources name one file.
+using TextureKey = std::pair<std::filesystem::path, TextureRequest>;
+TextureKey texture_key(const TextureRequest& request);
+
 // Loads each thing once, for as long as something else holds it. Thread-safe. The loaders throw
 // input errors.
 class AssetCache {
@@ -75,7 +79,9 @@ class AssetCache {
   // The model of a mesh that has a `file` or a `shape`.
   std::shared_ptr<const LoadedModel> model(const SceneMesh& mesh, ColorSpace space, ModelNeeds needs);
   std::shared_ptr<const PreparedMesh> mesh(const MeshRequest& request);
-  std::shared_ptr<const LoadedTexture> texture(const TextureRequest& request);
+  // `only_emits` promises that the texture serves as no other map than an emissive one: see
+  // AlphaRole::unread.
+  std::shared_ptr<const LoadedTexture> texture(const TextureRequest& request, bool only_emits);
   std::shared_ptr<const EnvironmentMap> environment(const Environment& environment, ColorSpace space,
                                                     bool with_prefiltered);
 
@@ -94,7 +100,7 @@ class AssetCache {
   std::mutex mutex_;
   Cache<std::tuple<std::filesystem::path, std::optional<Shape>, ColorSpace, ModelNeeds>, LoadedModel> models_;
   Cache<MeshRequest, PreparedMesh> meshes_;
-  Cache<std::pair<std::filesystem::path, TextureRequest>, LoadedTexture> textures_;
+  Cache<std::pair<TextureKey, bool>, LoadedTexture> textures_;
   Cache<std::tuple<Paths, std::optional<EnvironmentPreset>, ColorSpace, bool>, EnvironmentMap> environments_;
   std::shared_ptr<const EnvironmentMap> studio_;  // kept, as most of a mixed batch's glTF files will want it
 };

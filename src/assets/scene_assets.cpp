@@ -120,14 +120,20 @@ void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAss
   if (!errors.empty()) throw Error(Fault::input, std::move(errors));
 }
 
+struct WantedTextures {
+  std::vector<TextureRequest> requests;  // in the order of their first use
+  std::set<TextureKey> not_only_emissive;
+};
+
 // Returns whether the material has any map.
-bool want_textures(const Material& material, SceneAssets& assets, std::vector<TextureRequest>& wanted) {
+bool want_textures(const Material& material, SceneAssets& assets, WantedTextures& wanted) {
   bool has_any = false;
   for (const auto& [slot, map] : material.maps) {
     if (!material.has_map(slot)) continue;
     has_any = true;
     const TextureRequest request = texture_request(material, slot, assets.space);
-    if (assets.textures.try_emplace(request).second) wanted.push_back(request);
+    if (assets.textures.try_emplace(request).second) wanted.requests.push_back(request);
+    if (slot != kEmissiveMap) wanted.not_only_emissive.insert(texture_key(request));
   }
   return has_any;
 }
@@ -142,8 +148,8 @@ void warn_of_missing_tiles(const PartUse& use, Diagnostics& warnings) {
   }
 }
 
-void want_parts(const MeshNode& node, TangentTracks tracks, SceneAssets& assets,
-                std::vector<TextureRequest>& wanted, Diagnostics& warnings) {
+void want_parts(const MeshNode& node, TangentTracks tracks, SceneAssets& assets, WantedTextures& wanted,
+                Diagnostics& warnings) {
   bool lacks_uvs = false;
   std::deque<Material> edited;
   for (const PartUse& use : parts_of(node, assets.model(*node.mesh), edited)) {
@@ -163,8 +169,9 @@ void warn_of_stray_alpha(const ImageSource& source, Diagnostics& warnings) {
            "\"blend\" in the mesh's edit");
 }
 
-void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache, SceneAssets& assets,
+void load_textures(const WantedTextures& textures, AssetCache& cache, SceneAssets& assets,
                    Diagnostics& warnings) {
+  const std::vector<TextureRequest>& wanted = textures.requests;
   // Many materials may name one file. Its first request loads it, and the rest then find it cached.
   std::set<std::tuple<std::filesystem::path, Encoding, bool>> files;
   std::vector<size_t> first_uses;
@@ -178,7 +185,9 @@ void load_textures(const std::vector<TextureRequest>& wanted, AssetCache& cache,
   std::set<const Texture*> seen;
   for (const std::vector<size_t>& uses : {first_uses, later_uses}) {
     const auto problems = load_all(uses.size(), [&](size_t use) {
-      assets.textures.at(wanted[uses[use]]) = cache.texture(wanted[uses[use]]);
+      const TextureRequest& request = wanted[uses[use]];
+      assets.textures.at(request) =
+          cache.texture(request, !textures.not_only_emissive.contains(texture_key(request)));
     });
     for (size_t use = 0; use < uses.size(); ++use) {
       const ImageSource& source = *wanted[uses[use]].source;
@@ -260,7 +269,7 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   check_model_changes(scene, nodes, assets, warnings);
   choose_playbacks(nodes, assets, warnings);
 
-  std::vector<TextureRequest> wanted;
+  WantedTextures wanted;
   const TangentTracks tracks = tangent_tracks(scene);
   for (const MeshNode& node : nodes) {
     if (node.shown && has_model(*node.mesh)) want_parts(node, tracks, assets, wanted, warnings);
@@ -278,12 +287,13 @@ void check_undrawn_textures(const Scene& scene, const SceneAssets& assets, Asset
   std::set<const ImageSource*> seen;
   for (const auto& [request, texture] : assets.textures) seen.insert(request.source.get());
   SceneAssets undrawn;
-  std::vector<TextureRequest> wanted;
+  WantedTextures wanted;
   const auto want = [&](const Material& material) {
     for (const auto& [slot, map] : material.maps) {
       if (!map.image || !seen.insert(map.image.get()).second) continue;
-      wanted.push_back({map.image});
-      undrawn.textures.try_emplace(wanted.back());
+      wanted.requests.push_back({map.image});
+      undrawn.textures.try_emplace(wanted.requests.back());
+      wanted.not_only_emissive.insert(texture_key(wanted.requests.back()));
     }
   };
   const auto want_own = [&](const std::optional<MaterialChoice>& choice) {

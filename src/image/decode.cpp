@@ -60,6 +60,13 @@ Image to_srgb(const HdrImage& linear) {
   return image;
 }
 
+Image decode_whole(std::string_view bytes, const Location& where) {
+  refuse_other_formats(bytes, where);
+  if (is_hdr_image(bytes)) return to_srgb(decode_hdr_image(bytes, where));
+  if (is_tiff(bytes)) return decode_tiff(bytes, where);
+  return is_webp(bytes) ? decode_webp(bytes, where) : decode_with_stb(bytes, where);
+}
+
 }  // namespace
 
 void check_image_size(int64_t width, int64_t height, const Location& where) {
@@ -80,11 +87,16 @@ Bytes read_image_file(FileAccess& files, const std::filesystem::path& file, cons
 
 bool is_hdr_image(std::string_view bytes) { return is_radiance(bytes) || is_exr(bytes); }
 
+void decode_image(std::string_view bytes, const Location& where, RowSink& sink) {
+  const imaging::Kernels& kernels = imaging::fastest_kernels();
+  if (!try_decode_png(bytes, kernels, sink) && !try_decode_jpeg(bytes, kernels, sink))
+    sink.put_image(decode_whole(bytes, where));
+}
+
 Image decode_image(std::string_view bytes, const Location& where) {
-  refuse_other_formats(bytes, where);
-  if (is_hdr_image(bytes)) return to_srgb(decode_hdr_image(bytes, where));
-  if (is_tiff(bytes)) return decode_tiff(bytes, where);
-  return is_webp(bytes) ? decode_webp(bytes, where) : decode_with_stb(bytes, where);
+  ImageSink sink;
+  decode_image(bytes, where, sink);
+  return std::move(sink.image);
 }
 
 HdrImage decode_hdr_image(std::string_view bytes, const Location& where) {

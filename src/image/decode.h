@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "image/image.h"
+#include "image/row_sink.h"
 
 // Formats are recognised by content. Both decoders are thread-safe, and throw an input error at
 // `where` for an unknown format, a damaged file or a side past limits::kImageSide.
@@ -24,6 +25,9 @@ bool is_hdr_image(std::string_view bytes);
 
 // PNG, JPEG, TGA, BMP, GIF, WebP or TIFF. HDR formats are clamped and encoded as sRGB.
 Image decode_image(std::string_view bytes, const Location& where);
+
+// The same, row by row.
+void decode_image(std::string_view bytes, const Location& where, RowSink& sink);
 
 // Radiance HDR or OpenEXR.
 HdrImage decode_hdr_image(std::string_view bytes, const Location& where);

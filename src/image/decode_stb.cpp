@@ -5,6 +5,7 @@
 #include <cstring>
 #include <memory>
 
+#include "base/limits.h"
 #include "image/codecs.h"
 
 // The analyser sees declarations only: the library's own code is not ours to lint.
@@ -61,11 +62,17 @@ void check_header(std::string_view bytes, const Location& where) {
     fail_input(where, "it is not a PNG, JPEG, WebP, TGA, BMP, GIF, TIFF, Radiance HDR or OpenEXR image");
   }
   check_image_size(width, rows, where);
-  constexpr int64_t kMostPixelsAByte = 8 * 1032;  // one bit each, at deflate's best ratio
-  if (width * rows > kMostPixelsAByte * std::ssize(bytes)) fail_cut_off_image(where);
+  if (!is_plausible_size({width, rows}, bytes.size())) fail_cut_off_image(where);
 }
 
 }  // namespace
+
+bool is_plausible_size(ImageSize size, size_t file_size) {
+  constexpr int64_t kMostPixelsAByte = 8 * 1032;  // one bit each, at deflate's best ratio
+  return file_size <= INT_MAX && std::min(size.width, size.height) >= 1 &&
+         std::max(size.width, size.height) <= limits::kImageSide &&
+         size.width * size.height <= kMostPixelsAByte * static_cast<int64_t>(file_size);
+}
 
 ImageSize stb_size(std::string_view bytes) {
   int width = 0;

@@ -1,4 +1,4 @@
-// The framing of a PNG file, which both of our encoders share.
+// The framing of a PNG file.
 #pragma once
 
 #include <isa-l/crc.h>
@@ -8,6 +8,8 @@
 #include <string_view>
 
 namespace diorama::png {
+
+constexpr std::string_view kSignature = "\x89PNG\r\n\x1a\n";
 
 enum class ColorType : char { grey = 0, rgb = 2, indexed = 3, grey_alpha = 4, rgba = 6 };
 
@@ -24,7 +26,7 @@ inline std::string chunk(std::string_view tag, std::string_view data) {
 
 // The signature, and the chunks that come before any palette.
 inline std::string head(int width, int height, int bit_depth, ColorType type, bool is_srgb) {
-  std::string bytes = "\x89PNG\r\n\x1a\n";
+  std::string bytes(kSignature);
   bytes += chunk("IHDR", big_endian(width) + big_endian(height) +
                              std::string{static_cast<char>(bit_depth), static_cast<char>(type), 0, 0, 0});
   // The perceptual intent, then the gamma that the PNG standard asks to go with sRGB.
