@@ -33,24 +33,42 @@ SHADER_FN Vec3 sky_level(Vec2 cell, Vec2 uv, Real level) {
                                       top + cell.y * (height + 2.0f) + 1.0f + uv.y * height));
 }
 
-// The sharp environment, averaged over about `cone_angle` radians. `d` is in its own frame.
-SHADER_CALL Vec3 sky_radiance(Vec3 d, Real cone_angle) {
-  Vec2 cell = Vec2(0.0f, 0.0f);
+struct SkyPlace {
+  Vec2 cell;
   Vec2 uv;
+};
+
+// `d` is in the environment's own frame.
+SHADER_FN SkyPlace sky_place(Vec3 d) {
+  SkyPlace place;
   if (frame_features.cube_environment) {
     CubeFace face = cube_face(d);
     Vec3 local = on_face(face, d);
-    cell = cube_cell(face);
     Real scale = 0.5f / local.z;
-    uv = Vec2(local.x * scale + 0.5f, local.y * scale + 0.5f);
+    place.cell = cube_cell(face);
+    place.uv = Vec2(local.x * scale + 0.5f, local.y * scale + 0.5f);
   } else {
-    uv = latitude_longitude(d);
+    place.cell = Vec2(0.0f, 0.0f);
+    place.uv = latitude_longitude(d);
   }
-  Real level = min(log2(max(cone_angle * scene.sky_texels_per_radian, 1.0f)), scene.sky_last_level);
+  return place;
+}
+
+// The level that averages over about `cone_angle` radians.
+SHADER_FN Real sky_detail(Real cone_angle) {
+  return min(log2(max(cone_angle * scene.sky_texels_per_radian, 1.0f)), scene.sky_last_level);
+}
+
+SHADER_FN Vec3 sky_between_levels(In(SkyPlace) place, Real level) {
   Real finer = floor(level);
-  Vec3 radiance = sky_level(cell, uv, finer);
+  Vec3 radiance = sky_level(place.cell, place.uv, finer);
   if (!any_lane(level > finer)) return radiance;
-  return mix(radiance, sky_level(cell, uv, min(finer + 1.0f, scene.sky_last_level)), level - finer);
+  return mix(radiance, sky_level(place.cell, place.uv, min(finer + 1.0f, scene.sky_last_level)),
+             level - finer);
+}
+
+SHADER_CALL Vec3 sky_radiance(Vec3 d, Real cone_angle) {
+  return sky_between_levels(sky_place(d), sky_detail(cone_angle));
 }
 
 SHADER_FN Vec3 prefiltered_image(Vec2 uv, Real level, Real width) {

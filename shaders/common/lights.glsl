@@ -91,7 +91,8 @@ SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Sh
   if (!features.shadow_catcher && !worth_shading(reached)) return sum;
 
   Real open = 1.0f;
-  if ((kind & kShadowMap) != 0) open = shadow(light, kind, point.position, point.facing, reached);
+  if (frame_features.shadows && (kind & kShadowMap) != 0)
+    open = shadow(light, kind, point.position, point.facing, reached);
   Real arriving = falloff * window * open;
   Real diffuse = arriving * n_dot_l;
   Vec3 specular;

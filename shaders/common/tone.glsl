@@ -9,6 +9,7 @@ SHADER_FN Vec3 neutral_tone(Vec3 radiance) {
   Real toe = select(least < 2.0f * reflectance, least - square(least) * (0.25f / reflectance), reflectance);
   Vec3 color = radiance - Vec3(toe);
   Real peak = max(max(color.x, color.y), max(color.z, knee));
+  if (!worth_shading(peak > knee)) return color;
   Real new_peak = 1.0f - (1.0f - knee) * (1.0f - knee) / (peak + (1.0f - 2.0f * knee));
   Real kept = 1.0f / (desaturation * (peak - new_peak) + 1.0f);
   return select(peak > knee, mix(Vec3(new_peak), color * (new_peak / peak), kept), color);

@@ -22,22 +22,28 @@ HWY_INLINE Value blended(const Corners<Value>& values, const Weights& weights) {
   return values[0] + change(values, weights);
 }
 
-// A point of one triangle a lane, and the steps from it across its footprint.
-struct TrianglePoint {
+// The vertices of one triangle a lane.
+struct TriangleVertices {
   Corners<Vec3> positions;
   Corners<Vec3> normals;
   Corners<Vec2> uvs;
-  Weights weights, weights_dx, weights_dy;
 
   // From the two halves of a Vertex.
-  HWY_INLINE void set_corner(int corner, const Vec4& front, const Vec4& back) {
+  HWY_INLINE void set_corner(int corner, const std::array<Vec4, 2>& halves) {
+    const auto& [front, back] = halves;
     positions[corner] = {front.x, front.y, front.z};
     normals[corner] = {front.w, back.x, back.y};
     uvs[corner] = {back.z, back.w};
   }
+};
 
-  HWY_INLINE Shader::Uv uv_of(const Corners<Vec2>& values) const {
-    return {blended(values, weights), change(values, weights_dx), change(values, weights_dy)};
+// A point of one triangle a lane, and the steps from it across its footprint.
+struct TrianglePoint {
+  Weights weights, weights_dx, weights_dy;
+
+  template <class Uv>
+  HWY_INLINE void interpolate(const Corners<Vec2>& values, Uv& uv) const {
+    uv = {blended(values, weights), change(values, weights_dx), change(values, weights_dy)};
   }
 };
 
@@ -52,23 +58,25 @@ HWY_INLINE Vec2 gather2(const Value& value) {
 
 // Fills in the attributes that the shader's features ask for. `source` has read(an array of Mesh), which
 // gives its corners; to_render and to_normal, which transform a direction and a normal; and handedness.
-template <class Source>
-HWY_INLINE void interpolate(Shader& shader, const Source& source, const TrianglePoint& at,
-                            Shader::Fragment& fragment) {
-  const MaterialFeatures& features = shader.features;
-  const Vec3 normal = source.to_normal(blended(at.normals, at.weights));
+template <class Variant, class Source>
+HWY_INLINE void interpolate(ShaderFor<Variant>& shader, const Source& source,
+                            const TriangleVertices& vertices, const TrianglePoint& at,
+                            typename ShaderFor<Variant>::Fragment& fragment) {
+  const auto& features = shader.features;
+  const Corners<Vec3>& normals = vertices.normals;
+  const Vec3 normal = source.to_normal(blended(normals, at.weights));
   const Real inverse_length = inversesqrt(max(dot(normal, normal), 1e-36f));
   fragment.normal = normal * inverse_length;
   if (features.mirror || features.glass || features.pbr) {
-    const Vec3 dx = source.to_normal(change(at.normals, at.weights_dx));
-    const Vec3 dy = source.to_normal(change(at.normals, at.weights_dy));
+    const Vec3 dx = source.to_normal(change(normals, at.weights_dx));
+    const Vec3 dy = source.to_normal(change(normals, at.weights_dy));
     fragment.normal_derivative = sqrt(max(dot(dx, dx), dot(dy, dy))) * inverse_length;
   }
-  if (features.maps) fragment.uv = at.uv_of(at.uvs);
-  if (features.second_uvs) fragment.second_uv = at.uv_of(source.read(&Mesh::second_uvs));
+  if (features.maps) at.interpolate(vertices.uvs, fragment.uv);
+  if (features.second_uvs) at.interpolate(source.read(&Mesh::second_uvs), fragment.second_uv);
   if (features.vertex_colors) fragment.color = blended(source.read(&Mesh::colors), at.weights);
   if (features.volume)
-    fragment.stretch = dot(source.to_render(shader.unit(blended(at.normals, at.weights))), fragment.normal);
+    fragment.stretch = dot(source.to_render(shader.unit(blended(normals, at.weights))), fragment.normal);
   if (features.tangents) {
     const Vec4 tangent = blended(source.read(&Mesh::tangents), at.weights);
     fragment.tangent = {source.to_render(shader.xyz(tangent)), tangent.w * source.handedness()};

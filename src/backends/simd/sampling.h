@@ -47,11 +47,12 @@ struct TexelQuad {
 
 template <Encoding Kind>
 HWY_INLINE Vec4 blend(const TexelQuad& quad) {
-  Vec4 color =
+  const Vec4 color =
       mix(mix(decode<Kind>(quad.top_left), decode<Kind>(quad.top_right), quad.across),
           mix(decode<Kind>(quad.bottom_left), decode<Kind>(quad.bottom_right), quad.across), quad.down);
-  color.w = color.w / 255.0f;  // divided last, so that opaque is exactly 1
-  return color;
+  const Int all_four = quad.top_left & quad.top_right & quad.bottom_left & quad.bottom_right;
+  if (all_lanes(equal(shift_right<24>(all_four), -1))) return {color.x, color.y, color.z, 1.0f};
+  return {color.x, color.y, color.z, color.w / 255.0f};  // divided last, so that opaque is exactly 1
 }
 
 HWY_INLINE Vec4 blend(const TexelQuad& quad, Encoding encoding) {
@@ -59,26 +60,71 @@ HWY_INLINE Vec4 blend(const TexelQuad& quad, Encoding encoding) {
   return encoding == Encoding::linear8 ? blend<Encoding::linear8>(quad) : blend<Encoding::rgb9e5>(quad);
 }
 
-// For a bilinear filter, at texel coordinates that stay inside a single-level texture.
-HWY_INLINE TexelQuad table_quad(const Texture& table, const Vec2& at) {
-  const Real x = min(max(at.x - 0.5f, 0.0f), static_cast<float>(table.width - 1));
-  const Real y = min(max(at.y - 0.5f, 0.0f), static_cast<float>(table.height - 1));
-  const Real left = min(floor(x), static_cast<float>(table.width - 2));
-  const Real top = min(floor(y), static_cast<float>(table.height - 2));
-  const auto first = each_lane(nearest_int(top) * table.width + nearest_int(left));
+// The first of the four texels that a bilinear filter reads, and the shares of those after it.
+struct TablePlace {
+  Int left, top;
+  Real across, down;
+
+  // For texel coordinates that stay inside a single-level texture.
+  HWY_INLINE TablePlace(const Texture& table, const Vec2& at) {
+    const Real x = min(max(at.x - 0.5f, 0.0f), static_cast<float>(table.width - 1));
+    const Real y = min(max(at.y - 0.5f, 0.0f), static_cast<float>(table.height - 1));
+    const Real column = min(floor(x), static_cast<float>(table.width - 2));
+    const Real row = min(floor(y), static_cast<float>(table.height - 2));
+    left = nearest_int(column);
+    top = nearest_int(row);
+    across = x - column;
+    down = y - row;
+  }
+};
+
+HWY_INLINE TexelQuad table_quad(const Texture& table, const TablePlace& place) {
+  const auto first = each_lane(place.top * table.width + place.left);
   const Vec4 upper = gather4(table.texels.data(), first);
   const Vec4 lower = gather4(table.texels.data() + table.width, first);
-  return {bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x - left, y - top};
+  return {bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), place.across, place.down};
+}
+
+// The bilinear filter for lanes that all read within three rows of one vector's length, from `window` on.
+// Those are decoded once, and nothing is gathered. `firsts` counts along the first two.
+template <Encoding Kind>
+HWY_INLINE Vec3 blend_in_window(const uint32_t* window, int width, Int firsts, const TablePlace& place) {
+  const auto row = [&](ptrdiff_t number) HWY_ATTR {
+    return hn::LoadU(kInts, reinterpret_cast<const int32_t*>(window + number * width));
+  };
+  const Vec4 upper = decode<Kind>({row(0), row(1)});
+  const Vec4 lower = decode<Kind>({row(1), row(2)});
+  const Int seconds = firsts + 1;
+  const auto channel = [&](Real above, Real below) HWY_ATTR {
+    return mix(mix(look_up(above, firsts), look_up(above, seconds), place.across),
+               mix(look_up(below, firsts), look_up(below, seconds), place.across), place.down);
+  };
+  return {channel(upper.x, lower.x), channel(upper.y, lower.y), channel(upper.z, lower.z)};
 }
 
 inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
-  const Vec4 color = blend(table_quad(table, at), table.encoding);
+  const TablePlace place(table, at);
+  if constexpr (kVectorLanes >= 8) {
+    const int left = least_lane(place.left);
+    const int top = least_lane(place.top);
+    const size_t start = static_cast<size_t>(top) * table.width + left;
+    const Int column = place.left - left;
+    const Int row = place.top - top;
+    if (all_lanes(column < kVectorLanes - 1 && row < 2) && table.encoding != Encoding::linear8 &&
+        start + size_t{2} * table.width + kVectorLanes <= table.texels.size()) {
+      const Int firsts = column + pick(row > 0, kVectorLanes, 0);
+      return table.encoding == Encoding::srgb8
+                 ? blend_in_window<Encoding::srgb8>(&table.texels[start], table.width, firsts, place)
+                 : blend_in_window<Encoding::rgb9e5>(&table.texels[start], table.width, firsts, place);
+    }
+  }
+  const Vec4 color = blend(table_quad(table, place), table.encoding);
   return {color.x, color.y, color.z};
 }
 
 // Of a table in Encoding::linear8, with its alpha.
 inline HWY_NOINLINE Vec4 sample_bytes(const Texture& table, const Vec2& at) {
-  return blend<Encoding::linear8>(table_quad(table, at));
+  return blend<Encoding::linear8>(table_quad(table, {table, at}));
 }
 
 // One texel's four bytes, each from 0 to 255.
@@ -135,54 +181,94 @@ HWY_INLINE Taps taps(Real t, Real side, Wrap wrap, bool nearest) {
           pick(first < last, first + 1, repeats ? Int(0) : last), position - before};
 }
 
-inline HWY_NOINLINE Vec4 sample_level(const Sampler& sampler, const Vec2& at, Real level, bool nearest) {
-  const Texture& texture = *sampler.texture;
-  const Real shrink = power_of_two(-level);
-  const Real width = max(floor(shrink * static_cast<float>(texture.width)), 1.0f);
-  const Real height = max(floor(shrink * static_cast<float>(texture.height)), 1.0f);
-  const Taps x = taps(at.x, width, sampler.wrap_u, nearest);
-  const Taps y = taps(at.y, height, sampler.wrap_v, nearest);
+// Where the bilinear filter reads one level of a map.
+struct LevelTaps {
+  Aligned<int32_t> top_left, bottom_left;
+  Int to_right;  // 1, except at an edge
+  Real across, down;
 
-  const Int number = nearest_int(level);
-  const int32_t* starts = texture.level_starts.data();
-  const Int start =
-      all_lanes(equal(number, first_lane(number)))
-          ? Int(starts[first_lane(number)])
-          : Int(hn::GatherIndex(kInts, starts, number.low), hn::GatherIndex(kInts, starts, number.high));
-  const Int upper_row = start + y.first * nearest_int(width);
-  const Int lower_row = start + y.second * nearest_int(width);
-  const uint32_t* texels = texture.texels.data();
-  Vec4 upper = gather4(texels, each_lane(upper_row + x.first));
-  Vec4 lower = gather4(texels, each_lane(lower_row + x.first));
-  if (!all_lanes(equal(x.second, x.first + 1))) {
-    upper.y = gather4(texels, each_lane(upper_row + x.second)).x;
-    lower.y = gather4(texels, each_lane(lower_row + x.second)).x;
+  HWY_INLINE LevelTaps(const Sampler& sampler, const Vec2& at, Real level, bool nearest) {
+    const Texture& texture = *sampler.texture;
+    const Real shrink = power_of_two(-level);
+    const Real width = max(floor(shrink * static_cast<float>(texture.width)), 1.0f);
+    const Real height = max(floor(shrink * static_cast<float>(texture.height)), 1.0f);
+    const Taps x = taps(at.x, width, sampler.wrap_u, nearest);
+    const Taps y = taps(at.y, height, sampler.wrap_v, nearest);
+
+    const Int number = nearest_int(level);
+    const int32_t* starts = texture.level_starts.data();
+    const Int start =
+        all_lanes(equal(number, first_lane(number)))
+            ? Int(starts[first_lane(number)])
+            : Int(hn::GatherIndex(kInts, starts, number.low), hn::GatherIndex(kInts, starts, number.high));
+    store(start + x.first + y.first * nearest_int(width), top_left.data());
+    store(start + x.first + y.second * nearest_int(width), bottom_left.data());
+    to_right = x.second - x.first;
+    across = x.share;
+    down = y.share;
+    prefetch_rows(texture, first_lane(nearest_int(width)));
   }
-  return blend({bits_of(upper.x), bits_of(upper.y), bits_of(lower.x), bits_of(lower.y), x.share, y.share},
-               texture.encoding);
+
+  // The next rows of pixels go on up or down the map, in strides that the CPU does not foresee.
+  HWY_INLINE void prefetch_rows(const Texture& texture, int width) {
+    keep_in_memory(top_left);
+    const auto texels = reinterpret_cast<uintptr_t>(texture.texels.data());  // the rows may lie outside
+    for (int lane = 0; lane < kLanes; lane += 10) {
+      for (const ptrdiff_t rows : {-4, -3, 4, 5})
+        __builtin_prefetch(
+            reinterpret_cast<void*>(texels + sizeof(uint32_t) * (top_left[lane] + rows * width)));
+    }
+  }
+};
+
+inline HWY_NOINLINE Vec4 filter_level(const Texture& texture, const LevelTaps& taps) {
+  const uint32_t* texels = texture.texels.data();
+  Vec4 upper = gather4(texels, taps.top_left);
+  Vec4 lower = gather4(texels, taps.bottom_left);
+  const Mask at_edge = !equal(taps.to_right, 1);
+  if (any_lane(at_edge)) {
+    const Aligned<int32_t> steps = each_lane(taps.to_right);
+    auto above = each_lane(bits_of(upper.y)), below = each_lane(bits_of(lower.y));
+    for (uint32_t lanes = lane_bits(at_edge); lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      above[lane] = static_cast<int32_t>(texels[taps.top_left[lane] + steps[lane]]);
+      below[lane] = static_cast<int32_t>(texels[taps.bottom_left[lane] + steps[lane]]);
+    }
+    upper.y = from_bits(load(above.data()));
+    lower.y = from_bits(load(below.data()));
+  }
+  const TexelQuad quad{bits_of(upper.x), bits_of(upper.y), bits_of(lower.x),
+                       bits_of(lower.y), taps.across,      taps.down};
+  return blend(quad, texture.encoding);
 }
 
 // Samples the lanes that are magnified again, for a sampler whose two filters differ.
 inline HWY_NOINLINE Vec4 with_magnified(const Vec4& minified, const Sampler& sampler, const Vec2& at,
                                         Mask lanes) {
   if (!any_lane(lanes)) return minified;
-  const Vec4 magnified = sample_level(sampler, at, 0.0f, sampler.magnifies_nearest());
+  const Vec4 magnified = filter_level(*sampler.texture, {sampler, at, 0.0f, sampler.magnifies_nearest()});
   return {select(lanes, magnified.x, minified.x), select(lanes, magnified.y, minified.y),
           select(lanes, magnified.z, minified.z), select(lanes, magnified.w, minified.w)};
 }
 
 // `uv` has its origin at the top left.
-HWY_INLINE Vec4 sample(const Sampler& sampler, const Vec2& uv, Real lod) {
+inline HWY_NOINLINE Vec4 sample(const Sampler& sampler, const Vec2& uv, const Real& lod) {
+  const Texture& texture = *sampler.texture;
   const Vec2 at(wrapped(uv.x, sampler.wrap_u), wrapped(uv.y, sampler.wrap_v));
-  const auto last =
-      static_cast<float>(sampler.filter == Filter::trilinear ? sampler.texture->levels() - 1 : 0);
+  const auto last = static_cast<float>(sampler.filter == Filter::trilinear ? texture.levels() - 1 : 0);
   const Real level = min(max(lod, 0.0f), last);
   const Real finer = floor(level);
   const bool nearest = sampler.filter == Filter::nearest;
-  Vec4 color = sample_level(sampler, at, finer, nearest);
-  if (sampler.magnifies_nearest() != nearest) color = with_magnified(color, sampler, at, !(lod > 0.0f));
-  if (!any_lane(level > finer)) return color;
-  return mix(color, sample_level(sampler, at, min(finer + 1.0f, last), nearest), level - finer);
+  const LevelTaps finer_taps(sampler, at, finer, nearest);
+  const auto finer_color = [&]() HWY_ATTR {
+    if (sampler.magnifies_nearest() == nearest) return filter_level(texture, finer_taps);
+    return with_magnified(filter_level(texture, finer_taps), sampler, at, !(lod > 0.0f));
+  };
+  if (!any_lane(level > finer)) return finer_color();
+  // Both levels' places come first, so that one wait serves for both.
+  const LevelTaps coarser_taps(sampler, at, min(finer + 1.0f, last), nearest);
+  const Vec4 color = finer_color();
+  return mix(color, filter_level(texture, coarser_taps), level - finer);
 }
 
 }  // namespace diorama::simd::HWY_NAMESPACE

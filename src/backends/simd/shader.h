@@ -3,6 +3,7 @@
 
 #include "backends/simd/sampling.h"
 #include "backends/simd/shading_context.h"
+#include "backends/simd/variants.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace diorama::simd::HWY_NAMESPACE {
@@ -10,30 +11,33 @@ namespace diorama::simd::HWY_NAMESPACE {
 using namespace shader;
 
 // shaders/common, compiled as C++. What are uniforms and samplers in GLSL are members here.
-struct Shader {
+template <class Variant>
+struct ShaderFor {
   const ShadingContext& context;
   const std::array<BoundMap, kMapCount>& maps;
-  const MaterialFeatures features;
-  const FrameFeatures frame_features;
+  const typename Variant::Material features;
+  const typename Variant::Frame frame_features;
   const MaterialBlock& material;
   const SceneBlock& scene;
   const RayBlock& rays;
   const std::span<const LightBlock> lights;
   const int backdrop;
 
-  Shader(const ShadingContext& shared, const ShaderMaterial& used, int shown_backdrop = 0)
+  HWY_INLINE ShaderFor(const ShadingContext& shared, const ShaderMaterial& used, int shown_backdrop = 0)
       : context(shared),
         maps(used.maps),
-        features(used.features),
-        frame_features(shared.frame->features),
+        features{used.features},
+        frame_features{shared.frame->features},
         material(used.block),
         scene(shared.frame->scene),
         rays(shared.rays),
         lights(shared.frame->lights),
         backdrop(shown_backdrop) {}
 
-  HWY_INLINE bool has_map(int slot) const { return maps[slot].sampler.texture != nullptr; }
-  HWY_INLINE bool on_second_uvs(int slot) const { return maps[slot].second_uvs; }
+  HWY_INLINE bool has_map(int slot) const {
+    return Variant::kMayHaveMaps && maps[slot].sampler.texture != nullptr;
+  }
+  HWY_INLINE bool on_second_uvs(int slot) const { return features.second_uvs && maps[slot].second_uvs; }
 
   HWY_INLINE Vec4 sample_map(int slot, const Vec2& uv, Real lod) const {
     return sample(maps[slot].sampler, uv, lod);
@@ -84,6 +88,8 @@ struct Shader {
 #undef ZEROED
 #undef FOR_EACH_LIGHT
 };
+
+using Shader = ShaderFor<AnyVariant>;
 
 }  // namespace diorama::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

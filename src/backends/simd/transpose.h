@@ -18,6 +18,12 @@ HWY_INLINE FourVectors gather_vectors(const Address& address) {
           hn::Set(kFloats, values[3])};
 }
 
+template <int FirstLane, class Address>
+HWY_INLINE std::array<FourVectors, 2> gather_vector_pairs(const Address& address) {
+  const auto* values = reinterpret_cast<const float*>(address(FirstLane));
+  return {gather_vectors<0>([&](int) { return values; }), gather_vectors<0>([&](int) { return values + 4; })};
+}
+
 #else
 
 // The 128 bits of lane `Lane`, then those of every fourth lane after it.
@@ -32,13 +38,25 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const Address& address) {
   }
 }
 
-template <int FirstLane, class Address>
-HWY_INLINE FourVectors gather_vectors(const Address& address) {
+// As load_blocks, and then the 128 bits that follow each.
+template <int Lane, class Address>
+HWY_INLINE Real load_block_pairs(const Address& address) {
+  const auto floats = [&](int lane) { return reinterpret_cast<const float*>(address(lane)); };
+#if HWY_TARGET == HWY_AVX3
+  const hn::Half<decltype(kFloats)> half;
+  const auto a = hn::Combine(kFloats, hn::LoadU(half, floats(Lane + 4)), hn::LoadU(half, floats(Lane)));
+  const auto b = hn::Combine(kFloats, hn::LoadU(half, floats(Lane + 12)), hn::LoadU(half, floats(Lane + 8)));
+  return {{_mm512_shuffle_f32x4(a.raw, b.raw, _MM_SHUFFLE(2, 0, 2, 0))},
+          {_mm512_shuffle_f32x4(a.raw, b.raw, _MM_SHUFFLE(3, 1, 3, 1))}};
+#else
+  return {load_blocks<Lane>(kFloats, floats),
+          load_blocks<Lane>(kFloats, [&](int lane) { return floats(lane) + 4; })};
+#endif
+}
+
+// Of each 4x4 block.
+HWY_INLINE FourVectors transposed(FloatVector a, FloatVector b, FloatVector c, FloatVector d) {
   const hn::Repartition<uint64_t, decltype(kFloats)> pairs;
-  const auto a = load_blocks<FirstLane>(kFloats, address);
-  const auto b = load_blocks<FirstLane + 1>(kFloats, address);
-  const auto c = load_blocks<FirstLane + 2>(kFloats, address);
-  const auto d = load_blocks<FirstLane + 3>(kFloats, address);
   const auto xy_ab = hn::BitCast(pairs, hn::InterleaveLower(kFloats, a, b));
   const auto xy_cd = hn::BitCast(pairs, hn::InterleaveLower(kFloats, c, d));
   const auto zw_ab = hn::BitCast(pairs, hn::InterleaveUpper(kFloats, a, b));
@@ -49,15 +67,41 @@ HWY_INLINE FourVectors gather_vectors(const Address& address) {
           hn::BitCast(kFloats, hn::InterleaveUpper(pairs, zw_ab, zw_cd))};
 }
 
+template <int FirstLane, class Address>
+HWY_INLINE FourVectors gather_vectors(const Address& address) {
+  return transposed(load_blocks<FirstLane>(kFloats, address), load_blocks<FirstLane + 1>(kFloats, address),
+                    load_blocks<FirstLane + 2>(kFloats, address),
+                    load_blocks<FirstLane + 3>(kFloats, address));
+}
+
+template <int FirstLane, class Address>
+HWY_INLINE std::array<FourVectors, 2> gather_vector_pairs(const Address& address) {
+  const Real a = load_block_pairs<FirstLane>(address);
+  const Real b = load_block_pairs<FirstLane + 1>(address);
+  const Real c = load_block_pairs<FirstLane + 2>(address);
+  const Real d = load_block_pairs<FirstLane + 3>(address);
+  return {transposed(a.low, b.low, c.low, d.low), transposed(a.high, b.high, c.high, d.high)};
+}
+
 #endif
+
+HWY_INLINE Vec4 joined(const FourVectors& low, const FourVectors& high) {
+  return {{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}, {low[3], high[3]}};
+}
 
 // The 16 bytes at address(lane), for each lane. One 128-bit load a lane and a transposition cost less
 // than even one of the CPU's gather instructions.
 template <class Address>
 HWY_INLINE Vec4 gather4(const Address& address) {
-  const FourVectors low = gather_vectors<0>(address);
-  const FourVectors high = gather_vectors<kVectorLanes>(address);
-  return {{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}, {low[3], high[3]}};
+  return joined(gather_vectors<0>(address), gather_vectors<kVectorLanes>(address));
+}
+
+// Likewise the 32 bytes.
+template <class Address>
+HWY_INLINE std::array<Vec4, 2> gather8(const Address& address) {
+  const auto low = gather_vector_pairs<0>(address);
+  const auto high = gather_vector_pairs<kVectorLanes>(address);
+  return {joined(low[0], high[0]), joined(low[1], high[1])};
 }
 
 // Makes the compiler read lanes back from memory one by one. Left to itself it pulls them out of the

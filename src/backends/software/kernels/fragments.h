@@ -8,6 +8,11 @@ namespace diorama::software::HWY_NAMESPACE {
 
 constexpr int kPixelBits = 2 * kTileBits;
 
+HWY_INLINE Vec2 pixel_centres(Int pixels, const glm::ivec2& corner) {
+  return {to_real(bit_field<0, kTileBits>(pixels)) + (static_cast<float>(corner.x) + 0.5f),
+          to_real(bit_field<kTileBits, kTileBits>(pixels)) + (static_cast<float>(corner.y) + 0.5f)};
+}
+
 struct FragmentList {
   static constexpr int kCapacity = 4 * kTilePixels;
 
@@ -28,41 +33,94 @@ struct FragmentList {
   }
 
   int pixel(int index) const { return places[index] & (kTilePixels - 1); }
-  int samples(int index) const { return places[index] >> kPixelBits; }
 
   // The centres of a vector of fragments, in the tile at the pixel `corner`.
   HWY_INLINE Vec2 centres(int first, const glm::ivec2& corner) const {
-    const Int place = load(&places[first]);
-    return {to_real(bit_field<0, kTileBits>(place)) + (static_cast<float>(corner.x) + 0.5f),
-            to_real(bit_field<kTileBits, kTileBits>(place)) + (static_cast<float>(corner.y) + 0.5f)};
+    return pixel_centres(load(&places[first]), corner);
   }
 };
 
-// Lists each distinct id of each pixel once. Ids below `least_id` are left out.
+// The vectors of samples in which triangles show. Noting one costs far less than splitting it into pixels,
+// which is then done for many at once.
+template <int Samples>
+class SpanList {
+ public:
+  // A vector narrower than a pixel lists each of its samples apart.
+  static constexpr int kSamplesTogether = std::min(Samples, kVectorLanes);
+
+  int count = 0;
+
+  // For the spans of any one triangle, after `listed` others.
+  static bool has_room(int listed) { return listed <= kInTile; }
+
+  // `shown` has a bit for each lane. Returns the next place.
+  HWY_INLINE int put(int place, int32_t id, int first_sample, uint32_t shown) {
+    const int in_pixel = kSamplesTogether == Samples ? 0 : first_sample % Samples;
+    ids_[place] = id;
+    words_[place] = static_cast<int32_t>(shown << in_pixel) | static_cast<unsigned>(first_sample) / Samples
+                                                                  << 16;
+    return place + (shown != 0 ? 1 : 0);
+  }
+
+  // In order. make_room() empties a full list.
+  template <class MakeRoom>
+  HWY_INLINE void move_to(FragmentList& list, const MakeRoom& make_room) const {
+    const Int span = shift_right<std::countr_zero(unsigned{kPixels})>(lane_numbers());
+    const Int pixel = lane_numbers() & (kPixels - 1);
+    const Int to_bit_15 = nearest_int(power_of_two(to_real(15 - pixel * Samples)));
+    for (int first = 0; first < count; first += kLanes / kPixels) {
+      if (list.count > FragmentList::kCapacity - kLanes) make_room();
+      const Int word = bits_of(look_up(from_bits(load(&words_[first])), span));
+      const Int samples = bit_field<15, Samples>(word * to_bit_15);
+      list.add(bits_of(look_up(from_bits(load(&ids_[first])), span)),
+               (shift_right<16>(word) + pixel) | shift_left<kPixelBits>(samples),
+               samples > 0 && span < count - first);
+    }
+  }
+
+ private:
+  static constexpr int kPixels = kVectorLanes / kSamplesTogether;  // of one span
+  static constexpr int kInTile = kTilePixels * Samples / kVectorLanes;
+
+  Aligned<int32_t, 2 * kInTile + kLanes> ids_;
+  Aligned<int32_t, 2 * kInTile + kLanes> words_;  // a bit a sample, and from bit 16 the first pixel
+};
+
+// Lists each distinct id of each pixel once. Ids below `least_id` are left out. Those of the first samples
+// come first, so that a covered row of pixels stays one vector.
 template <int Samples>
 HWY_INLINE void list_visible(const int32_t* ids, int32_t least_id, FragmentList& list) {
   constexpr int32_t kFirst = 1 << kPixelBits;
   const Int below = least_id - 1;
+  FragmentList others;
   list.count = 0;
   for (int first = 0; first < kTilePixels; first += kLanes) {
     const Int pixel = lane_numbers() + first;
     if constexpr (Samples == 1) {
       list.add(load(ids + first), pixel | kFirst, load(ids + first) > below);
     } else {
+      const int32_t* samples = ids + 4 * first;
+      const Int any =
+          load(samples) | load(samples + kLanes) | load(samples + 2 * kLanes) | load(samples + 3 * kLanes);
+      if (!any_lane(any > below)) continue;
       Int a, b, c, d;
-      load_records(ids + 4 * first, a, b, c, d);
-      if (!any_lane((a | b | c | d) > below)) continue;
+      load_records(samples, a, b, c, d);
       const Mask ab = equal(a, b), ac = equal(a, c), ad = equal(a, d);
       list.add(a,
                pixel | kFirst | pick(ab, 2 * kFirst, 0) | pick(ac, 4 * kFirst, 0) | pick(ad, 8 * kFirst, 0),
                a > below);
       if (all_lanes(ab && ac && ad)) continue;
       const Mask bc = equal(b, c), bd = equal(b, d), cd = equal(c, d);
-      list.add(b, pixel | 2 * kFirst | pick(bc, 4 * kFirst, 0) | pick(bd, 8 * kFirst, 0), b > below && !ab);
-      list.add(c, pixel | 4 * kFirst | pick(cd, 8 * kFirst, 0), c > below && !(ac || bc));
-      list.add(d, pixel | 8 * kFirst, d > below && !(ad || bd || cd));
+      others.add(b, pixel | 2 * kFirst | pick(bc, 4 * kFirst, 0) | pick(bd, 8 * kFirst, 0), b > below && !ab);
+      others.add(c, pixel | 4 * kFirst | pick(cd, 8 * kFirst, 0), c > below && !(ac || bc));
+      others.add(d, pixel | 8 * kFirst, d > below && !(ad || bd || cd));
     }
   }
+  for (int first = 0; first < others.count; first += kLanes) {
+    store(load(&others.ids[first]), &list.ids[list.count + first]);
+    store(load(&others.places[first]), &list.places[list.count + first]);
+  }
+  list.count += others.count;
 }
 
 // Moves the fragments with ids from `first_id` up to `end_id` out of `list`.
@@ -95,18 +153,12 @@ HWY_INLINE void for_each_call(const RasterPass& pass, bool has_one_call, Fragmen
   }
 }
 
-// Exposed radiance and opacity of a vector of fragments. A null draw call is the sky.
-inline HWY_NOINLINE Vec4 shade(Shader& shader, const PlacedCall* call, const int32_t* ids,
-                               const Vec2& pixel) {
-  const Vec4 color =
-      call ? Interpolator(shader, *call, ids, pixel).shade() : Vec4(shader.shade_sky(pixel), 1.0f);
-  return {shader.expose(shader.xyz(color)), color.w};
-}
-
 // For each fragment of a vector, a bit for each of its pixel's samples that passes the alpha test.
 inline HWY_NOINLINE Int kept_samples(Shader& shader, const PlacedCall& call, const int32_t* ids,
                                      const Vec2& pixel, int samples) {
-  const Interpolator at(shader, call, ids, pixel);
+  TriangleLanes triangles(call);
+  triangles.load(ids);
+  const Interpolator at(shader, triangles, pixel);
   const int tests = shader.features.resamples_cut_out ? samples : 1;
   Int kept = 0;
   for (int index = 0; index < tests; ++index)

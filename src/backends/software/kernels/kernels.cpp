@@ -1,7 +1,12 @@
 // The stages put together. CMake compiles this file once for each instruction set.
 
+#include <hwy/cache_control.h>
+
+#include <numeric>
+
 #include "backends/software/kernels/binning.h"
 #include "backends/software/kernels/resolve.h"
+#include "backends/software/kernels/sky.h"
 #include "backends/software/kernels/tile.h"
 #include "backends/software/raster_pass.h"
 
@@ -17,16 +22,37 @@ struct Window {
   Pixel* first;
   size_t stride;
   glm::ivec2 size;
+  bool is_large;
 
   Window(const RasterPass& pass, const Target<Pixel>& target, const TileRun& run, int grid = 1)
-      : stride(target.raster.width) {
+      : stride(target.raster.width),
+        is_large(std::is_same_v<Pixel, Rgba8> && target.raster.pixels.size() >= 1 << 20) {
     const glm::ivec2 low = glm::ivec2(run.first_column, run.row) * kTileSide;
     const glm::ivec2 high = glm::min(glm::ivec2(run.end_column, run.row + 1) * kTileSide, pass.view.size);
     first = &target.raster.at(target.corner.x + low.x / grid, target.corner.y + low.y / grid);
     size = (high - low) / grid;
   }
 
+  // Whether whole cache lines can go straight to memory. An image too large for the cache gains nothing from
+  // fetching lines that it only overwrites.
+  bool streams() const {
+    return sizeof(Pixel) == 4 && is_large && (stride | size.x) % 16 == 0 &&
+           reinterpret_cast<uintptr_t>(first) % 64 == 0;
+  }
+
+  template <class Source>
+  void stream(const Source& source) const {
+    for (int y = 0; y < size.y; ++y) {
+      for (int x = 0; x < size.x; x += kVectorLanes)
+        hn::Stream(source(x, y), kInts, reinterpret_cast<int32_t*>(first + y * stride + x));
+    }
+  }
+
   void fill(const Pixel& value) const {
+    if constexpr (sizeof(Pixel) == 4) {
+      if (streams())
+        return stream([&](int, int) HWY_ATTR { return hn::Set(kInts, std::bit_cast<int32_t>(value)); });
+    }
     for (int y = 0; y < size.y; ++y) std::fill_n(first + y * stride, size.x, value);
   }
 
@@ -34,6 +60,10 @@ struct Window {
   template <class Value>
   void copy(const Value* values, int side) const {
     static_assert(sizeof(Value) == sizeof(Pixel));
+    if (streams())
+      return stream([&](int x, int y) HWY_ATTR {
+        return hn::LoadU(kInts, reinterpret_cast<const int32_t*>(values + y * side + x));
+      });
     for (int y = 0; y < size.y; ++y) {
       if (size.x == kTileSide) {  // a length that is known compiles to a few moves
         std::memcpy(first + y * stride, values + y * side, kTileSide * sizeof(Pixel));
@@ -60,14 +90,26 @@ HWY_INLINE void for_each_tile(const RasterPass& pass, TileRun run, bool draws_al
 }
 
 template <class Canvas>
+HWY_NOINLINE void paint_sky(const RasterPass& pass, const FragmentList& list, const glm::ivec2& corner,
+                            Canvas& canvas) {
+  Shader shader(pass.shading, kNoMaterial);
+  for_each_sky_vector(shader, list.places.data(), list.count, corner,
+                      [&](int first, const Vec3& radiance) HWY_ATTR {
+                        canvas.add(shader, {radiance, 1.0f}, list, first);
+                      });
+}
+
+template <class Canvas>
 HWY_NOINLINE void paint(const RasterPass& pass, const PlacedCall* call, const FragmentList& list,
                         const glm::ivec2& corner, Canvas& canvas) {
-  Shader shader(pass.shading, call ? *call->call.draw->material : kNoMaterial,
-                call ? call->call.backdrop : 0);
-  const bool has_alpha =
-      call && (call->call.blend_mode == BlendMode::blended || shader.features.transmission);
+  if (!call) return paint_sky(pass, list, corner, canvas);
+  Shader shader(pass.shading, *call->call.draw->material);
+  const bool has_alpha = call->call.blend_mode == BlendMode::blended || shader.features.transmission;
+  const auto shade = fastest_shade(shader);
+  TriangleLanes triangles(*call);
   for (int first = 0; first < list.count; first += kLanes) {
-    Vec4 radiance = shade(shader, call, &list.ids[first], list.centres(first, corner));
+    triangles.load(&list.ids[first]);
+    Vec4 radiance = shade(pass.shading, triangles, list.centres(first, corner));
     if (!has_alpha) radiance.w = 1.0f;
     canvas.add(shader, radiance, list, first);
   }
@@ -118,11 +160,31 @@ HWY_NOINLINE void fill_gradient(const RasterPass& pass, int row, const Window<Rg
                 std::bit_cast<Rgba8>(pixels[y * kTileSide / grid]));
 }
 
+// The same values as color_tile gives where no triangle shows, with no lists or sums between.
+HWY_NOINLINE void sky_tile(const RasterPass& pass, int column, int row, TilePixels& pixels) {
+  Shader shader(pass.shading, kNoMaterial);
+  const glm::ivec2 corner = glm::ivec2(column, row) * kTileSide;
+  static constexpr auto kEveryPixel = [] {
+    TilePixels numbers{};
+    std::iota(numbers.begin(), numbers.end(), 0);
+    return numbers;
+  }();
+  for_each_sky_vector(
+      shader, kEveryPixel.data(), kTilePixels, corner, [&](int first, const Vec3& radiance) HWY_ATTR {
+        const Vec4 background = shader.background_at(pixel_centres(lane_numbers() + first, corner).y);
+        store(to_rgba8(shader, PixelSums<1>::mean_of_one(shader, radiance, background)), &pixels[first]);
+      });
+}
+
 void draw_colors(const RasterPass& pass, TileRun run, const Target<Rgba8>& target) {
   const Frame& frame = *pass.shading.frame;
   const auto draw = [&](int column, const TileContents& contents) HWY_ATTR {
     TilePixels pixels;
-    (pass.samples == 1 ? color_tile<1> : color_tile<4>)(pass, column, run.row, contents, pixels);
+    if (contents.empty() && frame.grid == 1 && frame.backdrop_calls.empty()) {
+      sky_tile(pass, column, run.row, pixels);
+    } else {
+      (pass.samples == 1 ? color_tile<1> : color_tile<4>)(pass, column, run.row, contents, pixels);
+    }
     Window(pass, target, {run.row, column, column + 1}, frame.grid)
         .copy(pixels.data(), kTileSide / frame.grid);
   };
@@ -131,6 +193,7 @@ void draw_colors(const RasterPass& pass, TileRun run, const Target<Rgba8>& targe
     if (frame.features.gradient) return fill_gradient(pass, run.row, window);
     window.fill(frame.background);
   });
+  hwy::FlushStream();
 }
 
 template <int Samples>
@@ -178,8 +241,10 @@ void draw_depths(const RasterPass& pass, TileRun run, const Target<float>& targe
 void describe(const RasterPass& pass, const PlacedCall& call, const FragmentList& list,
               const glm::ivec2& corner, std::span<AovSample> points) {
   Shader shader(pass.shading, *call.call.draw->material);
+  TriangleLanes triangles(call);
   for (int first = 0; first < list.count; first += kLanes) {
-    const Interpolator at(shader, call, &list.ids[first], list.centres(first, corner));
+    triangles.load(&list.ids[first]);
+    const Interpolator at(shader, triangles, list.centres(first, corner));
     const Vec3 normal = shader.lit_normal(at.fragment);
     const Real depth = dot(at.fragment.position, vec3(pass.view.axes[2] / pass.view.scale));
     Aligned<glm::vec4> lanes;

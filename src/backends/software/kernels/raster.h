@@ -108,52 +108,79 @@ HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples,
   return !is_empty(box);
 }
 
-// One edge function over a vector of samples, as it moves down the tile.
-struct EdgeWalk {
-  IntVector value;
-  IntVector per_row;
-
-  HWY_INLINE EdgeWalk(const Planes<int32_t>& edge, int lane, IntVector x, IntVector y)
-      : value(hn::Set(kInts, edge.at_origin[lane]) + hn::Set(kInts, edge.per_x[lane]) * x +
-              hn::Set(kInts, edge.per_y[lane]) * y),
-        per_row(hn::ShiftLeft<3>(hn::Set(kInts, edge.per_y[lane]))) {}
-
-  HWY_INLINE IntVector next() {
-    const IntVector current = value;
-    value += per_row;
-    return current;
+// One triangle over a vector of samples, as that moves down a column of the tile.
+class ColumnWalk {
+ public:
+  template <int Samples>
+  HWY_INLINE ColumnWalk(const SampleGrid<Samples>& grid, const Setup& setup, int lane, int column) {
+    const IntVector x = hn::Load(kInts, &grid.x[column]);
+    const IntVector y = hn::Load(kInts, &grid.y[column]) + hn::Set(kInts, setup.top[lane] * kStepsInPixel);
+    for (int k = 0; k < 3; ++k) {
+      const Planes<int32_t>& edge = setup.edges[k];
+      edges_[k] = hn::Set(kInts, edge.at_origin[lane]) + hn::Set(kInts, edge.per_x[lane]) * x +
+                  hn::Set(kInts, edge.per_y[lane]) * y;
+      per_row_[k] = hn::ShiftLeft<3>(hn::Set(kInts, edge.per_y[lane]));
+    }
+    column_depth_ = hn::Set(kFloats, setup.depth.at_origin[lane]) +
+                    hn::Set(kFloats, setup.depth.per_x[lane]) * hn::ConvertTo(kFloats, x);
+    depth_per_y_ = hn::Set(kFloats, setup.depth.per_y[lane]);
+    y_ = hn::ConvertTo(kFloats, y);
   }
+
+  // The depths of the next row. Those outside the triangle are negative, and so pass no depth test.
+  HWY_INLINE FloatVector next() {
+    const FloatVector depth = outside_negative(depth_at(y_), hn::Or3(edges_[0], edges_[1], edges_[2]));
+    for (int k = 0; k < 3; ++k) edges_[k] += per_row_[k];
+    y_ += hn::Set(kFloats, static_cast<float>(kStepsInPixel));
+    return depth;
+  }
+
+  // Whether any of the next `rows` may be nearer than `depths`. Edges and rounded depths are monotonic
+  // down a column, so its two ends decide.
+  HWY_INLINE bool may_pass(int rows, FloatVector depths) const {
+    const auto outside = [&](int k) HWY_ATTR {
+      return edges_[k] & (edges_[k] + per_row_[k] * hn::Set(kInts, rows - 1));
+    };
+    const IntVector signs = hn::Or3(outside(0), outside(1), outside(2));
+    const FloatVector last_y = y_ + hn::Set(kFloats, static_cast<float>((rows - 1) * kStepsInPixel));
+    return !hn::AllTrue(kFloats, hn::And(outside_negative(depth_at(y_), signs) <= depths,
+                                         outside_negative(depth_at(last_y), signs) <= depths));
+  }
+
+ private:
+  HWY_INLINE FloatVector depth_at(FloatVector y) const { return column_depth_ + depth_per_y_ * y; }
+
+  HWY_INLINE static FloatVector outside_negative(FloatVector depth, IntVector signs) {
+    return hn::BitCast(kFloats, hn::OrAnd(hn::BitCast(kInts, depth), signs, hn::Set(kInts, INT32_MIN)));
+  }
+
+  std::array<IntVector, 3> edges_, per_row_;
+  FloatVector column_depth_, depth_per_y_, y_;
 };
 
-// Calls visit(first sample, covered, depth) for each vector of samples in one triangle's box. Most
-// triangles are small, so this works on single vectors and not on pairs.
+// Calls visit(walk, first sample, end) for each column of vectors in one triangle's box. Most triangles are
+// small, so this works on single vectors and not on pairs.
 template <int Samples, class Visit>
-HWY_INLINE void scan(const Setup& setup, int lane, const Visit& visit) {
+HWY_INLINE void scan_columns(const Setup& setup, int lane, const Visit& visit) {
   constexpr int kInRow = SampleGrid<Samples>::kInRow;
-  const int top = setup.top[lane];
   const int end = (setup.bottom[lane] + 1) * kInRow;
   const int end_column = (setup.right[lane] + 1) * Samples;
-  const FloatVector depth_per_y = hn::Set(kFloats, setup.depth.per_y[lane]);
   int column = setup.left[lane] * Samples & -kVectorLanes;
   do {
-    const IntVector x = hn::Load(kInts, &kSampleGrid<Samples>.x[column]);
-    const IntVector first_y =
-        hn::Load(kInts, &kSampleGrid<Samples>.y[column]) + hn::Set(kInts, top * kStepsInPixel);
-    EdgeWalk edge0(setup.edges[0], lane, x, first_y);
-    EdgeWalk edge1(setup.edges[1], lane, x, first_y);
-    EdgeWalk edge2(setup.edges[2], lane, x, first_y);
-    const FloatVector column_depth = hn::Set(kFloats, setup.depth.at_origin[lane]) +
-                                     hn::Set(kFloats, setup.depth.per_x[lane]) * hn::ConvertTo(kFloats, x);
-    FloatVector y = hn::ConvertTo(kFloats, first_y);
-    int sample = top * kInRow + column;
-    do {
-      const IntVector signs = hn::Or3(edge0.next(), edge1.next(), edge2.next());
-      visit(sample, less(hn::Set(kInts, -1), signs), column_depth + depth_per_y * y);
-      y += hn::Set(kFloats, static_cast<float>(kStepsInPixel));
-      sample += kInRow;
-    } while (sample < end);
+    visit(ColumnWalk(kSampleGrid<Samples>, setup, lane, column), setup.top[lane] * kInRow + column, end);
     column += kVectorLanes;
   } while (column < end_column);
+}
+
+// Calls visit(first sample, ColumnWalk::next) for each vector of samples in one triangle's box.
+template <int Samples, class Visit>
+HWY_INLINE void scan(const Setup& setup, int lane, const Visit& visit) {
+  scan_columns<Samples>(setup, lane, [&](ColumnWalk walk, int sample, int end) HWY_ATTR {
+    do {
+      visit(sample, walk.next());
+      sample += SampleGrid<Samples>::kInRow;
+    } while (sample < end);
+  });
 }
 
 }  // namespace diorama::software::HWY_NAMESPACE

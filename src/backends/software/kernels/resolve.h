@@ -17,18 +17,25 @@ class PixelSums {
   HWY_INLINE PixelSums() { std::memset(sums_.data(), 0, sizeof(sums_)); }
 
   HWY_INLINE void add(Shader& shader, const Vec4& radiance, const FragmentList& list, int first) {
-    const Int bits = shift_right<kPixelBits>(load(&list.places[first]));
+    const Int places = load(&list.places[first]);
+    const Int bits = shift_right<kPixelBits>(places);
     const Int pairs = (bits & 5) + (shift_right<1>(bits) & 5);
-    const Int weight = Samples == 1 ? shift_left<2>(bits) : (pairs & 3) + shift_right<2>(pairs);
-    const Vec3 color = shader.tone_map(shader.xyz(radiance)) * static_cast<float>(kOne);
-    const Int low = (nearest_int(color.x) | shift_left<16>(nearest_int(color.y))) * weight;
-    const Int high = (nearest_int(color.z) | kOne << 16) * weight;
+    const Sums added = sums_of(shader, shader.xyz(radiance),
+                               Samples == 1 ? shift_left<2>(bits) : (pairs & 3) + shift_right<2>(pairs));
     Aligned<int32_t, 2 * kLanes> packed;
-    store_records(low, high, packed);
+    store_records(added.low, added.high, packed);
+    const Int starts = shift_left<1>(places & (kTilePixels - 1));
+    if (all_lanes(equal(starts, shift_left<1>(lane_numbers()) + first_lane(starts)))) {
+      int32_t* run = &sums_[2 * list.pixel(first)];
+      for (const int half : {0, kLanes}) store(load(run + half) + load(&packed[half]), run + half);
+      return;
+    }
+    const Aligned<int32_t> pixels = each_lane(starts);
+#pragma GCC unroll 32
     for (int lane = 0; lane < kLanes; ++lane) {
       uint64_t sum = 0;
       uint64_t share = 0;
-      int32_t* pixel = &sums_[2 * list.pixel(first + lane)];
+      int32_t* pixel = &sums_[pixels[lane]];
       std::memcpy(&sum, pixel, sizeof(sum));
       std::memcpy(&share, &packed[2 * lane], sizeof(share));
       sum += share;
@@ -36,18 +43,42 @@ class PixelSums {
     }
   }
 
+  HWY_INLINE bool is_bare(int first) const {
+    return all_lanes(equal(load(&sums_[2 * first]) | load(&sums_[2 * first + kLanes]), 0));
+  }
+
   // Premultiplied, over the background.
   HWY_INLINE Vec4 mean(Shader& /*shader*/, int first, const Vec4& background) const {
-    Int low, high;
-    load_records(&sums_[2 * first], low, high);
-    const Vec4 covered = Vec4(to_real(bit_field<0, 16>(low)), to_real(bit_field<16, 16>(low)),
-                              to_real(bit_field<0, 16>(high)), to_real(bit_field<16, 16>(high))) *
-                         (0.25f / kOne);
-    return covered + background * (1.0f - covered.w);
+    Sums sums;
+    load_records(&sums_[2 * first], sums.low, sums.high);
+    return mean_of(sums, background);
+  }
+
+  // What `mean` gives for pixels that one fragment each covers.
+  HWY_INLINE static Vec4 mean_of_one(Shader& shader, const Vec3& radiance, const Vec4& background) {
+    return mean_of(sums_of(shader, radiance, 4), background);
   }
 
  private:
   static constexpr int32_t kOne = 16383;  // four fit 16 bits, and a step is a fifth of the darkest level
+
+  // Two 16-bit channels each.
+  struct Sums {
+    Int low, high;
+  };
+
+  HWY_INLINE static Sums sums_of(Shader& shader, const Vec3& radiance, Int quarters) {
+    const Vec3 color = shader.tone_map(radiance) * static_cast<float>(kOne);
+    return {(nearest_int(color.x) | shift_left<16>(nearest_int(color.y))) * quarters,
+            (nearest_int(color.z) | kOne << 16) * quarters};
+  }
+
+  HWY_INLINE static Vec4 mean_of(const Sums& sums, const Vec4& background) {
+    const Vec4 covered = Vec4(to_real(bit_field<0, 16>(sums.low)), to_real(bit_field<16, 16>(sums.low)),
+                              to_real(bit_field<0, 16>(sums.high)), to_real(bit_field<16, 16>(sums.high))) *
+                         (0.25f / kOne);
+    return covered + background * (1.0f - covered.w);
+  }
 
   Aligned<int32_t, 2 * kTilePixels> sums_;  // four 16-bit channels a pixel
 };
@@ -62,9 +93,16 @@ class SampleLayers {
   HWY_INLINE void add(Shader& shader, const Vec4& radiance, const FragmentList& list, int first) {
     Aligned<glm::vec4> colors;
     store_records({shader.xyz(radiance) * radiance.w, radiance.w}, colors);
+    const Int places = load(&list.places[first]);
+    const Aligned<int32_t> starts = each_lane((places & (kTilePixels - 1)) * (4 * Samples));
+    const Aligned<int32_t> samples = each_lane(shift_right<kPixelBits>(places));
+    const Aligned<int32_t> throughs = each_lane(bits_of(1.0f - radiance.w));
+#pragma GCC unroll 4
     for (int lane = 0; lane < kLanes; ++lane)
-      lay_over(&colors[lane].x, list.samples(first + lane), list.pixel(first + lane));
+      lay_over(&colors[lane].x, std::bit_cast<float>(throughs[lane]), samples[lane], &layers_[starts[lane]]);
   }
+
+  static bool is_bare(int /*first*/) { return false; }  // finding out would cost as much as it saves
 
   HWY_INLINE Vec4 mean(Shader& shader, int first, const Vec4& background) const {
     Vec4 sum(vec4(0));
@@ -84,17 +122,21 @@ class SampleLayers {
   }
 
  private:
-  HWY_INLINE void lay_over(const float* color, int samples, int pixel) {
-    const float through = 1 - color[3];
-    float* layers = &layers_[4 * Samples * pixel];
+  // For each set of samples, all ones in the floats that it covers.
+  static constexpr auto kCovered = [] {
+    Aligned<int32_t, 16 * 16> words{};
+    for (int index = 0; index < 16 * 16; ++index) words[index] = -(index / 16 >> index % 16 / 4 & 1);
+    return words;
+  }();
+
+  HWY_INLINE static void lay_over(const float* color, float through, int samples, float* layers) {
 #if HWY_TARGET != HWY_SCALAR
     if constexpr (Samples == 4) {
       const FloatVector over = hn::LoadDup128(kFloats, color);
-      const IntVector sample_bits = hn::Set(kInts, 1) << hn::ShiftRight<2>(hn::Iota(kInts, 0));
       for (int first = 0; first < 4 * Samples; first += kVectorLanes) {
-        const MaskVector covered = less(hn::Zero(kInts), sample_bits & hn::Set(kInts, samples >> first / 4));
+        const FloatVector covered = hn::BitCast(kFloats, hn::Load(kInts, &kCovered[16 * samples + first]));
         const FloatVector under = hn::Load(kFloats, layers + first);
-        hn::Store(hn::IfThenElse(covered, over + under * hn::Set(kFloats, through), under), kFloats,
+        hn::Store(hn::IfVecThenElse(covered, over + under * hn::Set(kFloats, through), under), kFloats,
                   layers + first);
       }
       return;
@@ -119,8 +161,11 @@ HWY_INLINE void resolve(Shader& shader, const Canvas& canvas, int top, int grid,
     return canvas.mean(shader, first, shader.background_at(y));
   };
   if (grid == 1) {
-    for (int first = 0; first < kTilePixels; first += kLanes)
-      store(to_rgba8(shader, mean(first)), &pixels[first]);
+    const Int background = std::bit_cast<int32_t>(shader.context.frame->background);
+    for (int first = 0; first < kTilePixels; first += kLanes) {
+      const bool is_background = !shader.frame_features.gradient && canvas.is_bare(first);
+      store(is_background ? background : to_rgba8(shader, mean(first)), &pixels[first]);
+    }
     return;
   }
   const int side = kTileSide / grid;

@@ -65,6 +65,7 @@ class Tile {
 
  private:
   static constexpr int kMostWaiting = 8 * kLanes;
+  static constexpr int kInRow = SampleGrid<Samples>::kInRow;
 
   // Triangles of one draw call wait until they fill vectors.
   template <class Drain>
@@ -145,41 +146,75 @@ class Tile {
   HWY_INLINE void draw_set_up(const PlacedCall& call, const int32_t* triangles, uint32_t lanes,
                               const Drain& drain) {
     if (call.call.blend_mode == BlendMode::opaque) return draw_solid(triangles, lanes);
+    if (call.call.blend_mode == BlendMode::blended) {
+      while (lanes != 0) {
+        lanes = list_unhidden(triangles, lanes);
+        spans_.move_to(fragments, [&]() HWY_ATTR { drain_fragments(call, drain); });
+      }
+      return;
+    }
     for (; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
       if (fragments.count > FragmentList::kCapacity - kMostFromTriangle) drain_fragments(call, drain);
-      if (call.call.blend_mode == BlendMode::masked) {
-        list_unhidden<true>(lane, triangles[lane]);
-      } else {
-        list_unhidden<false>(lane, triangles[lane]);
-      }
+      list_with_depths(lane, triangles[lane]);
     }
   }
 
-  // Of two at one depth the earlier stays, as the test is strict.
+  // Of two at one depth the earlier stays, as the test is strict. Returns the depths that stand.
+  HWY_INLINE FloatVector keep_nearer(int sample, FloatVector depth, IntVector id) {
+    const FloatVector stored = hn::Load(kFloats, &depths[sample]);
+    const MaskVector wins = depth > stored;
+    const FloatVector nearer = hn::IfThenElse(wins, depth, stored);
+    hn::Store(nearer, kFloats, &depths[sample]);
+    hn::Store(pick(wins, id, hn::Load(kInts, &ids[sample])), kInts, &ids[sample]);
+    return nearer;
+  }
+
   HWY_NOINLINE void draw_solid(const int32_t* triangles, uint32_t lanes) {
     for (; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
       const IntVector id = hn::Set(kInts, triangles[lane]);
-      scan<Samples>(setup_, lane, [&](int sample, MaskVector covered, FloatVector depth) HWY_ATTR {
-        const FloatVector stored = hn::Load(kFloats, &depths[sample]);
-        const MaskVector wins = hn::And(covered, depth > stored);
-        hn::Store(hn::IfThenElse(wins, depth, stored), kFloats, &depths[sample]);
-        hn::Store(pick(wins, id, hn::Load(kInts, &ids[sample])), kInts, &ids[sample]);
-      });
+      if (setup_.bottom[lane] - setup_.top[lane] == kTileSide - 1) {
+        draw_tall(lane, id);
+      } else {
+        scan<Samples>(setup_, lane,
+                      [&](int sample, FloatVector depth) HWY_ATTR { keep_nearer(sample, depth, id); });
+      }
     }
   }
 
-  // A vector narrower than a pixel lists each of its samples apart.
-  static constexpr int kSamplesTogether = std::min(Samples, kVectorLanes);
+  // A hierarchical depth test, by columns, for a triangle whose box has all rows.
+  HWY_NOINLINE void draw_tall(int lane, IntVector id) {
+    scan_columns<Samples>(setup_, lane, [&](ColumnWalk walk, int column, int end) HWY_ATTR {
+      if (!walk.may_pass(kTileSide, hn::Load(kFloats, &farthest_[column]))) return;
+      FloatVector farthest = keep_nearer(column, walk.next(), id);
+      for (int sample = column + kInRow; sample < end; sample += kInRow)
+        farthest = hn::Min(farthest, keep_nearer(sample, walk.next(), id));
+      hn::Store(farthest, kFloats, &farthest_[column]);
+    });
+  }
+
+  // Returns the lanes that are left when `spans_` is full.
+  HWY_NOINLINE uint32_t list_unhidden(const int32_t* triangles, uint32_t lanes) {
+    int count = 0;
+    for (; lanes != 0 && SpanList<Samples>::has_room(count); lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      scan<Samples>(setup_, lane, [&, id = triangles[lane]](int sample, FloatVector depth) HWY_ATTR {
+        count = spans_.put(count, id, sample, lane_bits(depth > hn::Load(kFloats, &depths[sample])));
+      });
+    }
+    spans_.count = count;
+    return lanes;
+  }
+
+  static constexpr int kSamplesTogether = SpanList<Samples>::kSamplesTogether;
   static constexpr int kMostFromTriangle = kSamples / kSamplesTogether;
 
-  template <bool WithDepths>
-  HWY_NOINLINE void list_unhidden(int lane, int32_t id) {
+  HWY_NOINLINE void list_with_depths(int lane, int32_t id) {
     constexpr uint32_t kTogether = (1 << kSamplesTogether) - 1;
     uint32_t count = fragments.count;
-    scan<Samples>(setup_, lane, [&](uint32_t sample, MaskVector covered, FloatVector depth) HWY_ATTR {
-      const uint32_t bits = lane_bits(hn::And(covered, depth > hn::Load(kFloats, &depths[sample])));
+    scan<Samples>(setup_, lane, [&](uint32_t sample, FloatVector depth) HWY_ATTR {
+      const uint32_t bits = lane_bits(depth > hn::Load(kFloats, &depths[sample]));
       Aligned<float, kVectorLanes> lanes;
       hn::Store(depth, kFloats, lanes.data());
       const uint32_t in_pixel = kSamplesTogether == Samples ? 0 : sample % Samples;
@@ -187,8 +222,7 @@ class Tile {
         const uint32_t samples = bits >> first & kTogether;
         fragments.places[count] =
             static_cast<int32_t>(sample / Samples + first / Samples + (samples << (in_pixel + kPixelBits)));
-        if (WithDepths)
-          std::memcpy(&fragment_depths_[count][in_pixel], &lanes[first], kSamplesTogether * sizeof(float));
+        std::memcpy(&fragment_depths_[count][in_pixel], &lanes[first], kSamplesTogether * sizeof(float));
         count += samples != 0 ? 1 : 0;
       }
     });
@@ -235,6 +269,8 @@ class Tile {
   int waiting_count_ = 0;
   Aligned<int32_t, kMostWaiting + 2 * kLanes> waiting_;
   Setup setup_;
+  Aligned<float, kInRow> farthest_{};  // no sample of a column is farther
+  SpanList<Samples> spans_;
   std::array<std::array<float, Samples>, FragmentList::kCapacity + 1> fragment_depths_;
 };
 

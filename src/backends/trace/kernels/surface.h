@@ -34,15 +34,13 @@ class HitSource {
     }
   }
 
-  HWY_INLINE void read_vertices(TrianglePoint& at) const {
+  HWY_INLINE void read_vertices(TriangleVertices& triangles) const {
     for (int corner = 0; corner < 3; ++corner) {
-      std::array<const glm::vec4*, kLanes> vertices;
+      std::array<const Vertex*, kLanes> vertices;
       for (int lane = 0; lane < kLanes; ++lane)
-        vertices[lane] =
-            reinterpret_cast<const glm::vec4*>(instances_[lane]->vertices + indices_[lane][corner]);
+        vertices[lane] = instances_[lane]->vertices + indices_[lane][corner];
       keep_in_memory(vertices);
-      at.set_corner(corner, gather4([&](int lane) { return vertices[lane]; }),
-                    gather4([&](int lane) { return vertices[lane] + 1; }));
+      triangles.set_corner(corner, gather8([&](int lane) { return vertices[lane]; }));
     }
   }
 
@@ -90,12 +88,13 @@ struct Surface {
                        const Hits& hits, Real footprint, const Vec3* shift = nullptr)
       : instance(hits.instance), triangle(hits.triangle), side(hits.side) {
     const HitSource source(scene, hits);
+    TriangleVertices vertices;
+    source.read_vertices(vertices);
     TrianglePoint at;
-    source.read_vertices(at);
     at.weights = hits.weights;
     // Edges are scaled to about 1, so that their products neither vanish nor overflow.
-    Vec3 edge1 = source.to_render(at.positions[1] - at.positions[0]);
-    Vec3 edge2 = source.to_render(at.positions[2] - at.positions[0]);
+    Vec3 edge1 = source.to_render(vertices.positions[1] - vertices.positions[0]);
+    Vec3 edge2 = source.to_render(vertices.positions[2] - vertices.positions[0]);
     const Real shrink = 1.0f / max(max(largest_size(edge1), largest_size(edge2)), 1e-30f);
     edge1 = edge1 * shrink;
     edge2 = edge2 * shrink;
@@ -120,7 +119,7 @@ struct Surface {
     fragment.back_face = equal(hits.side, kBackSide);
     fragment.ramp_plane = group.ramp_plane;
     fragment.normal_derivative = 0.0f;
-    interpolate(shader, source, at, fragment);
+    interpolate(shader, source, vertices, at, fragment);
     fragment.stretch = 0.0f;  // the way through a volume is measured, not guessed from its thickness
     is_behind = shader.seen_from_behind(fragment);
     smooth_normal = select(is_behind, -fragment.normal, fragment.normal);
