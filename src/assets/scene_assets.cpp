@@ -302,7 +302,7 @@ void check_undrawn_textures(const Scene& scene, const SceneAssets& assets, Asset
   std::ranges::for_each(scene.materials, want);
   for (const MeshNode& node : flatten_meshes(scene)) {
     want_own(node.mesh->material);
-    for (const MaterialEdit& edit : node.mesh->edits) want_own(edit.values);
+    for (const MaterialEdit& edit : node.mesh->edits) want(edit.values);
   }
   if (scene.ground) want_own(scene.ground->material);
   for (const auto& [name, loaded] : assets.models) std::ranges::for_each(loaded->model.materials, want);

@@ -1,6 +1,9 @@
 #include "base/error.h"
 
+#include <system_error>
 #include <utility>
+
+#include "base/text.h"
 
 namespace diorama {
 
@@ -27,6 +30,8 @@ Error::Error(Fault fault, Diagnostics diagnostics) : fault_(fault), diagnostics_
 
 Error::Error(Fault fault, Location where, std::string message)
     : Error(fault, Diagnostics{{Severity::error, std::move(where), std::move(message)}}) {}
+
+std::string describe_errno(int code) { return to_lower(std::generic_category().message(code)); }
 
 Error internal_error(Location where, const std::string& cause) {
   return {Fault::internal, std::move(where),

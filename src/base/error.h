@@ -55,6 +55,9 @@ class Error : public std::exception {
 
 [[noreturn]] void fail_input(Location where, std::string message);
 
+// What an errno means, in lower case.
+std::string describe_errno(int code);
+
 // A fault of our own, met at `where`.
 Error internal_error(Location where, const std::string& cause);
 

@@ -26,9 +26,7 @@ namespace fs = std::filesystem;
   fail_input(named_at, fmt::format("cannot read {}: {}", in_quotes(path.string()), cause));
 }
 
-std::string describe_errno(int code) {
-  return code == ENOENT ? "no such file" : to_lower(std::generic_category().message(code));
-}
+std::string why_unreadable(int code) { return code == ENOENT ? "no such file" : describe_errno(code); }
 
 void require_regular(const struct stat& status, const fs::path& file, const Location& named_at) {
   if (S_ISREG(status.st_mode)) return;
@@ -198,23 +196,23 @@ FileHead FileAccess::read_head(const fs::path& file, const Location& named_at) {
 
 FileHead FileAccess::read_up_to(size_t most, const fs::path& file, const Location& named_at) {
   if (tree_ != nullptr) {
-    if (!exists(file)) refuse(file, named_at, describe_errno(ENOENT));
+    if (!exists(file)) refuse(file, named_at, why_unreadable(ENOENT));
     return tree_->read(name_in_tree(file), most);
   }
   admit(file, named_at);
   // Merely opening a device can act on it, so look first; then look again at what was opened.
   struct stat status {};
-  if (stat(file.c_str(), &status) != 0) refuse(file, named_at, describe_errno(errno));
+  if (stat(file.c_str(), &status) != 0) refuse(file, named_at, why_unreadable(errno));
   require_regular(status, file, named_at);
   const FileDescriptor descriptor(open(file.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
   if (descriptor.get() < 0 || fstat(descriptor.get(), &status) != 0) {
-    refuse(file, named_at, describe_errno(errno));
+    refuse(file, named_at, why_unreadable(errno));
   }
   require_regular(status, file, named_at);
 
   Bytes bytes(std::min<size_t>(status.st_size, most));
   if (const int failure = read_into(descriptor, bytes); failure != 0) {
-    refuse(file, named_at, failure == kShrank ? "it changed while it was read" : describe_errno(failure));
+    refuse(file, named_at, failure == kShrank ? "it changed while it was read" : why_unreadable(failure));
   }
   if (is_lfs_pointer(view(bytes))) {
     refuse(file, named_at, "it is a Git LFS pointer, not the file itself; run `git lfs pull`");
@@ -303,7 +301,7 @@ std::vector<fs::path> FileAccess::list(const fs::path& folder, const Location& n
   admit(folder, named_at);
   std::error_code error;
   std::vector<fs::path> entries = entries_of(folder, error);
-  if (error) refuse(folder, named_at, describe_errno(error.value()));
+  if (error) refuse(folder, named_at, why_unreadable(error.value()));
   return entries;
 }
 

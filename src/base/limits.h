@@ -7,7 +7,7 @@ namespace diorama::limits {
 
 constexpr int kImageSide = 16384;              // output and textures, in pixels
 constexpr int64_t kTriangles = 100'000'000;    // in a model, and in a frame with instances counted
-constexpr int64_t kPoints = 50'000'000;        // points and line segments, likewise
+constexpr int64_t kPoints = 50'000'000;        // of each kind in a model, and with line segments in a frame
 constexpr int64_t kVertices = 3 * kTriangles;  // in a model
 constexpr int kMeshes = 1'000'000;             // placed meshes in a frame
 constexpr int kLights = 1024;

@@ -33,8 +33,6 @@ double atanh_series(double x) {
   return x * sum;
 }
 
-double pow(double x, double y) { return x > 0 ? exp2(y * log2(x)) : 0; }
-
 }  // namespace
 
 double sin_degrees(double angle) { return sin_after_quarter_turns(angle, 0); }
@@ -68,6 +66,8 @@ double log2(double x) {
   }
   return exponent + atanh_series((mantissa - 1) / (mantissa + 1)) * (2 / kLn2);
 }
+
+double pow(double x, double y) { return x > 0 ? exp2(y * log2(x)) : 0; }
 
 double srgb_to_linear(double encoded) {
   return encoded <= 0.04045 ? encoded / 12.92 : pow((encoded + 0.055) / 1.055, 2.4);

@@ -14,7 +14,8 @@ double tan_degrees(double angle);
 double atan_degrees(double x);  // |x| <= 1e150
 
 double exp2(double x);
-double log2(double x);  // x > 0
+double log2(double x);           // x > 0
+double pow(double x, double y);  // 0 unless x > 0
 
 // The sRGB transfer function of IEC 61966-2-1, on values in [0, 1].
 double srgb_to_linear(double encoded);

@@ -23,7 +23,7 @@ constexpr char kFolder = 'f';
 constexpr char kLinkedFolder = 'l';
 
 [[noreturn]] void fail_to_read(const std::string& name, int error) {
-  fail_input({name}, "cannot read it: " + to_lower(std::generic_category().message(error)));
+  fail_input({name}, "cannot read it: " + describe_errno(error));
 }
 
 // macOS leaves "._a.obj" beside a file that it copies. The extension of Close2GL is that of many a template,

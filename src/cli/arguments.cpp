@@ -107,7 +107,7 @@ void add_reading_flags(Command& command, Options& options) {
                    constexpr std::array kLooks{"product", "technical", "clay", "scan", "none"};
                    options.job.overrides.push_back({"look", kLooks[index], "--look"});
                  });
-  command.choice("--up", "x|y|z", "The axis that is up in the model files (default: y, or z for STL)",
+  command.choice("--up", "x|y|z", "The axis that is up in the model files (default: the format's)",
                  [&](int index) {
                    options.job.overrides.push_back({"up", std::string(1, "xyz"[index]), "--up", true});
                  });
@@ -248,7 +248,8 @@ void add_comparisons(CLI::App& program, Invocation& invocation) {
 
 void add_inspections(CLI::App& program, Invocation& invocation) {
   Options& options = invocation.options;
-  Command check(program, invocation, "check", run_check, "Read and validate everything, and draw nothing",
+  Command check(program, invocation, "check", run_check,
+                "Load inputs and the files that they name, and draw nothing",
                 {"diorama check scenes/*.json", "diorama check upload/model.obj --strict --root upload"});
   add_batch_inputs(check, options.job);
   add_views_flag(check, options.job);
@@ -303,6 +304,9 @@ std::string usage_problem(const CLI::App& program, const CLI::ParseError& error)
   if (chosen.empty()) {
     for (const CLI::App* command : program.get_subcommands({})) known.push_back(command->get_name());
     if (extras.empty()) return fmt::format("name a command: {}; see diorama --help", fmt::join(known, ", "));
+    if (std::error_code ignored; std::filesystem::is_regular_file(extras.front(), ignored))
+      return fmt::format("{}; to draw it, run diorama render {}",
+                         unknown_message("command", extras.front(), {}), extras.front());
     return unknown_message("command", extras.front(), known);
   }
   const std::string advice = fmt::format("; see diorama {} --help", chosen.front()->get_name());
@@ -312,7 +316,8 @@ std::string usage_problem(const CLI::App& program, const CLI::ParseError& error)
     if (option->nonpositional()) flags.push_back(option->get_name());
   }
   known.assign(flags.begin(), flags.end());
-  return unknown_message("flag", extras.front(), known);
+  const std::string message = unknown_message("flag", extras.front(), known);
+  return message.ends_with('?') ? message : message + advice;
 }
 
 }  // namespace

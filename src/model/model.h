@@ -65,7 +65,7 @@ struct Rig;
 enum class UpAxis { x, y, z };
 
 struct Model {
-  std::string format{};  // "obj", "stl", "ply", "gltf", "close2gl" or "shape"
+  std::string format{};  // its Format::id, or "shape"
   std::vector<ModelPart> parts{};
   std::vector<Material> materials{};
   std::vector<ModelLight> lights{};  // in the model's space and our units

@@ -284,7 +284,7 @@ void add_inner_decals(const Draws& draws, CoincidentFaces& found) {
 }
 
 // Adds all but the top layer of a draw, and leaves it as that.
-void add_layers(const CoincidentFaces::Overlay& overlay, Draw& draw, Draws& separated) {
+void split_off_lower_layers(const CoincidentFaces::Overlay& overlay, Draw& draw, Draws& separated) {
   draw.is_stacked = overlay.is_stacked;
   for (int layer = 0; layer < std::max<int>(static_cast<int>(overlay.layers.size()), 1); ++layer) {
     if (layer > 0) separated.push_back(draw);
@@ -324,7 +324,7 @@ std::shared_ptr<const Draws> separate_coincident_faces(std::shared_ptr<const Dra
   for (uint32_t index = 0; index < draws.size(); ++index) {
     Draw draw = draws[index];
     if (const auto overlay = found.overlays.find(index); overlay != found.overlays.end())
-      add_layers(overlay->second, draw, separated);
+      split_off_lower_layers(overlay->second, draw, separated);
     const auto twins = found.twins.find(index);
     if (twins != found.twins.end() && is_two_sided(draw) && is_together(*twins->second.among)) {
       draw.subset = twins->second.split.single;

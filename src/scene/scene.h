@@ -120,7 +120,7 @@ struct MaterialEdit {
 
   Location where{};  // empty if only a track names it
   std::string name{};
-  std::optional<MaterialChoice> values{Material{}};
+  Material values{};
   std::map<std::string, uint32_t, std::less<>> given{};  // keys of `values`, with a bit for each number
 };
 

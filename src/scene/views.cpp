@@ -16,17 +16,6 @@ bool gives_any(const SceneView& view, std::string_view keys) {
   return std::ranges::any_of(view.given, [&](std::string_view key) { return has_word(keys, key); });
 }
 
-// Copies a number, a flag or a choice. Other kinds of field cannot be read.
-void copy_value(const Field& from, const Field& to) {
-  if (const auto* numbers = std::get_if<Numbers>(&from)) {
-    if (const std::vector<double> values = numbers->get(); !values.empty()) std::get<Numbers>(to).set(values);
-  } else if (const auto* flag = std::get_if<Flag>(&from)) {
-    std::get<Flag>(to).set(flag->get() == true);
-  } else if (const auto* choice = std::get_if<Choice>(&from)) {
-    if (const std::optional<size_t> index = choice->get()) std::get<Choice>(to).set(*index);
-  }
-}
-
 SceneView view_from(double azimuth, double elevation, std::string name = {}) {
   return {std::move(name), {.azimuth = azimuth, .elevation = elevation}, {"azimuth", "elevation"}};
 }

@@ -44,6 +44,14 @@ class Folders(Case):
         self.assertIn("put {dir}", self.run_program("render in -o flat/{name}.png", code=2).err)
         self.assertFalse(Path("flat").exists())
 
+    def test_the_pattern_that_a_clash_suggests_works(self):
+        self.models("in/a/x.obj", "in/a/x.OBJ")
+        advice = self.run_program("render in -o out/ --views front,top", code=2).err.split("'")[1]
+        self.run_program(f"render in {SMALL} --views front,top -o {advice}")
+        self.assertEqual(len(files("out/a")), 4)
+        refusal = self.run_program("test in/a/x.obj in/a/x.OBJ --references out", code=2)
+        self.assertIn("test each against a folder of its own", refusal.err)
+
     def test_links_neither_loop_nor_repeat(self):
         self.models("in/a/x.obj", "far/y.obj", "far/deep/z.obj", "beside.obj")
         for link, target in {

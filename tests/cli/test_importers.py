@@ -211,6 +211,15 @@ class Process(ModelCase):
             "the importer", self.batch_with("printf '\\1\\377\\377\\377\\377\\377\\377\\377\\377' >&3")
         )
 
+    def test_an_archive_without_its_importers_names_the_second_archive(self):
+        for folder in "top/bin", "top/lib/diorama":
+            os.makedirs(folder)
+        shutil.copy(PROGRAM, "top/bin")
+        result = subprocess.run(
+            ["top/bin/diorama", "check", self.save("a.fbx", fbx_files.fbx())], capture_output=True, text=True
+        )
+        self.assertRegex(result.stderr, "tar -xzf diorama-importers-.* -C /.*/top`")
+
     @needs("diorama-import-assimp")
     def test_an_installed_copy_finds_its_importers_wherever_it_is(self):
         for folder in "moved/bin", "moved/libexec/diorama":

@@ -75,6 +75,8 @@ class Render(Case):
             "": "name a command",
             "rendr a.json": 'did you mean "render"',
             "render": "INPUT",
+            "a.json": "to draw it, run diorama render a.json",
+            "render a.json --transparent": "see diorama render --help",
             "render a.json --szie 1x1": 'did you mean "--size"',
             "info a.json a.json": "a.json",
             "render - -": "only once",

@@ -135,6 +135,8 @@ TEST_F(Reader, NamesEachMistake) {
       {"{} /* open", "s.json:1:4: error: this comment is never closed"},
       {R"({"version": 2, "novel": 1})",
        "version 2, but this Diorama reads version 1; it needs a newer release"},
+      {R"({"background": "#fff"})", R"(did you mean "output.background"?)"},
+      {R"({"environment": "sky.hdr"})", R"(name an image in "environment.file")"},
       {R"({"mesh": []})", R"(did you mean "meshes"?)"},
       {R"({"meshes": [{"castShadows": true}]})", R"(did you mean "cast_shadows"?)"},
       {R"({"meshes": [{"shape": "teapot"}]})", R"(expected "cube", "sphere", )"},
@@ -317,6 +319,7 @@ TEST_F(Reader, BadOverridesAreNamedByTheirFlag) {
   const std::vector<std::pair<Override, std::string_view>> cases{
       {{"camera.fvo", "1"}, R"(--set: error: camera.fvo: unknown key "fvo"; did you mean "fov"?)"},
       {{"output.width", "0", "--size"}, "--size: error: output.width: must be at least 1, not 0"},
+      {{"fov", "1"}, R"(did you mean "camera.fov"?)"},
       {{"lights.kay.color", "1"}, R"(unknown name "kay"; did you mean "key"?)"},
       {{"lights.2.color", "1"}, "there is no item 2 in a list of 1"},
       {{"meshes.twin.scale", "1"}, "several items are named"},

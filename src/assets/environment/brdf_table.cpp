@@ -198,8 +198,6 @@ void add_ggx_blocks(Texels& texels) {
   }
 }
 
-double raised(double base, double exponent) { return math::exp2(math::log2(base) * exponent); }
-
 // The shadowing term of the Charlie sheen (Conty and Kulla 2017), tabulated over the root of the cosine.
 class SheenShadowing {
  public:
@@ -209,7 +207,7 @@ class SheenShadowing {
       const auto term = [&](double at_rough, double at_smooth) {
         return glm::mix(at_rough, at_smooth, smooth);
       };
-      const double power = x > 0 ? raised(x, term(0.19823, 0.16801)) : 0;
+      const double power = math::pow(x, term(0.19823, 0.16801));
       return term(21.5473, 25.3245) / (1 + term(3.82987, 3.32435) * power) + term(-1.9776, -1.27393) * x +
              term(-4.32054, -4.85967);
     };
@@ -241,7 +239,7 @@ void add_sheen_block(Texels& texels) {
     const SheenShadowing shadowing(alpha);
     std::vector<glm::dvec3> halves;
     for (const LatticePoint& point : kLattice) {
-      const double sine = raised(point.height, alpha / (2 * alpha + 1));
+      const double sine = math::pow(point.height, alpha / (2 * alpha + 1));
       halves.emplace_back(sine * point.cosine, sine * point.sine, std::sqrt(1 - sine * sine));
     }
     for (int x = 0; x < kBrdfSide; ++x) {

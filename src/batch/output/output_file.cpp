@@ -95,7 +95,7 @@ int write_all(int descriptor, std::string_view bytes) {
 
 void fail_output(const fs::path& file, int error) {
   throw Error(Fault::output, {file == "-" ? "standard output" : file.string()},
-              "cannot write it: " + to_lower(std::generic_category().message(error)));
+              "cannot write it: " + describe_errno(error));
 }
 
 bool is_stream(const fs::path& path) {

@@ -51,16 +51,21 @@ class PathSpeller {
   std::string working_folder_;
 };
 
-const char* remedy_for(const Claim& a, const Claim& b) {
+std::string remedy_for(const Claim& a, const Claim& b) {
   const Pattern& pattern = *a.pattern;
   if (a.pattern != b.pattern) return "give each its own pattern";
   if (a.input == b.input) {
     if (a.image.view == b.image.view) return "put {frame} in the pattern";
     return pattern.has_view() ? "rename one of the views" : "put {view} in the pattern";
   }
+  if (pattern.flag() == "--references") return "rename one, or test each against a folder of its own";
   if (!pattern.has_name()) return "put {name} in the pattern";
-  if (a.input->name == b.input->name && a.input->dir != b.input->dir) return "put {dir} in the pattern";
-  if (a.input->name == b.input->name && a.input->ext != b.input->ext) return "put {ext} in the pattern";
+  const bool differ_in_folder = a.input->dir != b.input->dir;
+  if (a.input->name == b.input->name && (differ_in_folder || a.input->ext != b.input->ext)) {
+    const std::optional<std::string> example = pattern.fuller_text(*a.input);
+    return fmt::format("put {} in the pattern{}", differ_in_folder ? "{dir}" : "{ext}",
+                       example ? fmt::format(", as in {} '{}'", pattern.flag(), *example) : "");
+  }
   return "rename one, or give them in separate calls";
 }
 

@@ -102,8 +102,8 @@ Pattern::Pattern(std::string_view text, std::string_view flag) : flag_(flag) {
   }
 }
 
-Pattern Pattern::in_folder(std::string_view folder, std::string_view extension) {
-  Pattern pattern("", "--output");
+Pattern Pattern::in_folder(std::string_view folder, std::string_view extension, std::string_view flag) {
+  Pattern pattern("", flag);
   pattern.parts_ = {{Kind::text, std::filesystem::path(folder) / ""},
                     {Kind::mirrored_dir},
                     {Kind::name},
@@ -142,6 +142,13 @@ std::string Pattern::path(const Input& input, const ImageKey& image) const {
   PathBuilder builder;
   for (const Part& part : parts_) builder.add(value_of(part, input, image), part.kind != Kind::text);
   return builder.finish();
+}
+
+std::optional<std::string> Pattern::fuller_text(const Input& input) const {
+  if (!has(Kind::mirrored_dir)) return std::nullopt;
+  return fmt::format("{}{{dir}}/{{name}}.{{ext}}{}{}{}", parts_.front().text,
+                     input.has_views() ? "_{view}" : "", input.is_sequence() ? "_{frame}" : "",
+                     parts_.back().text);
 }
 
 bool Pattern::has(Kind kind) const { return std::ranges::count(parts_, kind, &Part::kind) > 0; }

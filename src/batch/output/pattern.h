@@ -1,6 +1,7 @@
 // Output paths with placeholders.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,9 +19,13 @@ class Pattern {
 
   // `folder`/{name}_{view}_{frame}`extension`, less the view and the frame where an input has none.
   // The models of a folder keep their places in its tree.
-  static Pattern in_folder(std::string_view folder, std::string_view extension);
+  static Pattern in_folder(std::string_view folder, std::string_view extension,
+                           std::string_view flag = "--output");
 
   std::string path(const Input& input, const ImageKey& image) const;
+
+  // For one made by in_folder(): a pattern that keeps the inputs' folders and extensions apart as well.
+  std::optional<std::string> fuller_text(const Input& input) const;
 
   bool has_input() const { return has(Kind::name) || has(Kind::dir) || has(Kind::ext); }
   bool has_name() const { return has(Kind::name); }

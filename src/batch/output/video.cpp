@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -10,7 +9,6 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <csignal>
 #include <limits>
 #include <vector>
 
@@ -81,20 +79,6 @@ std::vector<std::string> ffmpeg_arguments(std::string_view extension, const Vide
   return arguments;
 }
 
-// Returns 0 or an errno.
-int spawn(std::vector<std::string> arguments, int input, int messages, pid_t& process) {
-  std::vector<char*> pointers(arguments.size() + 1);
-  std::ranges::transform(arguments, pointers.begin(), [](std::string& text) { return text.data(); });
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, messages, STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO);
-  const int error = posix_spawnp(&process, pointers[0], &actions, nullptr, pointers.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  return error;
-}
-
 std::string first_lines(int descriptor) {
   std::string text(600, '\0');
   text.resize(std::max<ssize_t>(pread(descriptor, text.data(), text.size(), 0), 0));
@@ -129,29 +113,22 @@ VideoWriter::VideoWriter(const std::string& path, VideoFormat format)
   format.fps = written_fps_;
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) fail_output(path, errno);
-  FileDescriptor reading_end;
-  reading_end.reset(ends[0]);
+  const FileDescriptor reading_end(ends[0]);
   frames_.reset(ends[1]);
   messages_.reset(memfd_create("ffmpeg", MFD_CLOEXEC));  // a pipe could fill up and stall ffmpeg
   if (messages_.get() < 0) fail_output(path, errno);
 
-  pid_t process = 0;
-  const int error = spawn(ffmpeg_arguments(extension_of(path), format, file_.draft_path()), reading_end.get(),
-                          messages_.get(), process);
+  const int error = ffmpeg_.start(ffmpeg_arguments(extension_of(path), format, file_.draft_path()),
+                                  {{reading_end.get(), STDIN_FILENO},
+                                   {messages_.get(), STDOUT_FILENO},
+                                   {messages_.get(), STDERR_FILENO}});
   if (error != 0) {
     throw Error(
         Fault::output, {path},
         fmt::format("cannot start ffmpeg, which writes videos: {}; install it (apt install ffmpeg), or "
                     "write frames with -o {{frame}}.png",
-                    error == ENOENT ? "it is not on the PATH" : std::generic_category().message(error)));
+                    error == ENOENT ? "it is not on the PATH" : describe_errno(error)));
   }
-  process_ = process;
-}
-
-VideoWriter::~VideoWriter() {
-  if (process_ == 0) return;
-  kill(process_, SIGKILL);
-  waitpid(process_, nullptr, 0);
 }
 
 void VideoWriter::add(const Image& frame) {
@@ -165,9 +142,7 @@ void VideoWriter::add(const Image& frame) {
 
 void VideoWriter::wait() {
   frames_.reset();
-  int status = 0;
-  while (waitpid(process_, &status, 0) < 0 && errno == EINTR) continue;
-  process_ = 0;
+  const int status = ffmpeg_.wait();
   if (status == 0) return;
   const std::string ending = WIFSIGNALED(status)
                                  ? fmt::format("was ended by signal {}", WTERMSIG(status))

@@ -1,11 +1,10 @@
 // Writing videos through ffmpeg.
 #pragma once
 
-#include <sys/types.h>
-
 #include <string>
 #include <string_view>
 
+#include "base/child_process.h"
 #include "batch/output/output_file.h"
 #include "image/image.h"
 
@@ -37,9 +36,6 @@ struct VideoFormat {
 class VideoWriter {
  public:
   VideoWriter(const std::string& path, VideoFormat format);
-  ~VideoWriter();
-  VideoWriter(const VideoWriter&) = delete;
-  VideoWriter& operator=(const VideoWriter&) = delete;
 
   const std::string& path() const { return path_; }
   void add(const Image& frame);
@@ -57,7 +53,7 @@ class VideoWriter {
   OutputFile file_;
   FileDescriptor frames_;
   FileDescriptor messages_;
-  pid_t process_ = 0;
+  ChildProcess ffmpeg_;  // the last, so that it ends before its file is removed
 };
 
 }  // namespace diorama

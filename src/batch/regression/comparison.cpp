@@ -84,7 +84,7 @@ std::vector<fs::path> files_under(const fs::path& folder, std::span<const std::s
       found.push_back(path.lexically_relative(folder));
     }
   }
-  if (error) fail_input({folder.string()}, "cannot list it: " + to_lower(error.message()));
+  if (error) fail_input({folder.string()}, "cannot list it: " + describe_errno(error.value()));
   std::ranges::sort(found);
   return found;
 }

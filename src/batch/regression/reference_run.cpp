@@ -131,13 +131,14 @@ std::vector<InputName> find_scenes(const std::vector<InputName>& paths) {
       if (scene.stem().extension() == ".schema") continue;  // kept beside scenes for editors
       inputs.push_back({path.argument / scene, scene.parent_path() / scene.stem()});
     }
-    if (inputs.size() == before) fail_input({path.argument}, "there is no scene (.json) in this folder");
+    if (inputs.size() == before)
+      fail_input({path.argument}, "there is no scene (.json) in this folder; name models one by one");
   }
   return inputs;
 }
 
 void check_reference_names(const Job& job, const ReferenceOptions& options) {
-  const FileSeries references{Pattern::in_folder(options.references, ".png")};
+  const FileSeries references{Pattern::in_folder(options.references, ".png", "--references")};
   refuse_shared_paths(job, {&references, 1});
 }
 

@@ -1,14 +1,12 @@
 #include "formats/imported/importer_process.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
 #include <sys/wait.h>
 
 #include <array>
-#include <csignal>
 #include <cstring>
 
+#include "base/child_process.h"
 #include "base/file_descriptor.h"
 #include "base/numbers.h"
 #include "base/text.h"
@@ -36,12 +34,17 @@ std::optional<fs::path> find_importer(std::string_view program) {
 }
 
 std::string how_to_get_importers() {
-  const fs::path script = own_folder().parent_path() / "scripts/build-importers";
+  const fs::path prefix = own_folder().parent_path();
+  const fs::path script = prefix / "scripts/build-importers";
   if (access(script.c_str(), X_OK) == 0) return fmt::format("run `{}`", script.native());
-  if (own_folder() == "/usr/bin")
+  if (access((prefix / "lib/diorama").c_str(), F_OK) == 0) {  // only an archive brings libraries
+    return fmt::format(
+        "run `tar -xzf diorama-importers-*.tar.gz --strip-components=1 -C {}` where Diorama's archives are",
+        prefix.native());
+  }
+  if (prefix == "/usr")
     return "run `sudo apt-get install ./diorama-importers_*.deb` where Diorama's packages are";
-  return fmt::format("run `scripts/build-importers {}` in Diorama's source",
-                     own_folder().parent_path().native());
+  return fmt::format("run `scripts/build-importers {}` in Diorama's source", prefix.native());
 }
 
 // Counts time in short waits, so that a batch that is suspended and resumed loses none.
@@ -77,53 +80,23 @@ class TimeAllowance {
   double waited_ = 0;
 };
 
-// It is killed and reaped at the end of its scope. What the libraries print is thrown away.
-class ChildProcess {
- public:
-  ChildProcess(const fs::path& program, const Location& where) {
-    std::array<int, 2> ends{-1, -1};
-    int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0 ? 0 : errno;
-    socket_.reset(ends[0]);
-    const FileDescriptor theirs(ends[1]);
-    if (error == 0) error = start(program, theirs.get());
-    if (error != 0)
-      fail_input(where, fmt::format("cannot start {}: {}", program.native(),
-                                    to_lower(std::generic_category().message(error))));
+// Leaves our end of the channel in `socket`. What the libraries print is thrown away.
+void start_importer(const fs::path& program, const Location& where, FileDescriptor& socket,
+                    ChildProcess& child) {
+  std::array<int, 2> ends{-1, -1};
+  int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) == 0 ? 0 : errno;
+  socket.reset(ends[0]);
+  const FileDescriptor theirs(ends[1]);
+  constexpr int kNull = ChildProcess::kNullDevice;
+  if (error == 0) {
+    error = child.start({program, imported::kProtocol}, {{theirs.get(), imported::kChannelDescriptor},
+                                                         {kNull, STDIN_FILENO},
+                                                         {kNull, STDOUT_FILENO},
+                                                         {kNull, STDERR_FILENO}});
   }
-  ChildProcess(const ChildProcess&) = delete;
-  ChildProcess& operator=(const ChildProcess&) = delete;
-  ~ChildProcess() { stop(); }
-
-  int socket() const { return socket_.get(); }
-
-  // Returns its wait status. One that is already ending keeps its own.
-  int stop() {
-    int status = 0;
-    if (id_ == 0) return status;
-    kill(id_, SIGKILL);
-    while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
-    }
-    id_ = 0;
-    return status;
-  }
-
- private:
-  int start(std::string program, int socket) {
-    std::string protocol = imported::kProtocol;
-    const std::array<char*, 3> arguments{program.data(), protocol.data(), nullptr};
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, socket, imported::kChannelDescriptor);
-    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-      posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
-    const int error = posix_spawn(&id_, program.c_str(), &actions, nullptr, arguments.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return error;
-  }
-
-  FileDescriptor socket_;
-  pid_t id_ = 0;
-};
+  if (error != 0)
+    fail_input(where, fmt::format("cannot start {}: {}", program.native(), describe_errno(error)));
+}
 
 std::string why_it_ended(const fs::path& program, int status) {
   constexpr int kLoaderFailed = 127;
@@ -158,8 +131,10 @@ imported::Scene run_importer(const Importer& importer, std::string_view format_t
     fail_input(where, fmt::format("{} files need {}, which is not installed; {}", format_title,
                                   importer.program, how_to_get_importers()));
   TimeAllowance time(importer);
-  ChildProcess child(*program, where);
-  imported::Channel channel(child.socket(), [&](short events) { time.wait(child.socket(), events, where); });
+  FileDescriptor socket;
+  ChildProcess child;
+  start_importer(*program, where, socket, child);
+  imported::Channel channel(socket.get(), [&](short events) { time.wait(socket.get(), events, where); });
   try {
     std::set<std::string> sent;
     for (int count = 0; count < kMostFiles; ++count) {

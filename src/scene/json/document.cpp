@@ -214,6 +214,11 @@ const JsonValue* find_member(const JsonValue& object, std::string_view key) {
   return nullptr;
 }
 
+void set_origin(JsonValue& value, std::string_view origin) {
+  value.place = value.key_place = {.origin = origin};
+  for (JsonValue& item : value.items) set_origin(item, origin);
+}
+
 std::string json_quoted(std::string_view text) {
   return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
 }

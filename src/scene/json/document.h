@@ -39,6 +39,9 @@ JsonValue parse_json(std::string_view text, const std::string& source);
 // The first item of `object` whose key is `key` in any letter case, or null.
 const JsonValue* find_member(const JsonValue& object, std::string_view key);
 
+// Says that a flag gave `value` and all in it. `origin` must outlive it.
+void set_origin(JsonValue& value, std::string_view origin);
+
 // `text` as a JSON string.
 std::string json_quoted(std::string_view text);
 

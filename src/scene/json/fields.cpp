@@ -12,6 +12,22 @@ size_t number_count(Form form) {
   return form == Form::matrix ? 16 : 3;
 }
 
+void copy_value(const Field& from, const Field& to, uint32_t bits) {
+  const auto* numbers = find_option<Numbers>(from);
+  if (std::vector<double> values = numbers ? numbers->get() : std::vector<double>(); !values.empty()) {
+    const Numbers& target = *find_option<Numbers>(to);
+    const std::vector<double> old = target.get();
+    for (size_t index = 0; index < old.size(); ++index) {
+      if ((bits >> index & 1) == 0) values[index] = old[index];
+    }
+    target.set(values);
+  } else if (const auto* flag = find_option<Flag>(from)) {
+    find_option<Flag>(to)->set(flag->get() == true);
+  } else if (const auto* choice = find_option<Choice>(from)) {
+    if (const std::optional<size_t> index = choice->get()) find_option<Choice>(to)->set(*index);
+  }
+}
+
 const Key* KeyTable::find(std::string_view name) const {
   for (const Key& key : keys) {
     if (equal_ignoring_case(key.name, name)) return &key;

@@ -2,6 +2,7 @@
 // reader fills it, the schema describes it, and --set and tracks find their way through it.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -136,6 +137,12 @@ const Kind* find_option(const Field& field) {
   }
   return std::get_if<Kind>(&field);
 }
+
+constexpr uint32_t kAllNumbers = ~uint32_t{0};
+
+// Copies a flag, a choice, or the numbers that have a bit in `bits`, between the fields of one key. Other
+// kinds cannot be read, and an unset value changes nothing.
+void copy_value(const Field& from, const Field& to, uint32_t bits = kAllNumbers);
 
 // Lists in these are words separated by spaces.
 struct KeyRules {

@@ -191,13 +191,12 @@ KeyTable camera_keys(Camera& camera) {
           {"azimuth", number(camera.azimuth), "Degrees round the target: 0 is on +Z, 90 on +X."},
           {"elevation", number(camera.elevation), "Degrees above the target."},
           {"distance", number(camera.distance, kPositive),
-           "From the target. Default: as near as shows everything, in every frame."},
+           "From the target. Default: as near as shows everything, all through a sequence."},
           {"margin", number(camera.margin, {.min = 0, .max = 0.5, .open_max = true}),
            "The share of the image that framing leaves free at each side."},
           {"strays", choice(camera.strays, "auto ignore frame"),
            "Whether framing holds a few primitives far from the rest of a model. auto leaves them out, with "
-           "a "
-           "warning, if the picture would be all but empty."},
+           "a warning, if the picture would be all but empty."},
           {"move", vector(camera.move), "Then moves it [right, up, forward] along its own axes."},
           {"keep_target", flag(camera.keep_target), "Faces the target again after move."},
           {"yaw", number(camera.yaw), "Then turns it left, in degrees."},

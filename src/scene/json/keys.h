@@ -14,6 +14,7 @@ KeyTable light_keys(SceneLight& light);
 KeyTable environment_keys(Environment& environment);
 
 // In material_keys.cpp.
+KeyTable material_keys(Material& material);
 Either material_choice(std::optional<MaterialChoice>& member);
 List material_library(std::vector<Material>& materials);
 

@@ -74,15 +74,10 @@ JsonValue* member_of(JsonValue& object, std::string_view key) {
   return found ? &object.items[found - object.items.data()] : nullptr;
 }
 
-void mark_as_look(JsonValue& value) {
-  value.place = value.key_place = {.origin = "--look"};
-  for (JsonValue& item : value.items) mark_as_look(item);
-}
-
 JsonValue look_member(std::string_view key, std::string_view json) {
   JsonValue value = parse_json(json, "--look");
   value.key = key;
-  mark_as_look(value);
+  set_origin(value, "--look");
   return value;
 }
 

@@ -9,26 +9,19 @@
 namespace diorama {
 namespace {
 
-constexpr uint32_t kWholeValue = ~uint32_t{0};
-
-KeyTable keys_of(std::optional<MaterialChoice>& material) {
-  const Either choice = material_choice(material);
-  return std::get<Object>(choice.options.back()).open();
-}
-
 // A copy of a material, with its keys.
 class KeyedMaterial {
  public:
-  explicit KeyedMaterial(std::optional<MaterialChoice> material) : material_(std::move(material)) {}
+  explicit KeyedMaterial(Material material) : material_(std::move(material)) {}
   KeyedMaterial(const KeyedMaterial&) = delete;
   KeyedMaterial& operator=(const KeyedMaterial&) = delete;
 
-  Material& material() { return std::get<Material>(material_.value()); }
+  Material& material() { return material_; }
   const KeyTable& table() const { return table_; }
 
  private:
-  std::optional<MaterialChoice> material_;
-  KeyTable table_ = keys_of(material_);
+  Material material_;
+  KeyTable table_ = material_keys(material_);
 };
 
 const MapSlotInfo* map_slot_of(std::string_view key) {
@@ -50,10 +43,10 @@ class Noting {
   }
 
  private:
-  void note(uint32_t bits = kWholeValue) const { edit_->given[name_] |= bits; }
+  void note(uint32_t bits = kAllNumbers) const { edit_->given[name_] |= bits; }
   bool is_given() const {
     const auto entry = edit_->given.find(name_);
-    return entry != edit_->given.end() && entry->second == kWholeValue;
+    return entry != edit_->given.end() && entry->second == kAllNumbers;
   }
 
   template <class Kind>
@@ -124,23 +117,6 @@ class Noting {
   MaterialEdit* edit_;
   std::string name_;
 };
-
-// Copies a flag, a choice, or the numbers that have a bit in `bits`.
-void copy_value(const Field& from, const Field& to, uint32_t bits) {
-  const auto* numbers = find_option<Numbers>(from);
-  if (std::vector<double> values = numbers ? numbers->get() : std::vector<double>(); !values.empty()) {
-    const Numbers& target = *find_option<Numbers>(to);
-    const std::vector<double> old = target.get();
-    for (size_t index = 0; index < old.size(); ++index) {
-      if ((bits >> index & 1) == 0) values[index] = old[index];
-    }
-    target.set(values);
-  } else if (const auto* flag = find_option<Flag>(from)) {
-    find_option<Flag>(to)->set(flag->get() == true);
-  } else if (const auto* choice = find_option<Choice>(from)) {
-    find_option<Choice>(to)->set(choice->get().value_or(0));
-  }
-}
 
 // A new image keeps the old one's place on the surface.
 void copy_map_key(std::string_view key, const TextureMap& from, TextureMap& to) {
@@ -214,7 +190,7 @@ void follow_alpha_keys(const EditedKeys& keys, Material& material) {
 }  // namespace
 
 KeyTable edit_keys(MaterialEdit& edit) {
-  KeyTable table = keys_of(edit.values);
+  KeyTable table = material_keys(edit.values);
   for (Key& key : table.keys) {
     key.rules.shown_default = {};
     Noting(edit, std::string(key.name)).wrap(key.field);

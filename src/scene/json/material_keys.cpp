@@ -100,6 +100,8 @@ std::vector<Key> layer_keys(MaterialLayers& layers) {
   return keys;
 }
 
+}  // namespace
+
 KeyTable material_keys(Material& material) {
   KeyTable table{
       {
@@ -112,7 +114,8 @@ KeyTable material_keys(Material& material) {
            "blend."},
           {"alpha_cutoff", number(material.alpha_cutoff, kShare),
            "Cuts away what is less opaque than this, in shadows too, and draws the rest solid."},
-          {"emissive", color(material.emissive), "Light that the surface gives off. It lights nothing else."},
+          {"emissive", color(material.emissive),
+           "Light that the surface gives off. Only when traced does it light anything else."},
           {"normal_scale", number(material.normal_scale), "Multiplies the normal map's slopes."},
           {"uv_scale", numbers(material.uv_scale, Form::pair), "Multiplies the texture coordinates."},
           {"uv_offset", numbers(material.uv_offset, Form::pair), "Added to them after uv_scale."},
@@ -136,8 +139,6 @@ KeyTable material_keys(Material& material) {
   for (const MapSlotInfo& info : kMapSlots) table.keys.push_back(map_key(material, info));
   return table;
 }
-
-}  // namespace
 
 Either material_choice(std::optional<MaterialChoice>& member) {
   const auto get_name = [&member] {

@@ -15,11 +15,6 @@ namespace {
 
 using Kind = JsonValue::Kind;
 
-void set_origin(JsonValue& value, std::string_view origin) {
-  value.place = value.key_place = {.origin = origin};
-  for (JsonValue& item : value.items) set_origin(item, origin);
-}
-
 JsonValue parse_value(const Override& change) {
   JsonValue value;
   try {
@@ -74,7 +69,7 @@ class Editor {
     const std::string step = take_step(path);
     if (is_ignored_key(step)) return {};
     const Key* key = table.find(step);
-    if (!key) return unknown_message("key", step, table.names());
+    if (!key) return unknown_key_message(step, table);
     if (node.kind == Kind::null) assign(node, {.kind = Kind::object, .place = place_});
     if (node.kind != Kind::object) return edit_failure(node);
     if (value_.kind != Kind::null) {

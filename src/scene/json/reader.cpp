@@ -288,7 +288,7 @@ class SceneReader {
       const Step step(*this, member.key);
       const Key* key = table.find(member.key);
       if (!key) {
-        error(member.key_place, unknown_message("key", member.key, table.names()));
+        error(member.key_place, unknown_key_message(member.key, table));
       } else if (const JsonValue*& first = members[key - table.keys.data()]; first) {
         report_repeat(member, *first);
       } else {

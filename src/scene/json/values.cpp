@@ -188,6 +188,9 @@ std::string mismatch_message(const JsonValue& value, const Field& field) {
     }
   }
   std::string message = fmt::format("expected {}, not {}", expectation(field), describe(value));
+  if (const auto* object = find_option<Object>(field);
+      object && object->type == "environment" && value.kind == Kind::string)
+    message += R"(; name an image in "environment.file")";
   const auto* numbers = find_option<Numbers>(field);
   if (numbers && numbers->form == Form::color && parse_hex_color("#" + value.text, ColorSpace::raw)) {
     message += fmt::format("; did you mean \"#{}\"?", value.text);
@@ -204,6 +207,17 @@ std::string unknown_message(std::string_view what, std::string_view word,
   }
   return fmt::format("unknown {} {}{}", what, describe({.kind = Kind::string, .text = std::string(word)}),
                      help);
+}
+
+std::string unknown_key_message(std::string_view name, const KeyTable& table) {
+  for (const std::string_view parent : {"output", "camera"}) {
+    const Key* outer = table.find(parent);
+    const Object* object = outer ? find_option<Object>(outer->field) : nullptr;
+    if (object && object->open().find(name))
+      return fmt::format(R"({}; did you mean "{}.{}"?)", unknown_message("key", name, {}), parent,
+                         to_lower(name));
+  }
+  return unknown_message("key", name, table.names());
 }
 
 std::string quoted_alternatives(std::span<const std::string_view> words) {

@@ -36,6 +36,10 @@ std::string mismatch_message(const JsonValue& value, const Field& field);
 std::string unknown_message(std::string_view what, std::string_view word,
                             std::span<const std::string_view> known);
 
+// The same for a key that `table` lacks. One of `output` or `camera` that strays to the top level is shown
+// its place.
+std::string unknown_key_message(std::string_view name, const KeyTable& table);
+
 // `"a", "b" or "c"`
 std::string quoted_alternatives(std::span<const std::string_view> words);
 
