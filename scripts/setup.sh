@@ -3,12 +3,16 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-# Installs the packages of the named groups in packages.txt that are missing.
+# Prints the packages of the named groups in packages.txt.
+packages_of() {
+  local group
+  for group; do awk -v group="$group" '$1 == group {print $2}' "$root/scripts/packages.txt"; done
+}
+
+# Installs those of them that are missing.
 install_packages() {
-  local group package wanted=() missing=() installed as_root=()
-  for group in "$@"; do
-    mapfile -t -O "${#wanted[@]}" wanted < <(awk -v group="$group" '$1 == group {print $2}' "$root/scripts/packages.txt")
-  done
+  local package wanted missing=() installed as_root=()
+  mapfile -t wanted < <(packages_of "$@")
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian, so install the equivalents yourself: ${wanted[*]}" >&2
     return
