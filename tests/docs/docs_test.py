@@ -14,7 +14,7 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
 DIORAMA = Path(sys.argv.pop(1)).resolve()
-PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 SCENES = sorted(ROOT.glob("scenes/*.json"))
 
 
@@ -120,21 +120,70 @@ class Manual(unittest.TestCase):
         self.assertCountEqual(set(shown), [scene.name for scene in SCENES])
 
 
-class Recipes(unittest.TestCase):
-    def follow(self, title, pictures):
-        """Runs a recipe's blocks in an empty folder, which it returns. `pictures` counts files by pattern."""
+def blocks_under(page, title):
+    """The language and the text of each code block in a section."""
+    section = re.split(r"\n##+ ", re.split(f"\n##+ {title}\n", (ROOT / "docs" / page).read_text())[1])[0]
+    return re.findall(r"^```(\w+)\n(.*?)^```", section, flags=re.M | re.S)
+
+
+class InEmptyFolder(unittest.TestCase):
+    def setUp(self):
         temporary = tempfile.TemporaryDirectory(prefix="diorama-")
         self.addCleanup(temporary.cleanup)
-        folder = Path(temporary.name)
-        section = (ROOT / "docs/recipes.md").read_text().split(f"\n## {title}\n")[1].split("\n## ")[0]
-        programs = f"{DIORAMA.parent}:{os.environ['PATH']}"
-        settings = {**os.environ, "DIORAMA_SOURCE": str(ROOT), "PATH": programs}
-        for language, block in re.findall(r"^```(\w+)\n(.*?)^```", section, flags=re.M | re.S):
+        self.folder = Path(temporary.name)
+
+    def execute(self, *command, passes=True, **settings):
+        settings = {**os.environ, "PATH": f"{DIORAMA.parent}:{os.environ['PATH']}", **settings}
+        result = subprocess.run(command, cwd=self.folder, env=settings, capture_output=True, text=True)
+        self.assertEqual(result.returncode == 0, passes, result.stdout + result.stderr)
+        return result
+
+
+class CiRecipes(InEmptyFolder):
+    def write_scene(self, name, shape, **keys):
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        scene = {"output": {"width": 32, "height": 24}, "meshes": [{"shape": shape}], **keys}
+        (self.folder / name).write_text(json.dumps(scene))
+
+    def check_runner(self, report, *command):
+        """The command passes on fresh references, and fails with a report once a scene has changed."""
+        self.write_scene("scenes/a.json", "cube")
+        self.write_scene("scenes/deep/a.json", "cone")
+        self.execute(DIORAMA, "test", "scenes", "--references", "references", "--update")
+        self.execute(*command)
+        self.write_scene("scenes/deep/a.json", "torus")
+        result = self.execute(*command, passes=False)
+        self.assertIn("FAILED", (self.folder / report / "index.html").read_text())
+        return result.stdout
+
+    def test_ctest(self):
+        (_, recipe), = blocks_under("ci.md", "CTest")
+        head = "cmake_minimum_required(VERSION 3.25)\nproject(user NONE)\n"
+        (self.folder / "CMakeLists.txt").write_text(head + recipe)
+        self.execute("cmake", "-G", "Ninja", "-B", "out")
+        self.check_runner("out/image-report", "ctest", "--test-dir", "out", "--no-tests=error")
+
+    def test_pytest(self):
+        (_, recipe), = blocks_under("ci.md", "pytest")
+        (self.folder / "test_images.py").write_text(recipe)
+        summary = self.check_runner("report/deep/a", sys.executable, "-m", "pytest")
+        self.assertIn("1 failed, 1 passed", summary)
+
+    def test_gnu_parallel(self):
+        (_, recipe), = blocks_under("sequences.md", "GNU parallel")
+        self.write_scene("scene.json", "cube", animation={"frames": 11, "turntable": {}})
+        self.execute("sh", "-euc", recipe, NODES=":", HOME=str(self.folder))
+        self.execute(DIORAMA, "render", "scene.json", "-o", "whole/")
+        self.assertIn("11 passed", self.execute(DIORAMA, "compare", "whole", "frames").stdout)
+
+
+class Recipes(InEmptyFolder):
+    def follow(self, title, pictures):
+        """Runs a recipe's blocks in the folder, which it returns. `pictures` counts files by pattern."""
+        folder = self.folder
+        for language, block in blocks_under("recipes.md", title):
             program = {"sh": ["sh", "-eu"], "python": [sys.executable]}[language]
-            result = subprocess.run([*program, "-c", block], cwd=folder, env=settings,
-                                    capture_output=True, text=True)
-            self.assertEqual(result.returncode, 0, result.stderr)
-            self.assertNotIn("warning", result.stderr)
+            self.assertNotIn("warning", self.execute(*program, "-c", block, DIORAMA_SOURCE=str(ROOT)).stderr)
         for pattern, count in pictures.items():
             paths = list(folder.glob(pattern))
             self.assertEqual(len({path.read_bytes() for path in paths}), count, pattern)
