@@ -88,6 +88,7 @@ class FileScanner {
       head.bytes = gunzip(view(files_.read(file_)), {});
       head.file_size = head.bytes.size();
     }
+    if (view(head.bytes).starts_with("glTF")) return scan_glb(std::move(head));
     const Bytes text = decode_text(to_bytes(view(head.bytes).substr(0, FileHead::kMostBytes)));
     const std::string_view start = trim(view(text));
     if (Tokenizer(start).take_word("ply")) return scan_ply(start);
@@ -100,13 +101,20 @@ class FileScanner {
         format.empty() ? has_word(".fbx .3ds .lwo", to_lower(without_gz(file_).extension().native()))
                        : !has_word("obj gltf", format);
     if (is_imported) return scan_image_names(view(bytes));
-    constexpr size_t kGlbJsonLength = 12;
-    constexpr size_t kGlbJson = 20;
-    if (view(bytes).starts_with("glTF") && bytes.size() > kGlbJson)
-      return scan_json(view(bytes).substr(kGlbJson, load<uint32_t>(&bytes[kGlbJsonLength])));
     bytes = decode_text(std::move(bytes));
     const bool is_json = start.starts_with('{') || start.starts_with('/') || file_.extension() == ".json";
     is_json ? scan_json(view(bytes)) : scan_obj(view(bytes));
+  }
+
+  // The JSON comes first, so the head mostly holds it.
+  void scan_glb(FileHead head) {
+    constexpr size_t kJsonLength = 12;
+    constexpr size_t kJson = 20;
+    if (head.bytes.size() <= kJson) return;
+    const size_t length = load<uint32_t>(&head.bytes[kJsonLength]);
+    const Bytes bytes =
+        head.is_whole() || kJson + length <= head.bytes.size() ? std::move(head.bytes) : files_.read(file_);
+    scan_json(view(bytes).substr(std::min(kJson, bytes.size()), length));
   }
 
   // The strings under a glTF's `uri`, and under the keys of a scene that take paths.

@@ -64,7 +64,9 @@ class JpegPlanes {
     if (stbi__decode_jpeg_header(jpeg_.get(), STBI__SCAN_header) == 0 || !is_usual()) return false;
     rewind();
     // A later marker may change the colour model.
-    return stbi__decode_jpeg_image(jpeg_.get()) != 0 && is_usual() && has_tables();
+    if (stbi__decode_jpeg_image(jpeg_.get()) == 0 || !is_usual() || !has_tables()) return false;
+    for (auto& plane : jpeg_->img_comp) free_with_margins(std::exchange(plane.raw_coeff, nullptr));
+    return true;
   }
 
   int width() const { return static_cast<int>(source_.img_x); }
@@ -144,7 +146,7 @@ bool try_decode_jpeg(std::string_view bytes, const imaging::Kernels& kernels, Ro
     return false;
   JpegPlanes planes(bytes, kernels);
   if (!planes.decode()) return false;
-  sink.start(planes.width(), planes.height());
+  sink.start(planes.width(), planes.height(), true);
   for_blocks(planes.height(), kPixelsInTask / planes.width(),
              [&](const Block& rows) { planes.put_rows(rows, sink); });
   return true;

@@ -214,7 +214,7 @@ bool try_decode_png(std::string_view bytes, const imaging::Kernels& kernels, Row
   const PngFile& file = *parsed;
   PieceInflater inflater(file.stream);
   if (!inflater.skip_header()) return false;
-  sink.start(file.width, file.height);
+  sink.start(file.width, file.height, file.channels % 2 == 1 && !file.is_indexed);
   Unfilterer unfilterer(file, kernels, sink);
 
   const size_t stride = file.stride();

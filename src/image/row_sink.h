@@ -11,7 +11,8 @@ namespace diorama {
 class RowSink {
  public:
   // Comes before any row, and again if a decoder gives up and another takes over.
-  virtual void start(int width, int height) = 0;
+  // `is_opaque` is a promise, which saves a look at each pixel.
+  virtual void start(int width, int height, bool is_opaque) = 0;
 
   // Each row comes once, as Rgba8. Several threads may call at once.
   virtual void put_row(int y, const void* pixels) = 0;
@@ -20,7 +21,7 @@ class RowSink {
   virtual void put_image(Image image) { copy_image(image); }
 
   void copy_image(const Image& image) {
-    start(image.width, image.height);
+    start(image.width, image.height, false);
     for (int y = 0; y < image.height; ++y) put_row(y, &image.at(0, y));
   }
 
@@ -30,7 +31,7 @@ class RowSink {
 
 class ImageSink final : public RowSink {
  public:
-  void start(int width, int height) override { image.resize(width, height); }
+  void start(int width, int height, bool /*is_opaque*/) override { image.resize(width, height); }
   void put_row(int y, const void* pixels) override {
     std::memcpy(&image.at(0, y), pixels, image.width * sizeof(Rgba8));
   }

@@ -5,8 +5,8 @@
 #include <cstring>
 
 #include "base/parallel.h"
-#include "base/vectors.h"
-#include "image/halve.h"
+#include "base/wide_vectors.h"
+#include "image/texel_rows.h"
 #include "image/texture_builder.h"
 
 namespace diorama {
@@ -18,19 +18,39 @@ float power_of_two(int exponent) { return std::bit_cast<float>((exponent + 127) 
 
 // Section 3.8.3 of the OpenGL 3.3 specification: 9 bits of mantissa each, and an exponent biased by 15.
 uint32_t encode_rgb9e5(const glm::vec3& unclamped) {
-  const glm::vec3 color = glm::clamp(unclamped, 0.0f, kLargestRgb9e5);
-  const float peak = largest_component(color);
-  int exponent = std::max(((std::bit_cast<int32_t>(peak) >> 23) & 255) - 127, -16) + 16;
-  if (peak * power_of_two(24 - exponent) + 0.5f >= 512) ++exponent;
-  const glm::ivec3 mantissas(color * power_of_two(24 - exponent) + 0.5f);
+  // Floats that are not negative sort as their bits do, and loops vectorise only if those are compared.
+  const auto clamped = [](float value) {
+    return std::min(std::max(std::bit_cast<int32_t>(value), 0), std::bit_cast<int32_t>(kLargestRgb9e5));
+  };
+  const glm::ivec3 bits(clamped(unclamped.x), clamped(unclamped.y), clamped(unclamped.z));
+  const int32_t peak = std::max(std::max(bits.x, bits.y), bits.z);
+  int exponent = std::max((peak >> 23) - 127, -16) + 16;
+  const auto mantissa = [&](int32_t value) {
+    const float centred = std::bit_cast<float>(value) * power_of_two(24 - exponent) + 0.5f;
+    return static_cast<int>(centred);
+  };
+  exponent += mantissa(peak) >> 9;  // if it rounds up to 512
+  const glm::ivec3 mantissas(mantissa(bits.x), mantissa(bits.y), mantissa(bits.z));
   return mantissas.x | mantissas.y << 9 | mantissas.z << 18 | static_cast<uint32_t>(exponent) << 27;
 }
 
-glm::vec4 decode(uint32_t texel, Encoding encoding, const SrgbTables& srgb) {
-  if (encoding == Encoding::rgb9e5) {
-    const glm::vec3 mantissas(texel & 511, (texel >> 9) & 511, (texel >> 18) & 511);
-    return {mantissas * power_of_two(static_cast<int>(texel >> 27) - 24), 1};
+glm::vec3 decode_rgb9e5(uint32_t texel) {
+  const glm::ivec3 mantissas(texel & 511, (texel >> 9) & 511, (texel >> 18) & 511);
+  return glm::vec3(mantissas) * power_of_two(static_cast<int>(texel >> 27) - 24);
+}
+
+// What halve_row's own loop comes to when both sides are even.
+DIORAMA_WIDE_VECTORS void halve_even_rgb9e5(const uint32_t* upper, const uint32_t* lower, size_t count,
+                                            uint32_t* __restrict to) {
+  for (size_t x = 0; x < count; ++x) {
+    const glm::vec3 sum = decode_rgb9e5(upper[2 * x]) + decode_rgb9e5(upper[2 * x + 1]) +
+                          decode_rgb9e5(lower[2 * x]) + decode_rgb9e5(lower[2 * x + 1]);
+    to[x] = encode_rgb9e5(sum * 0.25f);
   }
+}
+
+glm::vec4 decode(uint32_t texel, Encoding encoding, const SrgbTables& srgb) {
+  if (encoding == Encoding::rgb9e5) return {decode_rgb9e5(texel), 1};
   const glm::ivec4 codes(texel & 255, (texel >> 8) & 255, (texel >> 16) & 255, texel >> 24);
   const glm::vec4 shares = glm::vec4(codes) * (1.0f / 255);
   if (encoding == Encoding::linear8) return shares;
@@ -69,6 +89,11 @@ uint32_t encode_texel(const glm::vec4& color, Encoding encoding) {
   return encode(color, encoding, srgb_tables());
 }
 
+DIORAMA_WIDE_VECTORS void encode_radiances(std::span<const glm::vec3> radiances, float scale,
+                                           uint32_t* texels) {
+  for (size_t i = 0; i < radiances.size(); ++i) texels[i] = encode_rgb9e5(radiances[i] * scale);
+}
+
 Texels to_texels(const Image& image) {
   Texels texels(image.width, image.height);
   std::memcpy(texels.pixels.data(), image.pixels.data(), image.pixels.size() * sizeof(Rgba8));
@@ -79,6 +104,8 @@ void halve_row(const uint32_t* level, glm::ivec2 size, int y, const Halving& how
   const SrgbTables& srgb = srgb_tables();
   const uint32_t* from = level + size_t{2} * y * size.x;
   const Footprint down = footprint(size.y, y);
+  if (how.encoding == Encoding::rgb9e5 && size.x % 2 == 0 && down.count == 2)
+    return halve_even_rgb9e5(from, from + size.x, size.x / 2, to);
   if (how.encoding != Encoding::rgb9e5 && how.kernels.halve_row != nullptr &&
       how.kernels.halve_row(
           {from, size.x, down, how.encoding == Encoding::srgb8 ? &srgb : nullptr, how.weigh_by_alpha}, to)) {

@@ -8,8 +8,8 @@
 #include "base/pages.h"
 #include "base/parallel.h"
 #include "image/coverage.h"
-#include "image/halve.h"
 #include "image/stray_alpha.h"
+#include "image/texel_rows.h"
 
 namespace diorama {
 namespace {
@@ -22,33 +22,30 @@ struct ChannelRanges {
 
 ChannelRanges channel_ranges(const uint8_t* bytes, size_t size) {
   using FourPixels = uint8_t __attribute__((vector_size(16)));
-  constexpr size_t kChains = 4;  // side by side, to hide the latency of each
-  std::array<FourPixels, kChains> least;
-  std::array<FourPixels, kChains> most{};
-  least.fill(~FourPixels{});
+  FourPixels least = ~FourPixels{};
+  FourPixels most{};
   size_t done = 0;
-  for (; done + sizeof least <= size; done += sizeof least) {
-    for (size_t chain = 0; chain < kChains; ++chain) {
-      FourPixels pixels;
-      std::memcpy(&pixels, bytes + done + chain * sizeof pixels, sizeof pixels);
-      least[chain] = pixels < least[chain] ? pixels : least[chain];
-      most[chain] = pixels > most[chain] ? pixels : most[chain];
-    }
+  for (FourPixels a, b; done + sizeof a + sizeof b <= size; done += sizeof a + sizeof b) {
+    std::memcpy(&a, bytes + done, sizeof a);
+    std::memcpy(&b, bytes + done + sizeof a, sizeof b);
+    const FourPixels low = a < b ? a : b;
+    const FourPixels high = a > b ? a : b;
+    least = low < least ? low : least;
+    most = high > most ? high : most;
   }
   ChannelRanges ranges;
   const auto add = [&](size_t place, uint8_t low, uint8_t high) {
     ranges.least[place % 4] = std::min(ranges.least[place % 4], low);
     ranges.most[place % 4] = std::max(ranges.most[place % 4], high);
   };
-  for (size_t place = 0; place < sizeof least; ++place)
-    add(place, least[place / 16][place % 16], most[place / 16][place % 16]);
+  for (size_t i = 0; i < sizeof least; ++i) add(i, least[i], most[i]);
   for (; done < size; ++done) add(done, bytes[done], bytes[done]);
   return ranges;
 }
 
 }  // namespace
 
-void TextureBuilder::start(int width, int height) {
+void TextureBuilder::start(int width, int height, bool is_opaque) {
   DIORAMA_ASSERT(width > 0 && height > 0);
   texture_ = {.encoding = encoding_, .width = width, .height = height};
   int32_t size = 0;
@@ -61,12 +58,15 @@ void TextureBuilder::start(int width, int height) {
   std::fill_n(&texture_.texels[size], kSpareTexels, 0);
   rows_.assign(height, {});
   stored_rows_ = 0;
+  is_opaque_ = is_opaque;
 }
 
 void TextureBuilder::put_row(int y, const void* pixels) {
   const size_t bytes = texture_.width * sizeof(uint32_t);
-  const auto [least, most] = channel_ranges(static_cast<const uint8_t*>(pixels), bytes);
-  rows_[y] = {least[3], most[3], alpha_ != AlphaRole::unread || (most[0] | most[1] | most[2]) != 0};
+  if (!is_opaque_ || alpha_ == AlphaRole::unread) {
+    const auto [least, most] = channel_ranges(static_cast<const uint8_t*>(pixels), bytes);
+    rows_[y] = {least[3], most[3], alpha_ != AlphaRole::unread || (most[0] | most[1] | most[2]) != 0};
+  }
   if (!rows_[y].is_stored) return;
   if (alpha_ == AlphaRole::unread && ++stored_rows_ == texture_.height / 4)  // it is not sparse after all
     ask_for_huge_pages(texture_.texels.data(), texture_.texels.size() * sizeof(uint32_t));

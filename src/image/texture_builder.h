@@ -21,7 +21,7 @@ class TextureBuilder final : public RowSink {
  public:
   TextureBuilder(Encoding encoding, AlphaRole alpha) : encoding_(encoding), alpha_(alpha) {}
 
-  void start(int width, int height) override;
+  void start(int width, int height, bool is_opaque) override;
   void put_row(int y, const void* pixels) override;
 
   // After the last row. See image/stray_alpha.h.
@@ -42,6 +42,7 @@ class TextureBuilder final : public RowSink {
 
   Encoding encoding_;
   AlphaRole alpha_;
+  bool is_opaque_ = false;
   Texture texture_;
   std::vector<Row> rows_;  // of the latest level
   std::atomic<int> stored_rows_ = 0;

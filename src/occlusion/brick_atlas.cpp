@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "base/parallel.h"
-#include "occlusion/wide_vectors.h"
+#include "base/wide_vectors.h"
 
 namespace diorama {
 namespace {

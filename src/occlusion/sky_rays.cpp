@@ -9,7 +9,7 @@
 
 #include "base/math.h"
 #include "base/parallel.h"
-#include "occlusion/wide_vectors.h"
+#include "base/wide_vectors.h"
 
 namespace diorama {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "base/parallel.h"
+#include "base/wide_vectors.h"
 #include "frame/draw_calls.h"
-#include "occlusion/wide_vectors.h"
 
 namespace diorama {
 namespace {

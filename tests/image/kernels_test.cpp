@@ -10,8 +10,8 @@
 #include "image/codecs.h"
 #include "image/decode.h"
 #include "image/encode.h"
-#include "image/halve.h"
 #include "image/png_chunks.h"
+#include "image/texel_rows.h"
 #include "image/texture_builder.h"
 
 namespace diorama {
@@ -218,6 +218,27 @@ TEST_F(ImageKernels, MipmapsHaveThePlainFiltersBits) {
       expect_plain_halving(flats, encoding, weigh_by_alpha);
     }
   }
+}
+
+TEST(Rgb9e5, EvenRowsHalveToTheMeanOfFour) {
+  std::mt19937 random(19);
+  const Texels texels = varied_texels(998, 2, random);
+  const Texels half = halve(texels, Encoding::rgb9e5);
+  for (int x = 0; x < half.width; ++x) {
+    glm::vec4 mean(0);
+    for (int i = 0; i < 4; ++i)
+      mean += 0.25f * decode_texel(texels.at(2 * x + i % 2, i / 2), Encoding::rgb9e5);
+    ASSERT_EQ(half.at(x, 0), encode_texel(mean, Encoding::rgb9e5)) << x;
+  }
+}
+
+TEST(Rgb9e5, ClampsAndCarriesIntoTheExponent) {
+  const std::vector<glm::vec3> radiances(19, {-3, 255.9f, 0.5f});
+  std::vector<uint32_t> texels(radiances.size());
+  encode_radiances(radiances, 2, texels.data());
+  for (const uint32_t texel : texels)
+    EXPECT_EQ(decode_texel(texel, Encoding::rgb9e5), glm::vec4(0, 512, 2, 1));
+  EXPECT_EQ(decode_texel(encode_texel({1e9, 0, 0, 1}, Encoding::rgb9e5), Encoding::rgb9e5).x, kLargestRgb9e5);
 }
 
 Texture built(const Image& image, AlphaRole role) {

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "base/math.h"
+#include "base/parallel.h"
+#include "base/wide_vectors.h"
 #include "frame/blocks.h"
 
 namespace diorama {
@@ -84,31 +86,40 @@ struct GgxParts {
 
 // Samples the visible normals as a spherical cap (Dupuy and Benyoub 2023), so that each sample's
 // weight is just Fresnel times the share of it that is not shadowed.
-GgxParts integrate_ggx(const glm::dvec3& view, double roughness) {
-  static const auto kLattice = make_lattice<144, 89>();
+DIORAMA_WIDEST_VECTORS GgxParts integrate_ggx(const glm::dvec3 view, double roughness) {
+  constexpr int kSamples = 144;
+  static const auto kLattice = make_lattice<kSamples, 89>();
   const double alpha = roughness * roughness;
   const glm::dvec3 stretched = glm::normalize(glm::dvec3(view.x * alpha, 0, view.z));
   const double alpha2 = alpha * alpha;
   const auto slant = [&](double cosine) { return std::sqrt(cosine * cosine * (1 - alpha2) + alpha2); };
   const double view_slant = slant(view.z);
-  GgxParts parts;
-  for (const LatticePoint& point : kLattice) {
+  // The samples are worked out first, in a loop that vectorises, and then summed in order.
+  std::array<double, kSamples> light_x, light_z, weights, grazings, values;
+  for (int i = 0; i < kSamples; ++i) {
+    const LatticePoint& point = kLattice[i];
     const double z = point.height * (1 + stretched.z) - stretched.z;
     const double radius = std::sqrt(1 - z * z);
     const glm::dvec3 cap = stretched + glm::dvec3(radius * point.cosine, radius * point.sine, z);
     const glm::dvec3 half = glm::normalize(glm::dvec3(cap.x * alpha, cap.y * alpha, cap.z));
     const double v_dot_h = glm::dot(view, half);
     const glm::dvec3 light = 2 * v_dot_h * half - view;
-    if (light.z <= 0) continue;
     const double masking = light.z * view_slant + view.z * slant(light.z);
-    const double weight = light.z * (view.z + view_slant) / (masking * kLattice.size());
+    weights[i] = light.z * (view.z + view_slant) / (masking * kSamples);
     const double x = 1 - v_dot_h;
-    const double grazing = x * x * x * x * x;
+    grazings[i] = x * x * x * x * x;
     const double distribution =
         alpha2 / (math::kPi * squared(half.x * half.x + half.y * half.y + alpha2 * half.z * half.z));
-    const double value = distribution * light.z / (2 * masking);
-    parts.tinted.add(light, weight * (1 - grazing), value * (1 - grazing));
-    parts.grazing.add(light, weight * grazing);
+    values[i] = distribution * light.z / (2 * masking);
+    light_x[i] = light.x;
+    light_z[i] = light.z;
+  }
+  GgxParts parts;
+  for (int i = 0; i < kSamples; ++i) {
+    if (light_z[i] <= 0) continue;
+    const glm::dvec3 light(light_x[i], 0, light_z[i]);
+    parts.tinted.add(light, weights[i] * (1 - grazings[i]), values[i] * (1 - grazings[i]));
+    parts.grazing.add(light, weights[i] * grazings[i]);
   }
   return parts;
 }
@@ -184,7 +195,8 @@ std::pair<glm::dvec3, glm::dvec3> ggx_entries(const glm::dvec3& view, double rou
 // inside the table, and only the albedos from its edge.
 void add_ggx_blocks(Texels& texels) {
   const HeadOnLobes head_on;
-  for (int y = 0; y < kBrdfSide; ++y) {
+  for_blocks(kBrdfSide, 1, [&](const Block& row) {
+    const auto y = static_cast<int>(row.index);
     for (int x = 0; x < kBrdfSide; ++x) {
       auto [albedos, shape] =
           ggx_entries(view_of_column(x, 0.999), std::max(roughness_of_row(y), 0.01), head_on);
@@ -195,7 +207,7 @@ void add_ggx_blocks(Texels& texels) {
       texels.at(x, shader::kAlbedoBlock * kBrdfSide + y) = encoded(albedos);
       texels.at(x, shader::kLobeBlock * kBrdfSide + y) = encoded(shape);
     }
-  }
+  });
 }
 
 // The shadowing term of the Charlie sheen (Conty and Kulla 2017), tabulated over the root of the cosine.
@@ -233,7 +245,8 @@ class SheenShadowing {
 // Samples the Charlie distribution's half vectors, on the eye's side.
 void add_sheen_block(Texels& texels) {
   static const auto kLattice = make_lattice<610, 377>();
-  for (int y = 0; y < kBrdfSide; ++y) {
+  for_blocks(kBrdfSide, 1, [&](const Block& row) {
+    const auto y = static_cast<int>(row.index);
     const double roughness = std::max<double>(roughness_of_row(y), shader::kLeastSheenRoughness);
     const double alpha = roughness * roughness;
     const SheenShadowing shadowing(alpha);
@@ -257,7 +270,7 @@ void add_sheen_block(Texels& texels) {
       texels.at(x, shader::kSheenBlock * kBrdfSide + y) =
           encoded({std::min(lobe.albedo, 1.0), 0.5 + 0.5 * mean.x, mean.y});
     }
-  }
+  });
 }
 
 std::shared_ptr<const Texture> make_table(bool with_sheen) {

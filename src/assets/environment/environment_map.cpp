@@ -9,7 +9,9 @@
 #include "assets/environment/sphere_grid.h"
 #include "base/contract.h"
 #include "base/limits.h"
+#include "base/parallel.h"
 #include "frame/view.h"
+#include "image/texel_rows.h"
 
 namespace diorama {
 namespace {
@@ -21,10 +23,9 @@ constexpr int kPrefilterSourceWidth = 1024;  // of the image that is prefiltered
 
 Texels encoded(const HdrImage& image, float scale) {
   Texels texels(image.width, image.height);
-  tbb::parallel_for(0, image.height, [&](int y) {
-    std::ranges::transform(image.row(y), texels.row(y).begin(), [&](const glm::vec3& radiance) {
-      return encode_texel({radiance * scale, 1}, Encoding::rgb9e5);
-    });
+  for_blocks(image.pixels.size(), kBlockSize, [&](const Block& block) {
+    encode_radiances({&image.pixels[block.begin], block.end - block.begin}, scale,
+                     &texels.pixels[block.begin]);
   });
   return texels;
 }

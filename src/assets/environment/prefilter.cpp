@@ -6,18 +6,18 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <functional>
+#include <optional>
 
+#include "assets/environment/ring_sums.h"
+#include "assets/environment/sphere_grid.h"
 #include "base/math.h"
+#include "base/wide_vectors.h"
 #include "frame/blocks.h"
 
 // A lobe is split by angle into bands: the core is summed over fine texels, and each ring further out
-// over texels twice as wide. A row of texels shares one set of weights, turned about the pole.
+// over texels twice as wide.
 namespace diorama {
 namespace {
-
-using Sums = Raster<glm::vec4>;  // weighted radiance, and the weight
-using Lobe = std::function<double(double cosine)>;
 
 constexpr int kCoarsestWidth = shader::kPrefilteredNarrowest;
 constexpr double kBandFadeStart = 3;  // in texels of the band
@@ -44,85 +44,13 @@ std::vector<Overlap> overlaps(int source_count, int count, double (*measure)(dou
   return all;
 }
 
-double cap_area(double down) { return -math::cos_degrees(180 * down); }
-
-// 1 up to a few texels of an image this wide, and 0 a few further.
-double band_window(double cosine, int width) {
-  const double texels = std::sqrt(std::max(2 - 2 * cosine, 0.0)) * width / (2 * math::kPi);
-  const double t = std::clamp((kBandFadeEnd - texels) / (kBandFadeEnd - kBandFadeStart), 0.0, 1.0);
-  return t * t * (3 - 2 * t);
-}
-
-// The rows of an image, each three times over, so that a turned row can be read straight through.
-Sums repeated_rows(const HdrImage& image) {
-  Sums rows(3 * image.width, image.height);
-  for (int y = 0; y < rows.height; ++y) {
-    for (int x = 0; x < rows.width; ++x) rows.at(x, y) = {image.at(x % image.width, y), 1};
-  }
-  return rows;
-}
-
-// Adds to `sums` the texels of `source`, from repeated_rows, under a lobe that is 0 past `least_cosine`.
-void add_band(const Sums& source, const Lobe& band, double least_cosine, Sums& sums) {
-  const int width = sums.width;
-  std::vector<double> turn_cosine(width / 2 + 1);
-  for (int step = 0; step <= width / 2; ++step) turn_cosine[step] = math::cos_degrees(360.0 * step / width);
-  std::vector<glm::dvec3> rings(sums.height);  // height, radius, a texel's solid angle
-  for (int y = 0; y < sums.height; ++y) {
-    const double polar = 180 * (y + 0.5) / sums.height;
-    const double area = cap_area((y + 1.0) / sums.height) - cap_area(static_cast<double>(y) / sums.height);
-    rings[y] = {math::cos_degrees(polar), math::sin_degrees(polar), area / width};
-  }
-  tbb::parallel_for(0, sums.height, [&](int y) {
-    float* __restrict out = &sums.at(0, y).x;
-    for (int from = 0; from < sums.height; ++from) {
-      for (int step = 0; step <= width / 2; ++step) {
-        const double cosine = rings[y].x * rings[from].x + rings[y].y * rings[from].y * turn_cosine[step];
-        if (cosine <= least_cosine) break;
-        const bool is_single = step == 0 || step == width / 2;
-        const auto weight = static_cast<float>(band(cosine) * rings[from].z * (is_single ? 0.5 : 1));
-        if (weight <= 0) continue;
-        const float* left = &source.at(width - step, from).x;
-        const float* right = &source.at(width + step, from).x;
-        for (int index = 0; index < 4 * width; ++index) out[index] += (left[index] + right[index]) * weight;
-      }
-    }
-  });
-}
-
-Sums doubled(const Sums& sums) {
-  Sums larger(2 * sums.width, 2 * sums.height);
-  for (int y = 0; y < larger.height; ++y) {
-    const int other_y = std::clamp(y / 2 + (y % 2 == 0 ? -1 : 1), 0, sums.height - 1);
-    for (int x = 0; x < larger.width; ++x) {
-      const int other_x = (x / 2 + (x % 2 == 0 ? sums.width - 1 : 1)) % sums.width;
-      larger.at(x, y) = sums.at(x / 2, y / 2) * 0.5625f + sums.at(other_x, other_y) * 0.0625f +
-                        (sums.at(other_x, y / 2) + sums.at(x / 2, other_y)) * 0.1875f;
-    }
-  }
-  return larger;
-}
-
-// Each source gives one band. They come from repeated_rows, each twice as wide as the last.
-HdrImage convolve(std::span<const Sums> sources, const Lobe& lobe, int width) {
-  Sums sums(2 * sources.front().height, sources.front().height, glm::vec4(0));
-  for (const Sums& source : sources) {
-    const bool is_outermost = &source == &sources.front();
-    if (!is_outermost) sums = doubled(sums);
-    const auto band = [&](double cosine) {
-      const double outer = is_outermost ? 1 : band_window(cosine, sums.width);
-      const double inner = &source == &sources.back() ? 0 : band_window(cosine, 2 * sums.width);
-      return lobe(cosine) * (outer - inner);
-    };
-    const double widest_chord = kBandFadeEnd * 2 * math::kPi / sums.width;
-    add_band(source, band, is_outermost ? 0 : 1 - widest_chord * widest_chord / 2, sums);
-  }
-  while (sums.width < width) sums = doubled(sums);
-  HdrImage image(sums.width, sums.height);
-  std::ranges::transform(sums.pixels, image.pixels.begin(),
-                         [](glm::vec4 sum) { return glm::vec3(sum) / sum.w; });
-  return image;
-}
+// One band of a lobe.
+struct Band {
+  std::optional<double> roughness;  // of GGX; without it the lobe is the cosine
+  int width;
+  bool is_outermost;
+  bool is_innermost;
+};
 
 // GGX times its masking and the cosine, seen along the normal. Constant factors are left out.
 double ggx_lobe(double cosine, double roughness) {
@@ -130,6 +58,78 @@ double ggx_lobe(double cosine, double roughness) {
   const double denominator = (1 + cosine) / 2 * (alpha2 - 1) + 1;
   const double masking = cosine + std::sqrt(cosine * cosine * (1 - alpha2) + alpha2);
   return alpha2 * cosine / (denominator * denominator * masking);
+}
+
+// Turns cosines into 1 up to a few texels of an image this wide, and 0 a few further. Each comparison ends
+// a loop, or the compiler would branch on it and not vectorise.
+std::vector<double> band_window(std::vector<double> values, int width) {
+  for (double& cosine : values) cosine = std::max(2 - 2 * cosine, 0.0);
+  for (double& squared_chord : values) {
+    const double texels = std::sqrt(squared_chord) * width / (2 * math::kPi);
+    squared_chord = std::max((kBandFadeEnd - texels) / (kBandFadeEnd - kBandFadeStart), 0.0);
+  }
+  for (double& t : values) t = std::min(t, 1.0);
+  for (double& t : values) t = t * t * (3 - 2 * t);
+  return values;
+}
+
+DIORAMA_WIDEST_VECTORS std::vector<double> band_values(const Band& band, const std::vector<double>& cosines) {
+  const size_t count = cosines.size();
+  std::vector<double> values =
+      band.is_outermost ? std::vector<double>(count, 1) : band_window(cosines, band.width);
+  if (!band.is_innermost) {
+    const std::vector<double> inner = band_window(cosines, 2 * band.width);
+    for (size_t i = 0; i < count; ++i) values[i] -= inner[i];
+  }
+  if (const std::optional<double> roughness = band.roughness) {
+    for (size_t i = 0; i < count; ++i) values[i] *= ggx_lobe(cosines[i], *roughness);
+  } else {
+    for (size_t i = 0; i < count; ++i) values[i] *= cosines[i];
+  }
+  return values;
+}
+
+// Bilinear, a quarter of a texel from the first one both ways.
+template <class Value>
+Value quarter_blend(const Value& own, const Value& beside, const Value& other_row, const Value& diagonal) {
+  return own * 0.5625f + diagonal * 0.0625f + (beside + other_row) * 0.1875f;
+}
+
+RingSums doubled(const RingSums& sums) {
+  const HdrImage& image = sums.radiance;
+  RingSums larger{HdrImage(2 * image.width, 2 * image.height)};
+  for (int y = 0; y < 2 * image.height; ++y) {
+    const int other_y = std::clamp(y / 2 + (y % 2 == 0 ? -1 : 1), 0, image.height - 1);
+    const auto own = image.row(y / 2);
+    const auto other = image.row(other_y);
+    for (int x = 0; x < image.width; ++x) {
+      const int before = x > 0 ? x - 1 : image.width - 1;
+      const int after = x + 1 < image.width ? x + 1 : 0;
+      larger.radiance.at(2 * x, y) = quarter_blend(own[x], own[before], other[x], other[before]);
+      larger.radiance.at(2 * x + 1, y) = quarter_blend(own[x], own[after], other[x], other[after]);
+    }
+    larger.weights.push_back(quarter_blend(sums.weights[y / 2], sums.weights[y / 2], sums.weights[other_y],
+                                           sums.weights[other_y]));
+  }
+  return larger;
+}
+
+// Each source gives one band, and is twice as wide as the last.
+HdrImage convolve(std::span<const RingSource> sources, std::optional<double> roughness, int width) {
+  const int rows = sources.front().height();
+  RingSums sums{HdrImage(2 * rows, rows, glm::vec3(0)), std::vector<float>(rows)};
+  for (const RingSource& source : sources) {
+    const Band band{roughness, 2 * source.height(), &source == &sources.front(), &source == &sources.back()};
+    if (!band.is_outermost) sums = doubled(sums);
+    const double widest_chord = kBandFadeEnd * 2 * math::kPi / band.width;
+    source.add_to(sums, band.is_outermost ? 0 : 1 - widest_chord * widest_chord / 2,
+                  [&](const std::vector<double>& cosines) { return band_values(band, cosines); });
+  }
+  while (sums.radiance.width < width) sums = doubled(sums);
+  for (int y = 0; y < sums.radiance.height; ++y) {
+    for (glm::vec3& texel : sums.radiance.row(y)) texel /= sums.weights[y];
+  }
+  return std::move(sums.radiance);
 }
 
 // The image at another size, with the same energy from every direction.
@@ -163,8 +163,9 @@ HdrImage halved(const HdrImage& image) {
       total += 8 * weight;
       for (int x = 0; x < half.width; ++x) {
         for (int across = 0; across < 4; ++across) {
-          half.at(x, y) +=
-              image.at((2 * x - 1 + across + image.width) % image.width, row) * (weight * kTent[across]);
+          const int column = 2 * x - 1 + across;
+          const int wrapped = column < 0 ? image.width - 1 : column < image.width ? column : 0;
+          half.at(x, y) += image.at(wrapped, row) * (weight * kTent[across]);
         }
       }
     }
@@ -178,10 +179,10 @@ HdrImage halved(const HdrImage& image) {
 std::vector<HdrImage> prefilter(const HdrImage& environment, bool is_soft) {
   const int shrink = is_soft ? 2 : 1;
   const int widest = shader::kPrefilteredWidest / shrink;
-  std::vector<Sums> sources;
+  std::vector<RingSource> sources;
   for (HdrImage image = resample_sphere(environment, widest, widest / 2);
        image.width >= kCoarsestWidth / shrink; image = halved(image)) {
-    sources.insert(sources.begin(), repeated_rows(image));
+    sources.emplace(sources.begin(), image);
   }
   const auto up_to = [&](unsigned width) {
     return std::span(sources).first(std::bit_width(width / kCoarsestWidth));
@@ -191,13 +192,10 @@ std::vector<HdrImage> prefilter(const HdrImage& environment, bool is_soft) {
     const double roughness = 1.0 * level / shader::kSpecularLevels;
     const int width = std::clamp(shader::kPrefilteredUnclamped >> level, shader::kPrefilteredNarrowest,
                                  shader::kPrefilteredWidest);
-    levels[level - 1] =
-        level > shader::kSpecularLevels
-            ? convolve(
-                  up_to(is_soft ? kCoarsestWidth : shader::kIrradianceWidth).last(1),
-                  [](double cosine) { return cosine; }, shader::kIrradianceWidth)
-            : convolve(
-                  up_to(width), [=](double cosine) { return ggx_lobe(cosine, roughness); }, width);
+    levels[level - 1] = level > shader::kSpecularLevels
+                            ? convolve(up_to(is_soft ? kCoarsestWidth : shader::kIrradianceWidth).last(1),
+                                       std::nullopt, shader::kIrradianceWidth)
+                            : convolve(up_to(width), roughness, width);
   });
   return levels;
 }

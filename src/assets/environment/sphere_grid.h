@@ -15,6 +15,9 @@ inline glm::dvec3 direction_at(double azimuth, double elevation) {
           math::cos_degrees(azimuth) * level};
 }
 
+// The area from the top pole to this share of the way down, over 2 pi and less 1.
+inline double cap_area(double down) { return -math::cos_degrees(180 * down); }
+
 // The directions of a latitude-longitude image's texels.
 class SphereGrid {
  public:

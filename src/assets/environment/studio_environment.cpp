@@ -69,7 +69,10 @@ HdrImage studio_environment(EnvironmentPreset preset) {
   const auto& boxes = is_studio ? kStudioBoxes : kSoftBoxes;
   std::vector<glm::dmat3> box_axes;
   box_axes.reserve(boxes.size());
+  std::vector<double> least_cosines;  // of a cone round each box, with room to spare
+  least_cosines.reserve(boxes.size());
   for (const SoftBox& box : boxes) {
+    least_cosines.push_back(1 / glm::length(glm::dvec3(box.half_size * 1.11, 1)));
     box_axes.push_back(look_along(direction_at(box.azimuth, box.elevation), {0, 1, 0}));
   }
   HdrImage image(kWidth, kWidth / 2);
@@ -79,6 +82,7 @@ HdrImage studio_environment(EnvironmentPreset preset) {
       const glm::dvec3 direction = grid.direction(x, y);
       glm::dvec3 radiance(is_studio ? backdrop(direction.y) : reflectors(direction));
       for (size_t box = 0; box < boxes.size(); ++box) {
+        if (glm::dot(direction, box_axes[box][2]) < least_cosines[box]) continue;
         radiance += boxes[box].radiance * glow(boxes[box], direction * box_axes[box]);
       }
       image.at(x, y) = radiance;

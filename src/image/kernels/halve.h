@@ -18,12 +18,6 @@ HWY_INLINE Floats share_of(Words code) {
 }
 
 template <bool IsSrgb>
-HWY_INLINE Floats decode_channel(Words shifted, const SrgbTables* srgb) {
-  const Words code = hn::And(shifted, hn::Set(kWords, 255));
-  return IsSrgb ? hn::GatherIndex(kFloats, srgb->linear.data(), hn::BitCast(kInts, code)) : share_of(code);
-}
-
-template <bool IsSrgb>
 HWY_INLINE Words encode_channel(Floats value, const SrgbTables* srgb) {
   const Floats scaled =
       hn::Min(value, hn::Set(kFloats, 1)) * hn::Set(kFloats, IsSrgb ? SrgbTables::kSteps : 255);
@@ -72,33 +66,82 @@ HWY_INLINE void load_taps(const RowsToHalve& from, int x, Taps& taps) {
   }
 }
 
+template <int Channel>
+HWY_INLINE Words code_of(Words texel) {
+  return hn::And(hn::ShiftRight<8 * Channel>(texel), hn::Set(kWords, 255));
+}
+
+template <class Decode>
+HWY_INLINE Floats weighted_sum(const Taps& taps, const Floats* weights, const Decode& decode) {
+  Floats sum = decode(taps.texels[0]) * weights[0];
+  for (int i = 1; i < taps.count; ++i) sum += decode(taps.texels[i]) * weights[i];
+  return sum;
+}
+
+// Neighbours are mostly alike, so two vectors of the table tend to hold all their codes and spare the
+// gathers.
+template <int Channel>
+HWY_INLINE Floats srgb_sum(const Taps& taps, const Floats* weights, const float* table) {
+  const int middle = static_cast<int>(hn::GetLane(code_of<Channel>(taps.texels[0])));
+  const int first = std::clamp(middle - kWordLanes, 0, 256 - 2 * kWordLanes);
+  const auto place_of = [&](Words texel)
+                            HWY_ATTR { return code_of<Channel>(texel) - hn::Set(kWords, first); };
+  Words places = hn::Zero(kWords);
+  for (int i = 0; i < taps.count; ++i) places = hn::Or(places, place_of(taps.texels[i]));
+  if (!hn::AllTrue(kWords, hn::Lt(places, hn::Set(kWords, 2 * kWordLanes)))) {
+    return weighted_sum(taps, weights, [&](Words texel) HWY_ATTR {
+      return hn::GatherIndex(kFloats, table, hn::BitCast(kInts, code_of<Channel>(texel)));
+    });
+  }
+  const Floats low = hn::LoadU(kFloats, table + first);
+  const Floats high = hn::LoadU(kFloats, table + first + kWordLanes);
+  return weighted_sum(taps, weights, [&](Words texel) HWY_ATTR {
+    const Words place = place_of(texel);
+    const auto lanes =
+        hn::IndicesFromVec(kFloats, hn::BitCast(kInts, hn::And(place, hn::Set(kWords, kWordLanes - 1))));
+    return hn::IfThenElse(hn::RebindMask(kFloats, hn::TestBit(place, hn::Set(kWords, kWordLanes))),
+                          hn::TableLookupLanes(high, lanes), hn::TableLookupLanes(low, lanes));
+  });
+}
+
+template <int Channel>
+HWY_INLINE Floats linear_sum(const Taps& taps, const Floats* weights) {
+  return weighted_sum(taps, weights, [](Words texel) HWY_ATTR { return share_of(code_of<Channel>(texel)); });
+}
+
+// In its place in the texel. `differences` has the bits that are not the same in all taps.
+template <bool IsSrgb, int Channel>
+HWY_INLINE Words filter_channel(const Taps& taps, Words differences, const Floats* weights,
+                                const Floats* total, const SrgbTables* srgb) {
+  const Words bits = hn::Set(kWords, 255U << (8 * Channel));
+  if (hn::AllTrue(kWords, hn::Eq(hn::And(differences, bits), hn::Zero(kWords))))
+    return hn::And(taps.texels[0], bits);
+  Floats sum;
+  if constexpr (IsSrgb) {
+    sum = srgb_sum<Channel>(taps, weights, srgb->linear.data());
+  } else {
+    sum = linear_sum<Channel>(taps, weights);
+  }
+  return hn::ShiftLeft<8 * Channel>(encode_channel<IsSrgb>(total != nullptr ? sum / *total : sum, srgb));
+}
+
 template <bool IsSrgb>
 HWY_INLINE Words filter_taps(const Taps& taps, const RowsToHalve& from) {
   Words differences = hn::Zero(kWords);
-  for (int i = 1; i < taps.count; ++i)
-    differences = hn::Or(differences, hn::Xor(taps.texels[i], taps.texels[0]));
-  if (hn::AllTrue(kWords, hn::Eq(differences, hn::Zero(kWords)))) return taps.texels[0];
-
-  Floats sums[3] = {hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats)};
-  Floats coverage = hn::Zero(kFloats);
+  Floats weights[9];
   Floats total = hn::Zero(kFloats);
   for (int i = 0; i < taps.count; ++i) {
-    const Words texel = taps.texels[i];
-    const Floats alpha = share_of(hn::ShiftRight<24>(texel));
-    const Floats weight =
-        from.weigh_by_alpha ? taps.areas[i] * (alpha + hn::Set(kFloats, kLeastAlphaWeight)) : taps.areas[i];
-    sums[0] += decode_channel<IsSrgb>(texel, from.srgb) * weight;
-    sums[1] += decode_channel<IsSrgb>(hn::ShiftRight<8>(texel), from.srgb) * weight;
-    sums[2] += decode_channel<IsSrgb>(hn::ShiftRight<16>(texel), from.srgb) * weight;
-    coverage += alpha * taps.areas[i];
-    total += weight;
+    differences = hn::Or(differences, hn::Xor(taps.texels[i], taps.texels[0]));
+    weights[i] = taps.areas[i];
+    if (!from.weigh_by_alpha) continue;
+    weights[i] *= share_of(code_of<3>(taps.texels[i])) + hn::Set(kFloats, kLeastAlphaWeight);
+    total += weights[i];
   }
-  Words texel = encode_channel<false>(coverage, nullptr);
-  for (int channel = 2; channel >= 0; --channel) {
-    const Floats mean = from.weigh_by_alpha ? sums[channel] / total : sums[channel];
-    texel = hn::Or(hn::ShiftLeft<8>(texel), encode_channel<IsSrgb>(mean, from.srgb));
-  }
-  return texel;
+  const Floats* divisor = from.weigh_by_alpha ? &total : nullptr;
+  return filter_channel<IsSrgb, 0>(taps, differences, weights, divisor, from.srgb) |
+         filter_channel<IsSrgb, 1>(taps, differences, weights, divisor, from.srgb) |
+         filter_channel<IsSrgb, 2>(taps, differences, weights, divisor, from.srgb) |
+         filter_channel<false, 3>(taps, differences, taps.areas, nullptr, nullptr);
 }
 
 template <bool IsSrgb, bool IsEven>

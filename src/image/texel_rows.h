@@ -1,4 +1,4 @@
-// One row of the next mipmap level.
+// Making texels a row at a time.
 #pragma once
 
 #include "image/kernels.h"
@@ -6,9 +6,12 @@
 
 namespace diorama {
 
+// Times `scale`, as encode_texel gives them in Encoding::rgb9e5.
+void encode_radiances(std::span<const glm::vec3> radiances, float scale, uint32_t* texels);
+
 struct Halving {
   Encoding encoding;
-  bool weigh_by_alpha = false;
+  bool weigh_by_alpha = false;  // for the 8-bit encodings
   const imaging::Kernels& kernels = imaging::fastest_kernels();
 };
 
