@@ -64,6 +64,15 @@ size_t slot_count(const Job& job, const Passes& passes) {
   return std::clamp<int64_t>(kBudgetBytes / (pixels * bytes), 1, threads == 1 ? 1 : threads + 1);
 }
 
+// Drawing very many lines or points takes longer than encoding them, so more images would only take memory.
+size_t slots_worth_having(const StrokeLoad& load) {
+  constexpr int64_t kStrokesUnderWay = 1 << 23;
+  constexpr int64_t kStages = 3;  // one is prepared, one drawn and one encoded
+  constexpr int64_t kQuadBytesUnderWay = int64_t{1} << 28;
+  return std::min(std::max(kStrokesUnderWay / (load.count + 1), kStages),
+                  std::max<int64_t>(kQuadBytesUnderWay / (load.bytes + 1), 1));
+}
+
 bool is_blank(const Slot& slot, const Summary& summary) {
   if (!slot.frame || summary.triangles + summary.lines + summary.points == 0) return false;
   if (slot.image.pixels.empty())
@@ -85,14 +94,26 @@ class JobPipeline {
         renderer_(renderer),
         sink_(sink),
         observer_(observer),
-        slots_(slot_count(job, passes_)),
+        most_slots_(slot_count(job, passes_)),
+        wanted_slots_(most_slots_),
         earlier_images_(job.earlier_images) {}
 
   void run() {
+    while (next_input_ < job_.inputs.size()) {
+      slots_ = std::vector<Slot>(wanted_slots_);
+      run_with_these_slots();
+    }
+  }
+
+ private:
+  // Until the job ends or an input wants another number of them.
+  void run_with_these_slots() {
     using Mode = tbb::filter_mode;
     const auto start = [this](tbb::flow_control& flow) {
-      Slot* slot = next_image();
+      Slot* slot = wanted_slots_ == slots_.size() ? next_image() : nullptr;
       if (!slot) flow.stop();
+      if (slot && slot->opens_input && has_slots_to_itself(slot->source->input))
+        attempt(*slot, [&] { load_once(*slot->source); });
       return slot;
     };
     const auto step = [this](Mode mode, void (JobPipeline::*work)(Slot&)) {
@@ -110,7 +131,11 @@ class JobPipeline {
             tbb::make_filter<Slot*, void>(Mode::serial_in_order, [this](Slot* slot) { finish(*slot); }));
   }
 
- private:
+  // Such an input is loaded before its second image starts, as no other's loading is held up by that.
+  bool has_slots_to_itself(const Input& input) const {
+    return job_.own_images(input).count >= std::ssize(slots_) || &input == &job_.inputs.back();
+  }
+
   // Isolation keeps a thread that waits inside one image's work from starting on another's, and
   // so from waiting for a lock that it holds itself. Errors wait in the slot for their turn.
   template <class Work>
@@ -165,15 +190,22 @@ class JobPipeline {
       source.prepared = prepare_input(job_, source.input, assets_, source.warnings, renderer_.most_maps());
       const std::lock_guard lock(latest_prepared_mutex_);
       latest_prepared_ = source.prepared;
+      const bool is_alone = job_.own_images(source.input).count <= 1;  // its slot is also a thread's to load in
+      wanted_slots_ =
+          is_alone ? most_slots_ : std::min(most_slots_, slots_worth_having(source.prepared->stroke_load));
     } catch (...) {
       source.load_error = current_error(source.input.argument);
     }
     source.load_ms = watch.milliseconds();
   }
 
+  void load_once(OpenInput& source) {
+    tbb::collaborative_call_once(source.loading, [&] { load(source); });
+  }
+
   void prepare(Slot& slot) {
     OpenInput& source = *slot.source;
-    tbb::collaborative_call_once(source.loading, [&] { load(source); });
+    load_once(source);
     if (source.load_error) throw Error(*source.load_error);
     if (!slot.key) return;
     const Stopwatch watch;
@@ -248,6 +280,8 @@ class JobPipeline {
   Renderer& renderer_;
   Sink& sink_;
   JobObserver& observer_;
+  const size_t most_slots_;
+  std::atomic<size_t> wanted_slots_;
   std::vector<Slot> slots_;
 
   size_t next_input_ = 0;

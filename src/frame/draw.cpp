@@ -12,6 +12,11 @@ bool ShaderMaterial::operator==(const ShaderMaterial& other) const {
          std::bit_cast<Words>(block) == std::bit_cast<Words>(other.block);
 }
 
+double mean_stretch(const glm::dmat4& transform) {
+  const glm::dmat3 linear(transform);
+  return (glm::length(linear[0]) + glm::length(linear[1]) + glm::length(linear[2])) / 3;
+}
+
 InstanceTransform place(const Draw& draw, const View& view) {
   const glm::dmat3 normal = normal_matrix(draw.transform);
   const double longest = std::max({glm::length(normal[0]), glm::length(normal[1]), glm::length(normal[2])});

@@ -74,6 +74,8 @@ struct PointStyle {
   float depth_shading = 0;  // its strength
 };
 
+struct Strokes;
+
 // One mesh at one place.
 struct Draw {
   std::shared_ptr<const Mesh> mesh{};
@@ -92,6 +94,10 @@ struct Draw {
   PointStyle points{};
   bool is_annotation = false;  // it is in the picture, but not in the depth, normal and id images
 
+  // In a frame, lines and points have these in place of triangles, unless they have become a mesh of quads.
+  // `transform` and `bounds` are then those of the quads, and `mesh` is not. See strokes.h.
+  std::shared_ptr<const Strokes> strokes{};
+
   // For faces that coincide with others: see prepare/coincident_faces.h.
   std::shared_ptr<const Buffer<uint32_t>> subset{};  // replaces the mesh's indices, unless null
   DepthBias depth_bias{};
@@ -102,7 +108,7 @@ struct Draw {
 
 using Draws = std::vector<Draw>;
 
-// Triangles of one draw, in the order that they are drawn.
+// Triangles of one draw, in the order that they are drawn; or, with no indices, all of its strokes.
 struct DrawCall {
   const Draw* draw = nullptr;
   std::span<const uint32_t> indices{};
@@ -121,6 +127,9 @@ struct InstanceTransform {
   float handedness;  // -1 if the transform mirrors, else 1
   glm::vec4 ramp_plane;
 };
+
+// The mean length of the axes, by which a model's own distances are scaled.
+double mean_stretch(const glm::dmat4& transform);
 
 InstanceTransform place(const Draw& draw, const View& view);
 

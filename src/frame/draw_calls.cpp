@@ -38,7 +38,7 @@ DrawCall without_glass(DrawCall call) {
 }  // namespace
 
 DrawCall whole_draw(const Draw& draw) {
-  return {&draw,       draw.indices(), draw.material->blend_mode, draw.material->cutoff,
+  return {&draw, draw.strokes ? std::span<const uint32_t>() : draw.indices(), draw.material->blend_mode, draw.material->cutoff,
           draw.culled, draw.depth_bias};
 }
 

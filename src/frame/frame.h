@@ -28,7 +28,7 @@ struct Frame {
   Shadows shadows{};
   std::optional<Tracing> tracing{};  // a frame with it has no shadow maps, draw calls or backdrops
 
-  // Triangles only: lines and points have become quads. The blended draw calls come last, back to front.
+  // The blended draw calls come last, back to front.
   std::vector<DrawCall> calls{};
   // Those of the calls that each backdrop holds, the farthest first. See backdrop.h.
   std::vector<std::vector<DrawCall>> backdrop_calls{};

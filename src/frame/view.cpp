@@ -15,7 +15,7 @@ glm::dmat4 View::clip_from_render() const {
   const glm::dvec4 depth(axes[2], 0);
   const glm::dvec4 one(0, 0, 0, 1);
   const glm::dvec4 w = perspective ? depth : one;
-  const double unit = perspective ? 1 : scale;
+  const double unit = window_scale();
   const auto across = [&](int axis) {
     return (glm::dvec4(axes[axis], 0) * (2 / unit) - w * (low[axis] + high[axis])) / (high[axis] - low[axis]);
   };

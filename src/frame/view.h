@@ -34,6 +34,15 @@ struct View {
   glm::dmat4 clip_from_render() const;
   glm::dvec2 pixel_size() const { return (high - low) / glm::dvec2(size); }
 
+  // To render units along right, down and forward.
+  glm::dmat4 along_axes_from(const glm::dmat4& world_from_object) const {
+    return glm::dmat4(glm::transpose(axes)) * render_from(world_from_object);
+  }
+
+  // Takes `low` and `high` to render units, and render_pixel is in those; in perspective, at depth 1.
+  double window_scale() const { return perspective ? 1 : scale; }
+  glm::dvec2 render_pixel() const { return pixel_size() * window_scale(); }
+
   // The four sides, near and far, in world space: dot(plane, (point, 1)) >= 0 inside.
   std::array<glm::dvec4, 6> planes() const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <numeric>
+#include <utility>
 
 #include "base/contract.h"
 #include "base/parallel.h"
@@ -101,6 +102,28 @@ Mesh build_from_positions(RawMesh& raw) {
   });
   mesh.indices = std::move(raw.corners);
   for_each_index(mesh.indices.size(), [&](size_t i) { mesh.indices[i] = vertex_at[mesh.indices[i]]; });
+  return mesh;
+}
+
+// Whether each position is one corner, in order, as in a cloud.
+bool lists_each_position(const RawMesh& raw) {
+  if (raw.corners.size() != raw.positions.size()) return false;
+  for (size_t corner = 0; corner < raw.corners.size(); ++corner) {
+    if (raw.corners[corner] != corner) return false;
+  }
+  return true;
+}
+
+// The colours, which are the most of a cloud's attributes, are moved and not copied.
+Mesh build_in_place(RawMesh& raw) {
+  Buffer<glm::vec4> colors = std::exchange(raw.colors.values, {});
+  Mesh mesh = allocate_mesh(raw, raw.positions.size());
+  for_each_index(mesh.vertices.size(), [&](size_t i) {
+    set_vertex(mesh, i, raw, {static_cast<uint32_t>(i), raw.value_at(raw.normals, i, kNoNormal)});
+  });
+  if (!colors.empty()) colors.resize(mesh.vertices.size());
+  mesh.colors = std::move(colors);
+  mesh.indices = std::move(raw.corners);
   return mesh;
 }
 
@@ -240,7 +263,7 @@ size_t drop_non_finite(RawMesh& raw) {
 Mesh build_mesh(RawMesh raw) {
   DIORAMA_ASSERT(raw.corners.empty() || std::ranges::max(raw.corners) < raw.positions.size());
   clean_values(raw);
-  Mesh mesh = is_ready(raw) ? build_from_positions(raw) : build_from_corners(raw);
+  Mesh mesh = !is_ready(raw) ? build_from_corners(raw) : lists_each_position(raw) ? build_in_place(raw) : build_from_positions(raw);
   mesh.outline_edges = std::move(raw.outline_edges);
   return mesh;
 }

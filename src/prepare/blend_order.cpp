@@ -37,8 +37,8 @@ class ScreenGrid {
  public:
   explicit ScreenGrid(const View& view)
       : perspective_(view.perspective),
-        low_(view.low * (view.perspective ? 1 : view.scale)),
-        to_cells_(1.0 * kGridSide / ((view.high - view.low) * (view.perspective ? 1 : view.scale))) {}
+        low_(view.low * view.window_scale()),
+        to_cells_(1.0 * kGridSide / ((view.high - view.low) * view.window_scale())) {}
 
   // The cell nearest to a point, or for one behind the eye all of them.
   CellBox cells_of(const glm::vec3& point) const {
@@ -80,7 +80,7 @@ using Order = std::span<uint32_t>;
 
 void collect(const Draw& draw, const View& view, Triangles& triangles) {
   const Mesh& mesh = *draw.mesh;
-  const glm::mat4x3 to_view(glm::dmat4(glm::transpose(view.axes)) * view.render_from(draw.transform));
+  const glm::mat4x3 to_view(view.along_axes_from(draw.transform));
   const auto number = static_cast<uint32_t>(triangles.positions.size());
   Buffer<glm::vec3>& positions = triangles.positions.emplace_back(mesh.vertices.size());
   Buffer<CellBox> boxes(positions.size());
@@ -89,7 +89,7 @@ void collect(const Draw& draw, const View& view, Triangles& triangles) {
     positions[index] = to_view * glm::vec4(mesh.vertices[index].position, 1);
     boxes[index] = grid.cells_of(positions[index]);
   }
-  const glm::vec2 window = (view.high - view.low) * (view.perspective ? 1 : view.scale);
+  const glm::vec2 window = (view.high - view.low) * view.window_scale();
   const std::span<const uint32_t> indices = draw.indices();
   for (uint32_t first = 0; first < indices.size(); first += 3) {
     const uint32_t a = indices[first], b = indices[first + 1], c = indices[first + 2];

@@ -20,18 +20,6 @@
 namespace diorama {
 namespace {
 
-// Replaces lines and points by quads. A list with none is shared as it is.
-std::shared_ptr<const Draws> with_strokes_expanded(std::shared_ptr<const Draws> draws, const Frame& frame) {
-  if (std::ranges::all_of(*draws, [](const Draw& draw) { return draw.mode == DrawMode::solid; }))
-    return draws;
-  auto expanded = std::make_shared<Draws>(*draws);
-  tbb::parallel_for(size_t{0}, expanded->size(), [&](size_t index) {
-    Draw& draw = (*expanded)[index];
-    if (draw.mode != DrawMode::solid) draw = expand_strokes(draw, frame.view, frame.grid);
-  });
-  return expanded;
-}
-
 void add_feature_lines(const FeatureLines& lines, const Draws& layout, Frame& frame) {
   std::optional<Draw> draw = lines.draw(layout, frame.view, frame.grid);
   if (!draw) return;
@@ -58,7 +46,8 @@ void add_draws(const PreparedScene& prepared, const std::shared_ptr<const Draws>
   frame.draws =
       prepared.still ? prepared.still_draws : separate_coincident_faces(layout, *prepared.coincident_faces);
   if (prepared.feature_lines) add_feature_lines(*prepared.feature_lines, *layout, frame);
-  frame.draws = with_strokes_expanded(with_depth_shading(frame.draws, frame.view, frame.grid), frame);
+  frame.draws = with_depth_shading(frame.draws, frame.view, frame.grid);
+  add_strokes(*prepared.wireframes, frame);
   if (!prepared.has_pbr) return;
   const auto has_sheen = [](const Draw& draw) { return draw.material->features.sheen; };
   frame.tables[shader::kBrdfTable] =
@@ -75,7 +64,7 @@ Tracing tracing_of(const Scene& scene, const Camera& camera, const View& view) {
           .seed = static_cast<uint32_t>(output.seed),
           .lens_radius = static_cast<float>(std::min(camera.aperture / 2 * view.scale, 1e6)),
           .focus = static_cast<float>(std::clamp(focus * view.scale, 1e-9, 1e9)),
-          .sky_lights_phong = !(scene.environment && scene.environment->preset)};
+          .sky_lights_phong = !scene.environment || scene.environment->lights_phong()};
 }
 
 }  // namespace

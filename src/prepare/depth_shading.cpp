@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "prepare/strokes.h"
+#include "frame/stroke_geometry.h"
 
 namespace diorama {
 namespace {
@@ -36,7 +36,7 @@ class DepthPicture {
     const double shrink = std::max(
         {1.0, radii.empty() ? 1 : *middle / kTypicalRadius, largest_component(size_) / kLongestShadeSide});
     size_ = glm::max(glm::ivec2(glm::dvec2(size_) / shrink), 2);
-    texel_ = static_cast<float>((view.high.y - view.low.y) / size_.y * (view.perspective ? 1 : view.scale));
+    texel_ = static_cast<float>((view.high.y - view.low.y) / size_.y * view.window_scale());
     splat_depths();
   }
 
@@ -62,18 +62,19 @@ class DepthPicture {
     const float texels_in_pixel = size.y * static_cast<float>(grid_) / static_cast<float>(view_.size.y);
     const auto near = static_cast<float>(view_.near * view_.scale);
     const auto far = static_cast<float>(view_.far * view_.scale);
-    const double unit = view_.perspective ? 1 : view_.scale;
+    const double unit = view_.window_scale();
     const glm::vec2 low(view_.low * unit);
     const glm::vec2 zoom(glm::dvec2(size_) / ((view_.high - view_.low) * unit));
     for (const Draw& draw : draws_) {
       if (!wants_depth_shading(draw)) continue;
-      const glm::mat4x3 to_view(glm::dmat4(glm::transpose(view_.axes)) * view_.render_from(draw.transform));
+      const glm::mat4x3 to_view(view_.along_axes_from(draw.transform));
       const PointSizes sizes(draw, view_, grid_);
       const size_t count = draw.mesh->vertices.size();
       for (size_t index = 0; index < count; index += most == 0 ? 1 : count / most + 1) {
         const glm::vec3 point = to_view * glm::vec4(draw.mesh->vertices[index].position, 1);
         const glm::vec2 centre = (glm::vec2(point) / (view_.perspective ? point.z : 1) - low) * zoom;
-        const float radius = static_cast<float>(sizes.radius(index, point.z)) * texels_in_pixel;
+        const double pixels = sizes.spacing ? StrokeGeometry<double>::spaced_radius(sizes, sizes.spacing->radius(index), view_.perspective ? point.z : 1) : sizes.fixed;
+        const float radius = static_cast<float>(pixels) * texels_in_pixel;
         const glm::vec2 outside = glm::abs(centre - size / 2.0f) - size / 2.0f;
         if (point.z >= near && point.z <= far && outside.x < kWidestSplat && outside.y < kWidestSplat)
           visit(Splat{centre, std::max(radius, 0.75f), point.z});

@@ -37,8 +37,8 @@ class EdgeChooser {
       : mesh_(*draw.mesh),
         edges_(edges),
         perspective_(view.perspective),
-        to_view_(glm::dmat4(glm::transpose(view.axes)) * view.render_from(draw.transform)),
-        half_width_(half_width * view.pixel_size().y * (view.perspective ? 1 : view.scale)) {
+        to_view_(view.along_axes_from(draw.transform)),
+        half_width_(half_width * view.render_pixel().y) {
     // The eye in the mesh's space, in homogeneous coordinates: by Cramer's rule, which a flat transform
     // survives.
     const glm::dmat3 linear(to_view_);

@@ -231,7 +231,7 @@ Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& 
     builder.add(node, transforms.back());
   }
   Layout layout = builder.finish();
-  if (scene.occlusion) mark_floor(layout.draws);
+  if (scene.occlusion && !scene.is_traced) mark_floor(layout.draws);
   return layout;
 }
 

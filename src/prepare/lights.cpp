@@ -67,11 +67,6 @@ TracedLight traced_light(const Light& light, const View& view) {
 
 }  // namespace
 
-double mean_stretch(const glm::dmat4& transform) {
-  const glm::dmat3 linear(transform);
-  return (glm::length(linear[0]) + glm::length(linear[1]) + glm::length(linear[2])) / 3;
-}
-
 Light transformed(Light light, const glm::dmat4& transform) {
   const glm::dmat3 linear(transform);
   const double stretch = mean_stretch(transform);

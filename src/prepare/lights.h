@@ -15,7 +15,4 @@ Light transformed(Light light, const glm::dmat4& transform);
 // any became strokes.
 void add_lights(std::vector<Light> lights, std::shared_ptr<const Draws> casters, Frame& frame);
 
-// The mean length of the axes, by which a model's own distances are scaled.
-double mean_stretch(const glm::dmat4& transform);
-
 }  // namespace diorama

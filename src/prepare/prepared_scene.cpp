@@ -9,6 +9,7 @@
 #include "prepare/feature_lines.h"
 #include "prepare/framing.h"
 #include "prepare/sky_occlusion.h"
+#include "prepare/strokes.h"
 #include "prepare/subject.h"
 #include "prepare/survey.h"
 #include "prepare/viewpoint.h"
@@ -137,8 +138,10 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   const std::shared_ptr<const Draws> still_draws =
       still ? separate_coincident_faces({still, &still->draws}, *coincident_faces) : nullptr;
   const auto occlusion = SkyOcclusion::plan({scene, *assets}, first);
+  const auto wireframes = std::make_shared<const Wireframes>(first_layout->draws);
+  const StrokeLoad load = stroke_load(first_layout->draws, scene.is_traced);
   return {std::move(scene), std::move(summary), assets,      omissions, still,     ground,
-          environment,      coincident_faces,   still_draws, has_pbr,   occlusion, feature_lines};
+          environment,      coincident_faces,   still_draws, has_pbr,   occlusion, feature_lines, wireframes, load};
 }
 
 }  // namespace diorama

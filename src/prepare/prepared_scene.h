@@ -13,10 +13,17 @@ class FeatureLines;
 class GroundPlane;
 class Omissions;
 class SkyOcclusion;
+class Wireframes;
 struct CoincidentFaces;
 struct Draw;
 struct EnvironmentMap;
 struct Timeline;
+
+// What its lines and points cost each frame, roughly.
+struct StrokeLoad {
+  int64_t count = 0;
+  int64_t bytes = 0;  // of the quads that the frame stores
+};
 
 struct PreparedScene {
   Scene scene{};  // with the studio, the tone map and the camera's target and distance written in
@@ -31,6 +38,8 @@ struct PreparedScene {
   bool has_pbr = false;
   std::shared_ptr<const SkyOcclusion> occlusion{};      // null if no frame reads any
   std::shared_ptr<const FeatureLines> feature_lines{};  // null if there are none
+  std::shared_ptr<const Wireframes> wireframes{};
+  StrokeLoad stroke_load{};
 
   Timeline timeline() const;
 };

@@ -1,29 +1,31 @@
-// Lines and points as triangles.
+// Readying lines and points for a frame.
 #pragma once
 
-#include "frame/draw.h"
+#include <map>
+
+#include "frame/frame.h"
+#include "geometry/wire_edges.h"
+#include "prepare/prepared_scene.h"
 
 namespace diorama {
 
-// How large a draw's points are in a view. It points into the draw.
-class PointSizes {
+// The edges of the meshes that some draws show as wireframes, listed once for all frames.
+class Wireframes {
  public:
-  PointSizes(const Draw& draw, const View& view, int grid);
+  Wireframes() = default;
+  explicit Wireframes(const Draws& draws);
 
-  bool are_spaced() const { return spacing_ != nullptr; }
-
-  // In pixels of the output. `depth` is along the view axis, in render units.
-  double radius(size_t vertex, double depth) const;
+  // Null for any other mesh, such as a later pose of one.
+  std::shared_ptr<const WireEdges> edges_of(const std::shared_ptr<const Mesh>& mesh) const;
 
  private:
-  const PointSpacing* spacing_ = nullptr;
-  double fixed_;
-  double zoom_;  // pixels in a unit of the mesh; in perspective, at depth 1
-  bool perspective_;
+  std::map<std::weak_ptr<const Mesh>, std::shared_ptr<const WireEdges>, std::owner_less<>> edges_;
 };
 
-// Turns a draw's lines, wireframe or points into quads that face the view, so that their width
-// owes nothing to a driver's rules. `grid` is the number of the view's pixels across one of the image.
-Draw expand_strokes(const Draw& draw, const View& view, int grid);
+// Gives the frame's draws of lines and points their Draw::strokes. Those that are sorted for blending, or are
+// glass, become meshes of quads instead.
+void add_strokes(const Wireframes& wireframes, Frame& frame);
+
+StrokeLoad stroke_load(const Draws& draws, bool is_traced);
 
 }  // namespace diorama

@@ -184,6 +184,9 @@ struct Environment {
   Attach attach = Attach::world;
   bool visible = true;
   double blur = 0;  // 0 to 1: the sky as a surface of this roughness reflects it
+
+  // The default lights are complete without a preset.
+  bool lights_phong() const { return !preset; }
 };
 
 struct Ground {

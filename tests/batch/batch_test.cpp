@@ -196,7 +196,8 @@ TEST(Faults, OnlyAnErrorOrLackOfMemoryIsBlamedOnTheInput) {
 // Stands in for a backend, a sink and an observer, and notes what the pipeline does.
 struct Recorder : Renderer, Sink, JobObserver {
   std::string device() const override { return "none"; }
-  void render(const Frame& /*frame*/, Image& /*image*/) override {
+  void render(const Frame& /*frame*/, Image& image) override {
+    ++uses_of_images[&image];
     const int ahead = ++rendered - finished;
     most_ahead = std::max(most_ahead, ahead);
   }
@@ -222,6 +223,7 @@ struct Recorder : Renderer, Sink, JobObserver {
   std::vector<std::string> events;
   std::atomic<int> rendered = 0, finished = 0;
   int most_ahead = 0;
+  std::map<const Image*, int> uses_of_images;
 };
 
 TEST(JobPipeline, KeepsOrderAndGoesOnAfterABadInput) {
@@ -248,6 +250,20 @@ TEST(JobPipeline, HoldsFewImagesAtATime) {
   recorder.run(job_of({{"long", 2000}}), 3);
   EXPECT_EQ(recorder.finished, 2000);
   EXPECT_LE(recorder.most_ahead, 4);
+}
+
+TEST(JobPipeline, HoldsFewerImagesOfMillionsOfLinesWhateverTheThreads) {
+  const auto images_used = [](DrawMode mode) {
+    Job job = job_of({{"a", 24}});
+    job.inputs[0].scene.meshes.assign(1000, {.shape = Shape::sphere, .draw = mode});
+    Recorder recorder;
+    recorder.run(job, 11);
+    EXPECT_EQ(recorder.events.size(), 24);
+    EXPECT_EQ(recorder.events.back(), "a23");
+    return std::ranges::count_if(recorder.uses_of_images, [](const auto& entry) { return entry.second > 1; });
+  };
+  EXPECT_EQ(images_used(DrawMode::solid), 12);
+  EXPECT_EQ(images_used(DrawMode::wireframe), 3);
 }
 
 }  // namespace

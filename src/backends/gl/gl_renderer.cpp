@@ -6,6 +6,7 @@
 #include "backends/gl/draw_encoder.h"
 #include "backends/gl/render_target.h"
 #include "frame/draw_calls.h"
+#include "frame/stroke_meshes.h"
 
 namespace diorama {
 namespace gl {
@@ -236,12 +237,13 @@ class GlRenderer final : public Renderer {
 
   size_t most_maps() const override { return most_maps_; }
 
-  void render(const Frame& frame, Image& image) override { draw(frame, image); }
+  void render(const Frame& frame, Image& image) override { draw(with_strokes_expanded(frame), image); }
 
-  void render_radiance(const Frame& frame, RadianceImage& radiance) override { draw(frame, radiance); }
+  void render_radiance(const Frame& frame, RadianceImage& radiance) override { draw(with_strokes_expanded(frame), radiance); }
 
   void render_aovs(const Frame& frame, AovImage& aovs) override {
-    in_context([&] { passes_->render_aovs(frame, aovs); });
+    const Frame triangles = with_strokes_expanded(frame);
+    in_context([&] { passes_->render_aovs(triangles, aovs); });
   }
 
  private:

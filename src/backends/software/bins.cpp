@@ -34,6 +34,7 @@ void Bins::add_where_touching(const ScreenTriangle& triangle, BinEntry entry, gl
 }
 
 void Bins::sort(int tile_count) {
+  strokes.finish(tile_count);
   // Counts sit two places up, so that placing the entries leaves each tile's start in its own.
   starts_.assign(tile_count + 2, 0);
   for (const BinEntry& entry : unsorted_) ++starts_[entry.tile + 2];

@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "backends/software/stroke_bins.h"
+
 namespace diorama::software {
 
 constexpr int kSubpixelBits = 8;
@@ -41,7 +43,10 @@ struct BinEntry {
 // The tiles that one run of triangles touches. Each is filled by one thread.
 class alignas(64) Bins {
  public:
+  StrokeBins strokes;
+
   void clear() {
+    strokes.clear();
     unsorted_.clear();
     pieces_.clear();
   }

@@ -81,6 +81,7 @@ void ClusterTree::add_inside(const std::array<glm::dvec4, 6>& planes, const IdRa
 
 const ClusterTree* ClusterCuller::tree_for(const PlacedCall& call) {
   const Draw& draw = *call.call.draw;
+  if (call.strokes) return nullptr;
   const bool is_reordered = call.call.indices.data() != draw.indices().data();
   if (call.end_id - call.first_id < kLeastClusteredTriangles || is_reordered) return nullptr;
   const Bounds& box = draw.support_bounds->bounds();

@@ -12,7 +12,8 @@
 
 namespace diorama::software {
 
-// A draw call in one view. A pass numbers its triangles from 1, in the order of drawing.
+// A draw call in one view. A pass numbers its triangles from 1, in the order of drawing. Strokes have
+// two numbers for each quad that they might have.
 struct PlacedCall {
   DrawCall call;
   const Vertex* vertices;
@@ -20,6 +21,8 @@ struct PlacedCall {
   uint32_t end_id;
   glm::mat4 clip_from_object;
   InstanceTransform instance;
+  const Strokes* strokes = nullptr;  // null for triangles
+  bool has_plain_points = false;     // each has one colour all over, wherever it is
 
   const uint32_t* corners(uint32_t id) const { return call.indices.data() + size_t{3} * (id - first_id); }
 };
@@ -34,6 +37,7 @@ struct RasterPass {
   glm::vec2 guard{0};  // the guard band, in clip space
   std::span<const PlacedCall> calls{};
   std::span<const Bins> bins{};  // in the order of their triangles
+  uint32_t strokes_end = 0;      // no draw call from this one on has strokes
 
   // The index of the draw call that holds a triangle.
   uint32_t call_of(uint32_t id) const {

@@ -9,6 +9,7 @@
 #include "backends/software/raster_pass.h"
 #include "base/parallel.h"
 #include "frame/draw_calls.h"
+#include "frame/strokes.h"
 
 namespace diorama {
 namespace software {
@@ -21,6 +22,23 @@ constexpr size_t kCallsInTask = 256;
 constexpr uint32_t kLeastTrianglesInBins = 1024;
 constexpr int kBinsPerThread = 4;
 constexpr int kTilesInRun = 8;
+
+uint32_t triangle_count(const DrawCall& call) {
+  const Strokes* strokes = call.draw->strokes.get();
+  return strokes ? strokes->count << (strokes->fan_bits + 1) : static_cast<uint32_t>(call.indices.size() / 3);
+}
+
+bool has_plain_points(const Draw& draw) {
+  const shader::MaterialFeatures& features = draw.material->features;
+  return draw.strokes && draw.mode == DrawMode::points &&
+         !(is_shaded(features) || features.shadow_catcher || features.layered || features.maps ||
+           features.world_ramp || features.screen_ramp || features.depth_shaded);
+}
+
+uint32_t strokes_end(std::span<const PlacedCall> calls) {
+  while (!calls.empty() && !calls.back().strokes) calls = calls.first(calls.size() - 1);
+  return static_cast<uint32_t>(calls.size());
+}
 
 class SoftwareRenderer final : public Renderer {
  public:
@@ -86,7 +104,7 @@ class SoftwareRenderer final : public Renderer {
     uint32_t next_id = 1;
     for (size_t index = 0; index < calls.size(); ++index) {
       placed_[index].first_id = next_id;
-      next_id += static_cast<uint32_t>(calls[index].indices.size() / 3);
+      next_id += triangle_count(calls[index]);
       placed_[index].end_id = next_id;
     }
     const glm::dmat4 clip_from_render = view.clip_from_render();
@@ -97,6 +115,8 @@ class SoftwareRenderer final : public Renderer {
         placed_[index].vertices = draw.mesh->vertices.data();
         placed_[index].clip_from_object = clip_from_render * view.render_from(draw.transform);
         placed_[index].instance = place(draw, view);
+        placed_[index].strokes = draw.strokes.get();
+        placed_[index].has_plain_points = has_plain_points(draw);
       }
     });
   }
@@ -116,7 +136,8 @@ class SoftwareRenderer final : public Renderer {
                           .tiles = (view.size + kTileSide - 1) / kTileSide,
                           .guard = 2.0f * kGuardBand / glm::vec2(view.size),
                           .calls = placed_,
-                          .bins = std::span(bins_).first(count)};
+                          .bins = std::span(bins_).first(count),
+ .strokes_end = strokes_end(placed_)};
     tbb::parallel_for(size_t{0}, count, [&](size_t index) {
       bins_[index].clear();
       for (const IdRange& ids : shares[index]) kernels_.bin(pass, ids.first, ids.end, bins_[index]);

@@ -9,6 +9,7 @@
 #include "backends/software/software_renderer.h"
 #include "backends/trace/trace_pass.h"
 #include "base/contract.h"
+#include "frame/stroke_meshes.h"
 
 namespace diorama {
 namespace trace {
@@ -43,10 +44,10 @@ class TraceRenderer final : public Renderer {
 
   std::string device() const override { return rasteriser_->device(); }
 
-  void render(const Frame& frame, Image& image) override { draw(frame, kernels_.resolve_colors, image); }
+  void render(const Frame& frame, Image& image) override { draw(with_strokes_expanded(frame), kernels_.resolve_colors, image); }
 
   void render_radiance(const Frame& frame, RadianceImage& radiance) override {
-    draw(frame, kernels_.resolve_radiance, radiance);
+    draw(with_strokes_expanded(frame), kernels_.resolve_radiance, radiance);
   }
 
   // These hold the nearest surface at a pixel's centre, which the rasteriser finds sooner.

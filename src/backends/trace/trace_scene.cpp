@@ -55,7 +55,7 @@ int32_t rays_stopped_by(const ShaderMaterial& material) {
 
 // `lift` is added to the steps of both sides.
 void set_sides(const Draw& draw, const View& view, int lift, Instance& instance) {
-  const double pixel = view.pixel_size().y * (view.perspective ? 1 : view.scale);
+  const double pixel = view.render_pixel().y;
   const double step = std::clamp(pixel * kDecalStepInPixels, kLeastDecalStep, 1e-3);
   const bool mirrors = glm::determinant(glm::dmat3(draw.transform)) < 0;
   for (const int back : {0, 1}) {

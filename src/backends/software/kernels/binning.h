@@ -84,11 +84,8 @@ HWY_INLINE bool bin_together(const RasterPass& pass, const PixelBoxes& box, Mask
   return true;
 }
 
-// `indices` has three for each lane, live or not.
-HWY_INLINE void bin_packet(const RasterPass& pass, const uint32_t* indices, Mask live, BinEntry entry,
-                           Bins& bins) {
+HWY_INLINE void bin_packet(const RasterPass& pass, const ClipTriangles& clip, Mask live, BinEntry entry, Bins& bins) {
   const PlacedCall& call = pass.calls[entry.call];
-  const ClipTriangles clip = to_clip_space(call, [indices](int lane) { return indices + 3 * lane; });
   const Mask unclipped = is_unclipped(clip[0], pass.guard) && is_unclipped(clip[1], pass.guard) &&
                          is_unclipped(clip[2], pass.guard);
   const uint32_t clipped = all_lanes(unclipped) ? 0 : lane_bits(live && !unclipped && !is_out_of_view(clip));
@@ -103,20 +100,20 @@ HWY_INLINE void bin_packet(const RasterPass& pass, const uint32_t* indices, Mask
   bin_one_by_one(pass, {clip, screen, tiles}, lane_bits(drawn), clipped, entry, bins);
 }
 
-inline void bin_triangles(const RasterPass& pass, uint32_t first_id, uint32_t end_id, Bins& bins) {
-  std::array<uint32_t, 3 * kLanes> padded{};
-  for (uint32_t id = first_id, number = pass.call_of(id); id < end_id;) {
-    const PlacedCall& call = pass.calls[number];
-    const int count = static_cast<int>(std::min<uint32_t>(std::min(call.end_id, end_id) - id, kLanes));
+// The ids are all of draw call `number`.
+inline void bin_triangles(const RasterPass& pass, uint32_t number, uint32_t first_id, uint32_t end_id, Bins& bins) {
+  const PlacedCall& call = pass.calls[number];
+  std::array<uint32_t, 3 * kLanes> padded;
+  for (uint32_t id = first_id; id < end_id; id += kLanes) {
+    const int count = static_cast<int>(std::min<uint32_t>(end_id - id, kLanes));
     const uint32_t* indices = call.corners(id);
     if (count < kLanes) {
       padded.fill(indices[0]);
       std::copy_n(indices, 3 * count, padded.begin());
       indices = padded.data();
     }
-    bin_packet(pass, indices, first_lanes(count), {id, number, 0, 0}, bins);
-    id += count;
-    if (id == call.end_id) ++number;
+    bin_packet(pass, to_clip_space(call, [indices](int lane) { return indices + 3 * lane; }), first_lanes(count),
+               {id, number, 0, 0}, bins);
   }
 }
 

@@ -4,8 +4,8 @@
 
 #include <numeric>
 
-#include "backends/software/kernels/binning.h"
 #include "backends/software/kernels/resolve.h"
+#include "backends/software/kernels/stroke_binning.h"
 #include "backends/software/kernels/sky.h"
 #include "backends/software/kernels/tile.h"
 #include "backends/software/raster_pass.h"
@@ -108,8 +108,8 @@ HWY_NOINLINE void paint(const RasterPass& pass, const PlacedCall* call, const Fr
   const auto shade = fastest_shade(shader);
   TriangleLanes triangles(*call);
   for (int first = 0; first < list.count; first += kLanes) {
-    triangles.load(&list.ids[first]);
-    Vec4 radiance = shade(pass.shading, triangles, list.centres(first, corner));
+    if (!call->has_plain_points) triangles.load(&list.ids[first]);
+    Vec4 radiance = call->has_plain_points ? shade_plain_points(shader, *call, std::span(list.ids).first(list.count).subspan(first)) : shade(pass.shading, triangles, list.centres(first, corner));
     if (!has_alpha) radiance.w = 1.0f;
     canvas.add(shader, radiance, list, first);
   }
@@ -271,7 +271,7 @@ void draw_aovs(const RasterPass& pass, TileRun run, const Target<AovSample>& tar
 
 }  // namespace
 
-extern const Kernels kKernels{bin_triangles, draw_colors, draw_radiance, draw_depths, draw_aovs};
+extern const Kernels kKernels{bin_ids, draw_colors, draw_radiance, draw_depths, draw_aovs};
 
 }  // namespace diorama::software::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -12,6 +12,11 @@ using namespace simd::HWY_NAMESPACE;
 
 using ClipTriangles = std::array<Vec4, 3>;
 
+struct ScreenPoints {
+  Int x, y;
+  Real z;
+};
+
 struct ScreenTriangles {
   std::array<Int, 3> x, y;
   std::array<Real, 3> z;
@@ -22,29 +27,38 @@ struct PixelBoxes {
   Int left, top, right, bottom;
 };
 
+HWY_INLINE Vec4 to_clip_space(const glm::mat4& m, const Vec3& p) {
+  return (Vec4(m[0]) * p.x + Vec4(m[1]) * p.y) + (Vec4(m[2]) * p.z + Vec4(m[3]));
+}
+
 // corners(lane) points to the three indices of that lane's triangle.
 template <class Corners>
 HWY_INLINE ClipTriangles to_clip_space(const PlacedCall& call, const Corners& corners) {
-  const glm::mat4& m = call.clip_from_object;
   const Vertex* vertices = call.vertices;
   ClipTriangles clip;
 #pragma GCC unroll 3
   for (int corner = 0; corner < 3; ++corner) {
     const Vec4 p = gather4([&](int lane) { return vertices + corners(lane)[corner]; });
-    clip[corner] = (Vec4(m[0]) * p.x + Vec4(m[1]) * p.y) + (Vec4(m[2]) * p.z + Vec4(m[3]));
+    clip[corner] = to_clip_space(call.clip_from_object, {p.x, p.y, p.z});
   }
   return clip;
 }
 
-HWY_INLINE ScreenTriangles to_screen(const ClipTriangles& clip, const glm::ivec2& size) {
+HWY_INLINE ScreenPoints to_screen(const Vec4& clip, const glm::ivec2& size) {
   const glm::ivec2 half = size << (kSubpixelBits - 1);
+  const Real inverse_w = 1.0f / clip.w;
+  return {nearest_int(clip.x * inverse_w * static_cast<float>(half.x)) + half.x,
+          nearest_int(clip.y * inverse_w * static_cast<float>(half.y)) + half.y, clip.z * inverse_w};
+}
+
+HWY_INLINE ScreenTriangles to_screen(const ClipTriangles& clip, const glm::ivec2& size) {
   ScreenTriangles screen;
 #pragma GCC unroll 3
   for (int corner = 0; corner < 3; ++corner) {
-    const Real inverse_w = 1.0f / clip[corner].w;
-    screen.x[corner] = nearest_int(clip[corner].x * inverse_w * static_cast<float>(half.x)) + half.x;
-    screen.y[corner] = nearest_int(clip[corner].y * inverse_w * static_cast<float>(half.y)) + half.y;
-    screen.z[corner] = clip[corner].z * inverse_w;
+    const ScreenPoints point = to_screen(clip[corner], size);
+    screen.x[corner] = point.x;
+    screen.y[corner] = point.y;
+    screen.z[corner] = point.z;
   }
   return screen;
 }

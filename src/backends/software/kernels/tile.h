@@ -5,6 +5,7 @@
 
 #include "backends/software/kernels/fragments.h"
 #include "backends/software/kernels/raster.h"
+#include "backends/software/kernels/stroke_raster.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace diorama::software::HWY_NAMESPACE {
@@ -16,18 +17,30 @@ struct TileContents {
   bool has_one_call = true;
 
   TileContents(const RasterPass& pass, int tile) {
-    const BinEntry* first = nullptr;
-    const BinEntry* last = nullptr;
+    uint32_t first = UINT32_MAX;  // draw calls
+    uint32_t last = 0;
+    int32_t least_stroke = INT32_MAX;
+    int32_t greatest_stroke = 0;
     for (const Bins& bins : pass.bins) {
-      const std::span<const BinEntry> entries = bins.of_tile(tile);
-      if (entries.empty()) continue;
-      if (!first) first = &entries.front();
-      last = &entries.back();
+      if (const std::span<const BinEntry> entries = bins.of_tile(tile); !entries.empty()) {
+        first = std::min(first, entries.front().call);
+        last = entries.back().call;
+      }
+      for (const StrokeBins::Block& block : bins.strokes.blocks()) {
+        const std::span<const int32_t> ids = block.of_tile(tile);
+        if (ids.empty()) continue;
+        least_stroke = std::min(least_stroke, ids.front());
+        greatest_stroke = ids.back();
+      }
     }
-    if (!first) return;
-    has_opaque = pass.calls[first->call].call.blend_mode != BlendMode::blended;
-    has_blended = pass.calls[last->call].call.blend_mode == BlendMode::blended;
-    has_one_call = first->call == last->call;
+    if (greatest_stroke != 0) {
+      first = std::min(first, pass.call_of(least_stroke));
+      last = std::max(last, pass.call_of(greatest_stroke));
+    }
+    if (first > last) return;
+    has_opaque = pass.calls[first].call.blend_mode != BlendMode::blended;
+    has_blended = pass.calls[last].call.blend_mode == BlendMode::blended;
+    has_one_call = first == last;
   }
 
   bool empty() const { return !has_opaque && !has_blended; }
@@ -67,7 +80,8 @@ class Tile {
   static constexpr int kMostWaiting = 8 * kLanes;
   static constexpr int kInRow = SampleGrid<Samples>::kInRow;
 
-  // Triangles of one draw call wait until they fill vectors.
+  // Triangles of one draw call wait until they fill vectors. Strokes win a tie against a greater id that is
+  // drawn already, so theirs can all wait for the last draw call that has any.
   template <class Drain>
   HWY_INLINE void draw_bins(bool blended, const Drain& drain) {
     const PlacedCall* current = nullptr;
@@ -75,12 +89,17 @@ class Tile {
       if (waiting_count_ > 0) draw_waiting(*current, drain);
       if (fragments.count > 0) drain_fragments(*current, drain);
     };
+    bool strokes_wait = !blended && pass_.strokes_end > 0;
+    const auto finish_strokes = [&]() HWY_ATTR {
+      if (std::exchange(strokes_wait, false)) draw_strokes<Samples>(pass_, number_, corner_, depths.data(), ids.data());
+    };
     for (const Bins& bins : pass_.bins) {
       for (const BinEntry& entry : bins.of_tile(number_)) {
         const PlacedCall& call = pass_.calls[entry.call];
         if (&call != current) {
           if ((call.call.blend_mode == BlendMode::blended) != blended) continue;
           finish_call();
+          if (entry.call >= pass_.strokes_end) finish_strokes();
           current = &call;
         }
         if (entry.lanes == 0) {
@@ -88,13 +107,14 @@ class Tile {
           draw_piece(call, bins.piece(entry.first), drain);
           continue;
         }
-        prefetch_indices(call, entry);
+        if (!call.strokes) prefetch_indices(call, entry);
         waiting_count_ += store_packed(lane_numbers() + static_cast<int32_t>(entry.first),
                                        mask_from_bits(entry.lanes), &waiting_[waiting_count_]);
         if (waiting_count_ >= kMostWaiting) draw_waiting(call, drain);
       }
     }
     finish_call();
+    finish_strokes();
   }
 
   // A tile's triangles lie in many short stretches of a mesh, which the CPU cannot foresee.
@@ -121,10 +141,10 @@ class Tile {
     store(Int(waiting_[count - 1]), &waiting_[count]);
     for (int first = 0; first < count; first += kLanes) {
       const int32_t* triangles = &waiting_[first];
-      const ClipTriangles clip = to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
+      const ClipTriangles clip = call.strokes ? strokes_in_clip_space(call, triangles).clip : to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
       const Mask live =
           set_up(to_screen(clip, pass_.view.size), corner_, Samples, call.call.depth_bias, setup_);
-      prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));
+      if (!call.strokes) prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));
       draw_set_up(call, triangles, lane_bits(live && first_lanes(count - first)), drain);
     }
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backends/simd/attributes.h"
+#include "backends/software/kernels/stroke_attributes.h"
 #include "backends/software/raster_pass.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -21,6 +22,7 @@ class TriangleLanes {
 
   // A large triangle fills many vectors in a row, and is read once for them all.
   HWY_INLINE void load(const int32_t* ids) {
+    if (call_.strokes) return load_strokes(ids);
     if (!all_lanes(equal(simd::HWY_NAMESPACE::load(ids), ids[0]))) return load_each(ids);
     if (ids[0] != only_id_) load_one(ids[0]);
   }
@@ -36,6 +38,11 @@ class TriangleLanes {
 
  private:
   const MaterialFeatures& features() const { return call_.call.draw->material->features; }
+
+  HWY_NOINLINE void load_strokes(const int32_t* ids) {
+    read_strokes(call_, ids, vertices, colors_, second_uvs_);
+    place();
+  }
 
   HWY_NOINLINE void load_one(int32_t id) {
     only_id_ = id;

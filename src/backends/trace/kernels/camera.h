@@ -62,7 +62,7 @@ inline HWY_NOINLINE void start_paths(Shader& shader, const TileContext& tile, in
   const int count = tile.pass.paths;
   const View& view = tile.pass.view;
   const auto footprint =
-      static_cast<float>(view.pixel_size().y * (view.perspective ? 1 : view.scale)) * tile.footprint;
+      static_cast<float>(view.render_pixel().y) * tile.footprint;
   for (; first < end; first += kLanes) {
     const Int beyond = lane_numbers() + first % count;
     const Int pixels_on = quotient(beyond, count);
