@@ -3,6 +3,7 @@
 
 #include "backends/simd/sampling.h"
 #include "backends/simd/shading_context.h"
+#include "backends/simd/tables.h"
 #include "backends/simd/variants.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -22,6 +23,8 @@ struct ShaderFor {
   const RayBlock& rays;
   const std::span<const LightBlock> lights;
   const int backdrop;
+  MapReader map_reader;
+  TableWindow* sky_window = nullptr;  // set where the sky is read in the order of pixels
 
   HWY_INLINE ShaderFor(const ShadingContext& shared, const ShaderMaterial& used, int shown_backdrop = 0)
       : context(shared),
@@ -39,12 +42,14 @@ struct ShaderFor {
   }
   HWY_INLINE bool on_second_uvs(int slot) const { return features.second_uvs && maps[slot].second_uvs; }
 
-  HWY_INLINE Vec4 sample_map(int slot, const Vec2& uv, Real lod) const {
-    return sample(maps[slot].sampler, uv, lod);
+  HWY_INLINE Vec4 sample_map(int slot, const Vec2& uv, Real lod) {
+    return map_reader.sample(maps[slot].sampler, uv, lod);
   }
 
   HWY_INLINE Vec3 sample_table(int table, const Vec2& at) const {
-    return sample_texels(*context.frame->tables[table], at);
+    const Texture& texels = *context.frame->tables[table];
+    return table == kSkyTable && sky_window ? sample_texels(texels, at, *sky_window)
+                                            : sample_texels(texels, at);
   }
 
   HWY_INLINE Vec4 sample_occlusion(const Vec2& at) const {

@@ -26,7 +26,37 @@ HWY_INLINE std::array<FourVectors, 2> gather_vector_pairs(const Address& address
 
 #else
 
-// The 128 bits of lane `Lane`, then those of every fourth lane after it.
+#if HWY_TARGET == HWY_AVX3
+
+// The 128 bits of lane `Lane`, then those of every fourth lane after it. Highway would clear each upper half
+// first.
+template <int Lane, class Tag, class Address>
+HWY_INLINE FloatVector load_blocks(Tag /*tag*/, const Address& address) {
+  const auto* first = reinterpret_cast<const float*>(address(Lane));
+  const auto* second = reinterpret_cast<const float*>(address(Lane + 4));
+  const auto* third = reinterpret_cast<const float*>(address(Lane + 8));
+  const auto* fourth = reinterpret_cast<const float*>(address(Lane + 12));
+  __m512 blocks = _mm512_broadcast_f32x4(_mm_loadu_ps(first));
+  blocks = _mm512_insertf32x4(blocks, _mm_loadu_ps(second), 1);
+  blocks = _mm512_insertf32x4(blocks, _mm_loadu_ps(third), 2);
+  return {_mm512_insertf32x4(blocks, _mm_loadu_ps(fourth), 3)};
+}
+
+// As load_blocks, and then the 128 bits that follow each.
+template <int Lane, class Address>
+HWY_INLINE Real load_block_pairs(const Address& address) {
+  const auto two = [&](int lane) HWY_ATTR {
+    const __m256 first = _mm256_loadu_ps(reinterpret_cast<const float*>(address(lane)));
+    const __m256 second = _mm256_loadu_ps(reinterpret_cast<const float*>(address(lane + 4)));
+    return _mm512_insertf32x8(_mm512_castps256_ps512(first), second, 1);
+  };
+  const __m512 a = two(Lane), b = two(Lane + 8);
+  return {{_mm512_shuffle_f32x4(a, b, _MM_SHUFFLE(2, 0, 2, 0))},
+          {_mm512_shuffle_f32x4(a, b, _MM_SHUFFLE(3, 1, 3, 1))}};
+}
+
+#else
+
 template <int Lane, class Tag, class Address>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const Address& address) {
   constexpr int kCount = hn::MaxLanes(Tag());
@@ -38,21 +68,13 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const Address& address) {
   }
 }
 
-// As load_blocks, and then the 128 bits that follow each.
 template <int Lane, class Address>
 HWY_INLINE Real load_block_pairs(const Address& address) {
-  const auto floats = [&](int lane) { return reinterpret_cast<const float*>(address(lane)); };
-#if HWY_TARGET == HWY_AVX3
-  const hn::Half<decltype(kFloats)> half;
-  const auto a = hn::Combine(kFloats, hn::LoadU(half, floats(Lane + 4)), hn::LoadU(half, floats(Lane)));
-  const auto b = hn::Combine(kFloats, hn::LoadU(half, floats(Lane + 12)), hn::LoadU(half, floats(Lane + 8)));
-  return {{_mm512_shuffle_f32x4(a.raw, b.raw, _MM_SHUFFLE(2, 0, 2, 0))},
-          {_mm512_shuffle_f32x4(a.raw, b.raw, _MM_SHUFFLE(3, 1, 3, 1))}};
-#else
-  return {load_blocks<Lane>(kFloats, floats),
-          load_blocks<Lane>(kFloats, [&](int lane) { return floats(lane) + 4; })};
-#endif
+  const auto after = [&](int lane) { return reinterpret_cast<const float*>(address(lane)) + 4; };
+  return {load_blocks<Lane>(kFloats, address), load_blocks<Lane>(kFloats, after)};
 }
+
+#endif
 
 // Of each 4x4 block.
 HWY_INLINE FourVectors transposed(FloatVector a, FloatVector b, FloatVector c, FloatVector d) {

@@ -35,11 +35,14 @@ template <class Use>
 HWY_INLINE void for_each_sky_vector(Shader& shader, const int32_t* pixels, int count,
                                     const glm::ivec2& corner, const Use& use) {
   SkyVectors radiances;
+  TableWindow window;
+  shader.sky_window = &window;
   for (int first = 0; first < count; first += kSkyVectors * kLanes) {
     const int vectors = std::min((count - first + kLanes - 1) / kLanes, kSkyVectors);
     shade_sky_vectors(shader, pixels + first, vectors, corner, radiances);
     for (int index = 0; index < vectors; ++index) use(first + index * kLanes, radiances[index]);
   }
+  shader.sky_window = nullptr;
 }
 
 }  // namespace diorama::software::HWY_NAMESPACE

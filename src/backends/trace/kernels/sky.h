@@ -14,7 +14,7 @@ struct SkyRay {
 };
 
 HWY_INLINE SkyRay sky_ray(Shader& shader, const SkyLight& sky, const Vec3& direction, Int texel) {
-  const Vec3 radiance = shader.xyz(decode<Encoding::rgb9e5>(texel));
+  const Vec3 radiance = decode<Encoding::rgb9e5>(texel);
   return {direction, radiance * shader.scene.environment_tint,
           max(dot(radiance, kLuminance) - sky.threshold, 0.0f) * sky.density_scale};
 }
