@@ -70,6 +70,7 @@ const int kShadowCube = 1 << 7;
 const int kSpecularColor = 1 << 8;  // other than its colour
 const int kAttenuation = 1 << 9;    // other than the inverse square
 const int kSquaredRange = 1 << 10;
+const int kWhite = 1 << 11;  // only gl sets it: llvmpipe checks the bounds of each uniform that it reads
 
 // Tables, each filtered within one level.
 const int kSkyTable = 0;

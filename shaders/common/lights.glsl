@@ -112,9 +112,9 @@ SHADER_FN Lighting add_light(Lighting sum, In(LightBlock) light, int kind, In(Sh
   } else {
     specular = Vec3(select(reached, arriving * phong_highlight(point, to_light, n_dot_l), 0.0f));
   }
-  sum.diffuse = sum.diffuse + light.color * select(reached, diffuse, 0.0f);
-  sum.specular =
-      sum.specular + ((kind & kSpecularColor) != 0 ? light.specular_color : light.color) * specular;
+  vec3 color = (kind & kWhite) != 0 ? vec3(light.color.x) : light.color;
+  sum.diffuse = sum.diffuse + color * select(reached, diffuse, 0.0f);
+  sum.specular = sum.specular + ((kind & kSpecularColor) != 0 ? light.specular_color : color) * specular;
   return sum;
 }
 

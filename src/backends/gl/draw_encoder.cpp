@@ -160,7 +160,8 @@ void DrawEncoder::set_lights(std::span<const shader::LightBlock> lights, bool wi
   std::ranges::copy(lights, blocks.begin());
   upload(lights_, blocks);
   light_kinds_.clear();
-  for (const shader::LightBlock& light : lights) light_kinds_.push_back(light.kind);
+  for (const shader::LightBlock& light : lights)
+    light_kinds_.push_back(light.kind | (light.color == glm::vec3(light.color.x) ? shader::kWhite : 0));
 
   shader::SceneBlock scene = frame_->scene;
   if (!with_emission) {

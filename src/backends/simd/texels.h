@@ -33,7 +33,7 @@ HWY_INLINE Real decode_srgb(Int texel) {
 template <Encoding Kind, bool MayBeDark = true>
 HWY_INLINE Vec3 decode(Int texel) {
   if constexpr (Kind == Encoding::rgb9e5) {
-    const Real scale = from_bits(shift_left<23>(bit_field<27, 5>(texel) + (127 - 24)));
+    const Real scale = from_bits((shift_right<4>(texel) & 31 << 23) + ((127 - 24) << 23));
     return Vec3(to_real(bit_field<0, 9>(texel)), to_real(bit_field<9, 9>(texel)),
                 to_real(bit_field<18, 9>(texel))) *
            scale;
