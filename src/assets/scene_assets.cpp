@@ -8,33 +8,13 @@
 
 #include "assets/model_changes.h"
 #include "assets/playback.h"
+#include "assets/texture_loader.h"
 #include "base/text.h"
 #include "model/parts.h"
 #include "model/udim.h"
 
 namespace diorama {
 namespace {
-
-// Drops each that repeats an earlier one.
-void remove_repeats(Diagnostics& all) {
-  std::set<std::string> seen;
-  std::erase_if(all,
-                [&](const Diagnostic& diagnostic) { return !seen.insert(to_string(diagnostic)).second; });
-}
-
-// Calls load(i) for each i below `count`, in parallel. Returns what each call threw.
-template <class Load>
-std::vector<Diagnostics> load_all(size_t count, const Load& load) {
-  std::vector<Diagnostics> problems(count);
-  tbb::parallel_for(size_t{0}, count, [&](size_t index) {
-    try {
-      load(index);
-    } catch (const Error& error) {
-      problems[index] = error.diagnostics();
-    }
-  });
-  return problems;
-}
 
 TextureRequest texture_request(const Material& material, MapSlot slot, ColorSpace space) {
   const bool is_srgb = kMapSlots[slot].content == MapContent::color && space == ColorSpace::srgb;
@@ -107,9 +87,14 @@ void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAss
     const auto [entry, is_new] = assets.models.try_emplace({mesh->file, mesh->shape});
     if (is_new) firsts.emplace_back(mesh, &entry->second);
   }
-  const auto problems = load_all(firsts.size(), [&](size_t index) {
+  std::vector<Diagnostics> problems(firsts.size());
+  tbb::parallel_for(size_t{0}, firsts.size(), [&](size_t index) {
     const SceneMesh& mesh = *firsts[index].first;
-    *firsts[index].second = cache.model(mesh, assets.space, needs.at(mesh.file));
+    try {
+      *firsts[index].second = cache.model(mesh, assets.space, needs.at(mesh.file));
+    } catch (const Error& error) {
+      problems[index] = error.diagnostics();
+    }
   });
   Diagnostics errors;
   for (size_t index = 0; index < firsts.size(); ++index) {
@@ -120,20 +105,13 @@ void load_models(const std::vector<MeshNode>& nodes, AssetCache& cache, SceneAss
   if (!errors.empty()) throw Error(Fault::input, std::move(errors));
 }
 
-struct WantedTextures {
-  std::vector<TextureRequest> requests;  // in the order of their first use
-  std::set<TextureKey> not_only_emissive;
-};
-
 // Returns whether the material has any map.
-bool want_textures(const Material& material, SceneAssets& assets, WantedTextures& wanted) {
+bool want_textures(const Material& material, ColorSpace space, TextureLoader& wanted) {
   bool has_any = false;
   for (const auto& [slot, map] : material.maps) {
     if (!material.has_map(slot)) continue;
     has_any = true;
-    const TextureRequest request = texture_request(material, slot, assets.space);
-    if (assets.textures.try_emplace(request).second) wanted.requests.push_back(request);
-    if (slot != kEmissiveMap) wanted.not_only_emissive.insert(texture_key(request));
+    wanted.add(texture_request(material, slot, space), slot == kEmissiveMap);
   }
   return has_any;
 }
@@ -148,67 +126,18 @@ void warn_of_missing_tiles(const PartUse& use, Diagnostics& warnings) {
   }
 }
 
-void want_parts(const MeshNode& node, TangentTracks tracks, SceneAssets& assets, WantedTextures& wanted,
+void want_parts(const MeshNode& node, TangentTracks tracks, SceneAssets& assets, TextureLoader& wanted,
                 Diagnostics& warnings) {
   bool lacks_uvs = false;
   std::deque<Material> edited;
   for (const PartUse& use : parts_of(node, assets.model(*node.mesh), edited)) {
     want_meshes(use, tracks, assets);
     warn_of_missing_tiles(use, warnings);
-    lacks_uvs |= want_textures(use.material, assets, wanted) && !use.part.mesh->has_uvs;
+    lacks_uvs |= want_textures(use.material, assets.space, wanted) && !use.part.mesh->has_uvs;
   }
   if (!lacks_uvs) return;
   warn(warnings, node.material ? node.mesh->where : Location{.file = node.mesh->file.string()},
        "some of the mesh has no texture coordinates, and is drawn without its material's maps");
-}
-
-void warn_of_stray_alpha(const ImageSource& source, Diagnostics& warnings) {
-  warn(warnings, source.named_at,
-       "the alpha of " + in_quotes(source.file.filename().native()) +
-           " is empty or mostly partial, so it is drawn opaque; to decide, set alpha_mode to \"opaque\" or "
-           "\"blend\" in the mesh's edit");
-}
-
-void load_textures(const WantedTextures& textures, AssetCache& cache, SceneAssets& assets,
-                   Diagnostics& warnings) {
-  const std::vector<TextureRequest>& wanted = textures.requests;
-  // Many materials may name one file. Its first request loads it, and the rest then find it cached.
-  std::set<std::tuple<std::filesystem::path, Encoding, bool>> files;
-  std::vector<size_t> first_uses;
-  std::vector<size_t> later_uses;
-  for (size_t index = 0; index < wanted.size(); ++index) {
-    const auto& [source, encoding, uses_alpha, doubts_alpha] = wanted[index];
-    const bool is_first = source->file.empty() || files.emplace(source->file, encoding, uses_alpha).second;
-    (is_first ? first_uses : later_uses).push_back(index);
-  }
-  Diagnostics errors;
-  std::set<const Texture*> seen;
-  for (const std::vector<size_t>& uses : {first_uses, later_uses}) {
-    const auto problems = load_all(uses.size(), [&](size_t use) {
-      const TextureRequest& request = wanted[uses[use]];
-      assets.textures.at(request) =
-          cache.texture(request, !textures.not_only_emissive.contains(texture_key(request)));
-    });
-    for (size_t use = 0; use < uses.size(); ++use) {
-      const ImageSource& source = *wanted[uses[use]].source;
-      const LoadedTexture* loaded = assets.textures.at(wanted[uses[use]]).get();
-      errors.insert(errors.end(), problems[use].begin(), problems[use].end());
-      if (!loaded) continue;
-      if (loaded->damage.empty() && seen.insert(&loaded->texture).second)
-        assets.distinct_textures.emplace_back(&source, &loaded->texture);
-      if (loaded->had_stray_alpha) warn_of_stray_alpha(source, warnings);
-      for (const Diagnostic& problem : loaded->damage) {
-        if (source.required) {
-          errors.push_back(problem);
-        } else {
-          warn(warnings, problem.where, problem.message + "; drawing without this texture");
-        }
-      }
-    }
-  }
-  remove_repeats(warnings);
-  remove_repeats(errors);
-  if (!errors.empty()) throw Error(Fault::input, std::move(errors));
 }
 
 }  // namespace
@@ -269,16 +198,27 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   check_model_changes(scene, nodes, assets, warnings);
   choose_playbacks(nodes, assets, warnings);
 
-  WantedTextures wanted;
+  TextureLoader wanted;
   const TangentTracks tracks = tangent_tracks(scene);
   for (const MeshNode& node : nodes) {
     if (node.shown && has_model(*node.mesh)) want_parts(node, tracks, assets, wanted, warnings);
   }
-  if (const Material* ground = ground_material(scene)) want_textures(*ground, assets, wanted);
+  if (const Material* ground = ground_material(scene)) want_textures(*ground, assets.space, wanted);
 
-  tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });
-  prepare_playbacks(nodes, assets);
-  load_textures(wanted, cache, assets, warnings);
+  // Making a mesh's tangents is mostly one thread's work, so the others decode images meanwhile.
+  std::exception_ptr
+      mesh_failure;  // thrown at once, it would cancel the loops of textures that are then cached
+  const auto prepare_meshes = [&] {
+    try {
+      tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });
+      prepare_playbacks(nodes, assets);
+    } catch (...) {
+      mesh_failure = std::current_exception();
+    }
+  };
+  wanted.load(cache, prepare_meshes);
+  if (mesh_failure) std::rethrow_exception(mesh_failure);
+  wanted.hand_over(assets, warnings);
   return assets;
 }
 
@@ -286,14 +226,10 @@ void check_undrawn_textures(const Scene& scene, const SceneAssets& assets, Asset
                             Diagnostics& warnings) {
   std::set<const ImageSource*> seen;
   for (const auto& [request, texture] : assets.textures) seen.insert(request.source.get());
-  SceneAssets undrawn;
-  WantedTextures wanted;
+  TextureLoader wanted;
   const auto want = [&](const Material& material) {
     for (const auto& [slot, map] : material.maps) {
-      if (!map.image || !seen.insert(map.image.get()).second) continue;
-      wanted.requests.push_back({map.image});
-      undrawn.textures.try_emplace(wanted.requests.back());
-      wanted.not_only_emissive.insert(texture_key(wanted.requests.back()));
+      if (map.image && seen.insert(map.image.get()).second) wanted.add({map.image}, false);
     }
   };
   const auto want_own = [&](const std::optional<MaterialChoice>& choice) {
@@ -306,7 +242,9 @@ void check_undrawn_textures(const Scene& scene, const SceneAssets& assets, Asset
   }
   if (scene.ground) want_own(scene.ground->material);
   for (const auto& [name, loaded] : assets.models) std::ranges::for_each(loaded->model.materials, want);
-  load_textures(wanted, cache, undrawn, warnings);
+  wanted.load(cache, [] {});
+  SceneAssets undrawn;
+  wanted.hand_over(undrawn, warnings);
 }
 
 }  // namespace diorama

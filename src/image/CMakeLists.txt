@@ -6,3 +6,5 @@ target_include_directories(diorama_image SYSTEM PRIVATE
 target_compile_definitions(diorama_image PRIVATE DIORAMA_EXR_SONAME="$<TARGET_SONAME_FILE_NAME:OpenEXR::OpenEXRCore>")
 # These hold header-only libraries, whose macros must not reach other files.
 set_source_files_properties(decode_jpeg.cpp decode_stb.cpp encode.cpp encode_exr.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# GCC would clear each JPEG block with `rep stos`, which takes longer than decoding it.
+set_source_files_properties(decode_jpeg.cpp PROPERTIES COMPILE_OPTIONS -fno-builtin-memset)

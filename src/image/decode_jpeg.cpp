@@ -6,8 +6,8 @@
 #include <memory>
 #include <new>
 
-#include "base/parallel.h"
 #include "image/codecs.h"
+#include "image/texel_rows.h"
 
 namespace diorama {
 namespace {
@@ -72,12 +72,12 @@ class JpegPlanes {
   int width() const { return static_cast<int>(source_.img_x); }
   int height() const { return static_cast<int>(source_.img_y); }
 
-  void put_rows(const Block& rows, RowSink& sink) const {
+  void put_rows(int first, int end, RowSink& sink) const {
     Buffer<uint8_t> blue(width() + kRowMargin, 128);  // as they stay in a grey image
     Buffer<uint8_t> red = blue;
     Buffer<uint32_t> texels(width() + kRowMargin);
     const bool is_grey = source_.img_n == 1;
-    for (int y = static_cast<int>(rows.begin); y < static_cast<int>(rows.end); ++y) {
+    for (int y = first; y < end; ++y) {
       kernels_.ycbcr_to_rgba(row_of(0, y), is_grey ? blue.data() : chroma_row(1, y, blue.data()),
                              is_grey ? red.data() : chroma_row(2, y, red.data()), width(), texels.data());
       sink.put_row(y, texels.data());
@@ -141,14 +141,14 @@ class JpegPlanes {
 }  // namespace
 
 bool try_decode_jpeg(std::string_view bytes, const imaging::Kernels& kernels, RowSink& sink) {
-  constexpr size_t kPixelsInTask = size_t{1} << 19;  // they fill a huge page
+  constexpr int kPixelsInTask = 1 << 19;  // they fill a huge page
   if (kernels.inverse_dct == nullptr || !bytes.starts_with("\xFF\xD8") || bytes.size() > INT_MAX)
     return false;
   JpegPlanes planes(bytes, kernels);
   if (!planes.decode()) return false;
   sink.start(planes.width(), planes.height(), true);
-  for_blocks(planes.height(), kPixelsInTask / planes.width(),
-             [&](const Block& rows) { planes.put_rows(rows, sink); });
+  for_row_runs({planes.width(), planes.height()}, kPixelsInTask,
+               [&](int first, int end) { planes.put_rows(first, end, sink); });
   return true;
 }
 

@@ -1,6 +1,8 @@
 // Making texels a row at a time.
 #pragma once
 
+#include <functional>
+
 #include "image/kernels.h"
 #include "image/texture.h"
 
@@ -8,6 +10,10 @@ namespace diorama {
 
 // Times `scale`, as encode_texel gives them in Encoding::rgb9e5.
 void encode_radiances(std::span<const glm::vec3> radiances, float scale, uint32_t* texels);
+
+// Calls work(first, end) in parallel, for runs of rows that hold about `texels_in_task`. Unlike for_blocks it
+// does not isolate its tasks, so a thread that waits for the last texture of a scene can help with it.
+void for_row_runs(glm::ivec2 size, int texels_in_task, const std::function<void(int, int)>& work);
 
 struct Halving {
   Encoding encoding;

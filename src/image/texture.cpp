@@ -1,10 +1,11 @@
 #include "image/texture.h"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <bit>
 #include <cstring>
 
-#include "base/parallel.h"
 #include "base/wide_vectors.h"
 #include "image/texel_rows.h"
 #include "image/texture_builder.h"
@@ -100,6 +101,15 @@ Texels to_texels(const Image& image) {
   return texels;
 }
 
+void for_row_runs(glm::ivec2 size, int texels_in_task, const std::function<void(int, int)>& work) {
+  const int run = texels_in_task / size.x + 1;
+  if (size.y <= run) return work(0, size.y);
+  tbb::task_group_context context(
+      tbb::task_group_context::isolated);  // a caller's cancellation leaves no gaps
+  tbb::parallel_for(
+      0, size.y, run, [&](int first) { work(first, std::min(first + run, size.y)); }, context);
+}
+
 void halve_row(const uint32_t* level, glm::ivec2 size, int y, const Halving& how, uint32_t* to) {
   const SrgbTables& srgb = srgb_tables();
   const uint32_t* from = level + size_t{2} * y * size.x;
@@ -130,8 +140,9 @@ void halve_row(const uint32_t* level, glm::ivec2 size, int y, const Halving& how
 
 Texels halve(const Texels& texels, Encoding encoding) {
   Texels half(level_side(texels.width, 1), level_side(texels.height, 1));
-  for_blocks(half.height, kBlockSize / half.width + 1, [&](const Block& rows) {
-    for (int y = static_cast<int>(rows.begin); y < static_cast<int>(rows.end); ++y)
+  constexpr int kTexelsInTask = 16384;
+  for_row_runs({half.width, half.height}, kTexelsInTask, [&](int first, int end) {
+    for (int y = first; y < end; ++y)
       halve_row(texels.pixels.data(), {texels.width, texels.height}, y, {encoding}, &half.at(0, y));
   });
   return half;

@@ -6,7 +6,6 @@
 
 #include "base/contract.h"
 #include "base/pages.h"
-#include "base/parallel.h"
 #include "image/coverage.h"
 #include "image/stray_alpha.h"
 #include "image/texel_rows.h"
@@ -86,18 +85,18 @@ bool TextureBuilder::remove_stray_alpha() {
 }
 
 void TextureBuilder::add_level_after(int level) {
-  constexpr size_t kTexelsInTask = 4 * kBlockSize;
+  constexpr int kTexelsInTask = 65536;
   const glm::ivec2 size(level_side(texture_.width, level), level_side(texture_.height, level));
   const size_t columns = level_side(size.x, 1);
   const uint32_t* from = &texture_.texels[texture_.level_starts[level]];
   uint32_t* to = &texture_.texels[texture_.level_starts[level + 1]];
   const Halving how{encoding_, alpha_ == AlphaRole::coverage && texture_.has_alpha};
   std::vector<Row> halved(level_side(size.y, 1));
-  for_blocks(halved.size(), kTexelsInTask / columns, [&](const Block& block) {
-    for (size_t y = block.begin; y < block.end; ++y) {
-      const auto sources = std::span(rows_).subspan(2 * y, std::min(2 + size.y % 2, size.y));
+  for_row_runs({columns, halved.size()}, kTexelsInTask, [&](int first, int end) {
+    for (int y = first; y < end; ++y) {
+      const auto sources = std::span(rows_).subspan(size_t{2} * y, std::min(2 + size.y % 2, size.y));
       halved[y].is_stored = std::ranges::any_of(sources, &Row::is_stored);
-      if (halved[y].is_stored) halve_row(from, size, static_cast<int>(y), how, to + y * columns);
+      if (halved[y].is_stored) halve_row(from, size, y, how, to + y * columns);
     }
   });
   rows_ = std::move(halved);
