@@ -21,6 +21,7 @@
 #include "formats/registry.h"
 #include "formats/stl/stl.h"
 #include "formats/threemf/threemf.h"
+#include "image/codecs.h"
 #include "image/decode.h"
 #include "image/exr_dwa.h"
 #include "importers/off_faces.h"
@@ -143,6 +144,12 @@ void fuzz_zip(Bytes&& bytes) {
 
 void fuzz_gzip(Bytes&& bytes) { gunzip(view(bytes), {"input"}); }
 
+// Our own reader, without stb_image behind it.
+void fuzz_png(Bytes&& bytes) {
+  ImageSink sink;
+  try_decode_png(view(bytes), imaging::fastest_kernels(), sink);
+}
+
 // For our code around libtiff.
 void fuzz_tiff(Bytes&& bytes) {
   if (view(bytes).starts_with("II*") || view(bytes).starts_with(std::string_view("MM\0*", 4)))
@@ -195,6 +202,7 @@ constexpr auto kTargets = std::to_array<Target>({{"text", fuzz_text},
                                                  {"las", fuzz_model<las_format>},
                                                  {"imported", fuzz_imported},
                                                  {"off", fuzz_off},
+                                                 {"png", fuzz_png},
                                                  {"tiff", fuzz_tiff},
                                                  {"radiance", fuzz_radiance},
                                                  {"dwa", fuzz_dwa}});
