@@ -57,13 +57,10 @@ Diagnostics put_pixels(const ImageSource& source, FileAccess& files, RowSink& si
 
 LoadedTexture load_texture(const TextureRequest& request, bool only_emits, FileAccess& files) {
   const ImageSource& source = *request.source;
+  if (source.pixels.width > 0) return {make_mipmapped(source.pixels, request.encoding, request.uses_alpha)};
   TextureBuilder builder(request.encoding, request.uses_alpha ? AlphaRole::coverage
                                            : only_emits       ? AlphaRole::unread
                                                               : AlphaRole::data);
-  if (source.pixels.width > 0) {
-    builder.copy_image(source.pixels);
-    return {builder.finish()};
-  }
   if (Diagnostics damage = put_pixels(source, files, builder); !damage.empty())
     return {.damage = std::move(damage)};
   const bool had_stray_alpha = request.doubts_alpha && builder.remove_stray_alpha();

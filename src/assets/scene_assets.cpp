@@ -206,8 +206,8 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   if (const Material* ground = ground_material(scene)) want_textures(*ground, assets.space, wanted);
 
   // Making a mesh's tangents is mostly one thread's work, so the others decode images meanwhile.
-  std::exception_ptr
-      mesh_failure;  // thrown at once, it would cancel the loops of textures that are then cached
+  // Its failure waits, or it would cancel the loops of textures that are then cached.
+  std::exception_ptr mesh_failure;
   const auto prepare_meshes = [&] {
     try {
       tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });

@@ -1,5 +1,4 @@
-// JPEG files of the usual kinds. stb_image reads the markers and the entropy-coded data; our kernels do the
-// rest.
+// JPEG files of the usual kinds: stb_image reads markers and Huffman codes, and our kernels do the rest.
 
 #include <algorithm>
 #include <climits>

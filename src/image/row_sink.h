@@ -18,7 +18,7 @@ class RowSink {
   virtual void put_row(int y, const void* pixels) = 0;
 
   // In place of the two above.
-  virtual void put_image(Image image) { copy_image(image); }
+  virtual void put_image(Image&& image) { copy_image(image); }
 
   void copy_image(const Image& image) {
     start(image.width, image.height, false);
@@ -35,7 +35,7 @@ class ImageSink final : public RowSink {
   void put_row(int y, const void* pixels) override {
     std::memcpy(&image.at(0, y), pixels, image.width * sizeof(Rgba8));
   }
-  void put_image(Image whole) override { image = std::move(whole); }
+  void put_image(Image&& whole) override { image = std::move(whole); }
 
   Image image;
 };

@@ -1,4 +1,4 @@
-// Making texels a row at a time.
+// Making texels a row at a time. Defined in texture.cpp, beside the encodings.
 #pragma once
 
 #include <functional>

@@ -102,10 +102,10 @@ Texels to_texels(const Image& image) {
 }
 
 void for_row_runs(glm::ivec2 size, int texels_in_task, const std::function<void(int, int)>& work) {
-  const int run = texels_in_task / size.x + 1;
+  const int run = std::max(texels_in_task / size.x, 1);
   if (size.y <= run) return work(0, size.y);
-  tbb::task_group_context context(
-      tbb::task_group_context::isolated);  // a caller's cancellation leaves no gaps
+  // Of its own, so that a caller's cancellation leaves no gaps.
+  tbb::task_group_context context(tbb::task_group_context::isolated);
   tbb::parallel_for(
       0, size.y, run, [&](int first) { work(first, std::min(first + run, size.y)); }, context);
 }
