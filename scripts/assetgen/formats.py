@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from .animated import add_target
 from .fields import Array, array, encode, grid, mix, rgb, stack, step, to_srgb, unit
 from .surfaces import Gltf, around, lathe, quads, triangles, turn
 
@@ -188,12 +189,9 @@ def morph_glb() -> bytes:
     mesh = gltf.add_mesh(gltf.add_material("clay", "#c8703c", 0.35), triangles(points), POSITION=points,
                          NORMAL=normals)
     vase_points, vase_normals = lathe(VASE, 20)
-    targets = [{"POSITION": vase_points - points, "NORMAL": vase_normals - normals},
-               {"POSITION": stack(0.25 * points[..., 1] ** 2, 0, 0)}]
     gltf.lists["meshes"][mesh]["weights"] = [0.5, 0.5]
-    gltf.lists["meshes"][mesh]["primitives"][0]["targets"] = [
-        {name: gltf.add_accessor(offsets.astype(np.float32)) for name, offsets in target.items()}
-        for target in targets]
+    add_target(gltf, mesh, POSITION=vase_points - points, NORMAL=vase_normals - normals)
+    add_target(gltf, mesh, POSITION=stack(0.25 * points[..., 1] ** 2, 0, 0))
     gltf.add_node(mesh, (3.6, 0, 0))
     for index, weights in enumerate(([0, 0], [1, 0], [0, 1])):
         gltf.add("nodes", {"mesh": mesh, "translation": [1.1 * index, 0, 0], "weights": weights})
