@@ -35,6 +35,8 @@ function(diorama_kernel_layer)
     if(target STREQUAL NEON)
       # Highway's pragma adds +crypto, which GCC's implicit constructors miss. No such instruction is used.
       target_compile_options(${kernels} PRIVATE -march=armv8-a+crypto)
+      # NEON vectors have an empty constructor, before which GCC would drop the zeros of `= {}` as dead stores.
+      target_compile_options(${kernels} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-flifetime-dse=1>)
     endif()
     if(NOT target STREQUAL linted_target)
       set_target_properties(${kernels} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
