@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <atomic>
 #include <cstring>
+#include <list>
+#include <mutex>
 #include <utility>
 #include <vector>
 
@@ -39,10 +41,31 @@ struct alignas(4096) Workspace {
 
 static_assert(sizeof(Workspace) == kHugePage);
 
-Workspace& workspace() {
-  thread_local Buffer<Workspace> own(1);
-  return own.front();
-}
+// Lends this thread a workspace. There are only as many as bands were ever written at once, which may be far
+// fewer than the threads.
+class WorkspaceLoan {
+ public:
+  static inline thread_local Workspace* current = nullptr;
+
+  WorkspaceLoan() {
+    if (const std::lock_guard lock(mutex_); !idle_.empty()) own_.splice(own_.end(), idle_, idle_.begin());
+    if (own_.empty()) own_.emplace_back(1);
+    current = own_.front().data();
+    current->used = 0;
+  }
+
+  ~WorkspaceLoan() {
+    const std::lock_guard lock(mutex_);
+    idle_.splice(idle_.begin(), own_);
+  }
+
+ private:
+  static inline std::mutex mutex_;
+  static inline std::list<Buffer<Workspace>> idle_;
+  std::list<Buffer<Workspace>> own_;
+};
+
+Workspace& workspace() { return *WorkspaceLoan::current; }
 
 uint8_t* compress_band(const uint8_t* filtered, int size, int* compressed_size, int /*level*/) {
   Workspace& space = workspace();
@@ -135,7 +158,7 @@ Bytes write_png(const Raster<Pixel>& image, PixelFormat format, bool is_srgb, Co
     const int top = std::max(band * band_rows - 1, 0);
     const int rows = std::min((band + 1) * band_rows, image.height) - top;
     const size_t count = size_t{1} * rows * image.width;
-    workspace().used = 0;
+    const WorkspaceLoan loan;
     if (const uint8_t* bytes =
             convert(&image.at(0, top), count, workspace().allocate(count * format.bytes + 4))) {
       bands[band] = write_band(bytes, image.width, rows, format.bytes, band == 0);
