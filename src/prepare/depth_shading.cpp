@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
+#include "base/parallel.h"
 #include "frame/stroke_geometry.h"
 
 namespace diorama {
@@ -15,6 +17,9 @@ constexpr double kLongestShadeSide = 2048;
 constexpr double kTypicalRadius = 3;  // in texels: larger points get a coarser picture
 constexpr float kWidestSplat = 12;
 constexpr float kSurfaceThickness = 3;  // in a point's radii
+constexpr size_t kSampledRadii = 1024;  // of each draw
+constexpr int kRowsInBand = 32;
+constexpr size_t kRunsAtOnce = 16;
 
 bool wants_depth_shading(const Draw& draw) { return draw.points.depth_shading > 0; }
 
@@ -25,12 +30,41 @@ struct Splat {
   float depth;
 };
 
+// Some points of one draw, `step` apart.
+struct PointRun {
+  const Draw* draw;
+  size_t begin, end, step;
+};
+
+// Four texels side by side. Rows are padded to a multiple of that.
+constexpr int kTexelsTogether = 4;
+using FourTexels = float __attribute__((vector_size(kTexelsTogether * sizeof(float))));
+
+FourTexels load_texels(const float& first) {
+  FourTexels texels;
+  std::memcpy(&texels, &first, sizeof(texels));
+  return texels;
+}
+
+void store_texels(FourTexels texels, float& first) { std::memcpy(&first, &texels, sizeof(texels)); }
+
+// Keeps the least depth in the texels where `share` is below 1.
+void keep_least(float depth, FourTexels share, float& first) {
+  const FourTexels stored = load_texels(first);
+  store_texels((share < 1) & (depth < stored) ? depth + FourTexels{} : stored, first);
+}
+
 class DepthPicture {
  public:
   DepthPicture(const Draws& draws, const View& view, int grid) : draws_(draws), view_(view), grid_(grid) {
     size_ = view.size / grid;
     std::vector<float> radii;
-    for_splats(1024, [&](const Splat& splat) { radii.push_back(splat.radius); });
+    for (const Draw& draw : draws) {
+      if (!wants_depth_shading(draw)) continue;
+      const size_t count = draw.mesh->vertices.size();
+      for_splats({&draw, 0, count, count / kSampledRadii + 1},
+                 [&](const Splat& splat) { radii.push_back(splat.radius); });
+    }
     const auto middle = radii.begin() + std::ssize(radii) / 2;
     std::ranges::nth_element(radii, middle);
     const double shrink = std::max(
@@ -55,70 +89,120 @@ class DepthPicture {
   // The side of a texel at that depth.
   float texel_at(float depth) const { return view_.perspective ? texel_ * depth : texel_; }
 
-  // Visits the points in the view: about `most` of each draw, or all if that is 0.
+  // Visits those of the points that are in the view.
   template <class Visit>
-  void for_splats(size_t most, const Visit& visit) const {
+  void for_splats(const PointRun& run, const Visit& visit) const {
+    const Draw& draw = *run.draw;
     const glm::vec2 size(size_);
     const float texels_in_pixel = size.y * static_cast<float>(grid_) / static_cast<float>(view_.size.y);
     const auto near = static_cast<float>(view_.near * view_.scale);
     const auto far = static_cast<float>(view_.far * view_.scale);
-    const double unit = view_.window_scale();
-    const glm::vec2 low(view_.low * unit);
-    const glm::vec2 zoom(glm::dvec2(size_) / ((view_.high - view_.low) * unit));
+    const glm::vec2 low(view_.low * view_.window_scale());
+    const glm::vec2 zoom(glm::dvec2(size_) / ((view_.high - view_.low) * view_.window_scale()));
+    const glm::mat4x3 to_view(view_.along_axes_from(draw.transform));
+    const PointSizes sizes(draw, view_, grid_);
+    for (size_t index = run.begin; index < run.end; index += run.step) {
+      const glm::vec3 point = to_view * glm::vec4(draw.mesh->vertices[index].position, 1);
+      const float distance = view_.perspective ? point.z : 1;
+      const glm::vec2 centre = (glm::vec2(point) / distance - low) * zoom;
+      const double pixels =
+          sizes.spacing ? StrokeGeometry<double>::spaced_radius(sizes, sizes.spacing->radius(index), distance)
+                        : sizes.fixed;
+      const glm::vec2 outside = glm::abs(centre - size / 2.0f) - size / 2.0f;
+      if (point.z >= near && point.z <= far && outside.x < kWidestSplat && outside.y < kWidestSplat)
+        visit(Splat{centre, std::max(static_cast<float>(pixels) * texels_in_pixel, 0.75f), point.z});
+    }
+  }
+
+  std::vector<PointRun> all_runs() const {
+    std::vector<PointRun> runs;
     for (const Draw& draw : draws_) {
-      if (!wants_depth_shading(draw)) continue;
-      const glm::mat4x3 to_view(view_.along_axes_from(draw.transform));
-      const PointSizes sizes(draw, view_, grid_);
-      const size_t count = draw.mesh->vertices.size();
-      for (size_t index = 0; index < count; index += most == 0 ? 1 : count / most + 1) {
-        const glm::vec3 point = to_view * glm::vec4(draw.mesh->vertices[index].position, 1);
-        const glm::vec2 centre = (glm::vec2(point) / (view_.perspective ? point.z : 1) - low) * zoom;
-        const double pixels = sizes.spacing ? StrokeGeometry<double>::spaced_radius(sizes, sizes.spacing->radius(index), view_.perspective ? point.z : 1) : sizes.fixed;
-        const float radius = static_cast<float>(pixels) * texels_in_pixel;
-        const glm::vec2 outside = glm::abs(centre - size / 2.0f) - size / 2.0f;
-        if (point.z >= near && point.z <= far && outside.x < kWidestSplat && outside.y < kWidestSplat)
-          visit(Splat{centre, std::max(radius, 0.75f), point.z});
+      const size_t count = wants_depth_shading(draw) ? draw.mesh->vertices.size() : 0;
+      for (size_t begin = 0; begin < count; begin += kBlockSize)
+        runs.push_back({&draw, begin, std::min(begin + kBlockSize, count), 1});
+    }
+    return runs;
+  }
+
+  // The first texel within `radius`, and the end.
+  std::pair<glm::ivec2, glm::ivec2> texels_within(const Splat& splat, float radius) const {
+    return {glm::max(glm::ivec2(splat.centre - radius + 0.5f), 0),
+            glm::min(glm::ivec2(splat.centre + radius + 0.5f), size_)};
+  }
+
+  // Calls visit(splat, x, y, shares) for the texels of one band within `radius`, four from x on at a time. A
+  // share is the square of a texel's distance over the radius, and 1 or more for those that do not count.
+  template <class Visit>
+  void for_texels(const Splat& splat, float radius, int band, const Visit& visit) const {
+    const auto [low, end] = texels_within(splat, radius);
+    const int end_row = std::min(end.y, (band + 1) * kRowsInBand);
+    const float inverse = 1 / radius;
+    for (int x = low.x & -kTexelsTogether; x < end.x; x += kTexelsTogether) {
+      const FourTexels columns = static_cast<float>(x) + FourTexels{0, 1, 2, 3};
+      const FourTexels across = (columns + 0.5f - splat.centre.x) * inverse;
+      const FourTexels squares =
+          (columns >= static_cast<float>(low.x)) & (columns < static_cast<float>(end.x)) ? across * across
+                                                                                         : 1 + FourTexels{};
+      for (int y = std::max(low.y, band * kRowsInBand); y < end_row; ++y) {
+        const float down = (static_cast<float>(y) + 0.5f - splat.centre.y) * inverse;
+        visit(splat, x, y, squares + down * down);
       }
     }
   }
 
-  // Calls visit(x, y, share) for the texels within `radius`, with the square of their distance as a share of
-  // it.
-  template <class Visit>
-  void for_texels(const glm::vec2& centre, float wanted_radius, const Visit& visit) const {
-    const float radius = std::min(wanted_radius, kWidestSplat);
-    const glm::ivec2 low = glm::max(glm::ivec2(centre - radius + 0.5f), 0);
-    const glm::ivec2 end = glm::min(glm::ivec2(centre + radius + 0.5f), size_);
-    for (int y = low.y; y < end.y; ++y) {
-      for (int x = low.x; x < end.x; ++x) {
-        const glm::vec2 offset = (glm::vec2(x, y) + 0.5f - centre) * (1 / radius);
-        if (const float share = glm::dot(offset, offset); share < 1) visit(x, y, share);
-      }
+  // The same for all points, out to reach(splat). Bands of rows run in parallel, each with the points in
+  // their order, so that sums do not depend on the threads.
+  template <class Reach, class Visit>
+  void for_all_texels(const Reach& reach, const Visit& visit) const {
+    const auto radius_of = [&](const Splat& splat) { return std::min(reach(splat), kWidestSplat); };
+    const int bands = (size_.y + kRowsInBand - 1) / kRowsInBand;
+    const std::vector<PointRun> runs = all_runs();
+    std::vector<std::vector<std::vector<Splat>>> lists(kRunsAtOnce);  // by run and band
+    for (size_t first = 0; first < runs.size(); first += kRunsAtOnce) {
+      const size_t count = std::min(kRunsAtOnce, runs.size() - first);
+      tbb::parallel_for(size_t{0}, count, [&](size_t run) {
+        lists[run] = std::vector<std::vector<Splat>>(bands);
+        for_splats(runs[first + run], [&](const Splat& splat) {
+          const auto [low, end] = texels_within(splat, radius_of(splat));
+          for (int band = low.y / kRowsInBand; band * kRowsInBand < end.y; ++band)
+            lists[run][band].push_back(splat);
+        });
+      });
+      tbb::parallel_for(0, bands, [&](int band) {
+        for (size_t run = 0; run < count; ++run) {
+          for (const Splat& splat : lists[run][band]) for_texels(splat, radius_of(splat), band, visit);
+        }
+      });
     }
   }
 
   // Surface splatting (Zwicker et al. 2001): the nearest depths, then a smooth mean of the points near those.
   void splat_depths() {
-    depths_ = Raster<float>(size_.x, size_.y, kNoDepth);
-    for_splats(0, [&](const Splat& splat) {
-      for_texels(splat.centre, splat.radius,
-                 [&](int x, int y, float) { depths_.at(x, y) = std::min(depths_.at(x, y), splat.depth); });
-    });
-    Raster<glm::vec3> sums(size_.x, size_.y,
-                           glm::vec3(0, 0, kNoDepth));  // offsets, weights, and a rim's depth
-    for_splats(0, [&](const Splat& splat) {
+    const int width = (size_.x + kTexelsTogether - 1) & -kTexelsTogether;
+    depths_ = Raster<float>(width, size_.y, kNoDepth);
+    for_all_texels([](const Splat& splat) { return splat.radius; },
+                   [&](const Splat& splat, int x, int y, FourTexels share) {
+                     keep_least(splat.depth, share, depths_.at(x, y));
+                   });
+
+    Raster<float> offsets(width, size_.y, 0), weights(width, size_.y, 0), rims(width, size_.y, kNoDepth);
+    const auto add = [&](const Splat& splat, int x, int y, FourTexels share) {
       const float thickness = kSurfaceThickness * std::max(splat.radius, 1.5f) * texel_at(splat.depth);
-      for_texels(splat.centre, 1.25f * splat.radius + 1, [&](int x, int y, float share) {
-        glm::vec3& sum = sums.at(x, y);
-        sum.z = std::min(sum.z, splat.depth);
-        const float offset = splat.depth - depths_.at(x, y);
-        if (std::abs(offset) < thickness) sum += glm::vec3(offset, 1, 0) * ((1 - share) * (1 - share));
-      });
-    });
-    for (size_t index = 0; index < sums.pixels.size(); ++index) {
-      const glm::vec3& sum = sums.pixels[index];
+      keep_least(splat.depth, share, rims.at(x, y));
+      const FourTexels offset = splat.depth - load_texels(depths_.at(x, y));
+      const auto counts = (share < 1) & (offset < thickness) & (offset > -thickness);
+      const FourTexels weight = (1 - share) * (1 - share);
+      store_texels(load_texels(offsets.at(x, y)) + (counts ? offset * weight : FourTexels{}),
+                   offsets.at(x, y));
+      store_texels(load_texels(weights.at(x, y)) + (counts ? weight : FourTexels{}), weights.at(x, y));
+    };
+    for_all_texels([](const Splat& splat) { return 1.25f * splat.radius + 1; }, add);
+    for (size_t index = 0; index < depths_.pixels.size(); ++index) {
+      const float weight = weights.pixels[index];
       float& depth = depths_.pixels[index];
-      depth = depth == kNoDepth ? sum.z : sum.y > 0 ? depth + sum.x / sum.y : depth;
+      depth = depth == kNoDepth ? rims.pixels[index]
+              : weight > 0      ? depth + offsets.pixels[index] / weight
+                                : depth;
     }
   }
 
