@@ -3,12 +3,33 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 namespace diorama {
 namespace {
 
 constexpr size_t kVerticesInBlock = 128;
 constexpr size_t kBlocksInTask = 256;
+constexpr size_t kLeastScatteredBlocks = 512;
+constexpr int kCellsAcross = 32;
+
+// for_positions(box, visit) visits those within one of the boxes.
+template <class ForPositions>
+double support_in(const std::vector<Bounds>& boxes, const glm::dvec3& direction,
+                  const ForPositions& for_positions) {
+  const auto exact = [&](size_t box) {
+    double best = -std::numeric_limits<double>::infinity();
+    for_positions(box, [&](const glm::vec3& position) {
+      best = std::max(best, glm::dot(direction, glm::dvec3(position)));
+    });
+    return best;
+  };
+  const auto bound = [&](size_t box) {
+    return boxes[box].empty() ? -std::numeric_limits<double>::infinity() : boxes[box].support(direction);
+  };
+  return pruned_maximum(boxes.size(), bound, exact);
+}
 
 }  // namespace
 
@@ -37,23 +58,59 @@ SupportBounds::SupportBounds(std::shared_ptr<const Mesh> mesh, std::vector<bool>
     }
   });
   for (const Bounds& block : blocks_) bounds_.add(block);
+  if (is_scattered()) cells_ = std::make_shared<Cells>();
+}
+
+// Whether most runs of vertices span half the mesh, so that their boxes rule out next to nothing.
+bool SupportBounds::is_scattered() const {
+  if (blocks_.size() < kLeastScatteredBlocks || !counted_.empty()) return false;
+  const auto is_wide = [&](const Bounds& block) {
+    return 2 * glm::length(block.size()) > glm::length(bounds_.size());
+  };
+  return 2 * std::ranges::count_if(blocks_, is_wide) > std::ssize(blocks_);
+}
+
+// A counting sort. It stays on one thread, as others may be waiting for it.
+void SupportBounds::fill_cells() const {
+  constexpr size_t kCells = size_t{kCellsAcross} * kCellsAcross * kCellsAcross;
+  const Buffer<Vertex>& vertices = mesh_->vertices;
+  const glm::dvec3 to_cells = (kCellsAcross - 0.5) / glm::max(bounds_.size(), 1e-300);
+  Buffer<uint16_t> cell_of(vertices.size());
+  std::vector<std::array<glm::vec3, 2>> corners(kCells, {bounds_.max, bounds_.min});
+  std::vector<uint32_t> places(kCells);
+  for (size_t vertex = 0; vertex < vertices.size(); ++vertex) {
+    const glm::vec3& position = vertices[vertex].position;
+    const glm::ivec3 at((glm::dvec3(position) - bounds_.min) * to_cells);
+    const auto cell = static_cast<uint16_t>((at.z * kCellsAcross + at.y) * kCellsAcross + at.x);
+    cell_of[vertex] = cell;
+    corners[cell] = {glm::min(corners[cell][0], position), glm::max(corners[cell][1], position)};
+    ++places[cell];
+  }
+  Cells& cells = *cells_;
+  cells.starts = {0};
+  cells.boxes.clear();
+  for (size_t cell = 0; cell < kCells; ++cell) {
+    const uint32_t count = std::exchange(places[cell], cells.starts.back());
+    if (count == 0) continue;
+    cells.starts.push_back(places[cell] + count);
+    cells.boxes.push_back({corners[cell][0], corners[cell][1]});
+  }
+  cells.vertices.resize(vertices.size());
+  for (uint32_t vertex = 0; vertex < vertices.size(); ++vertex)
+    cells.vertices[places[cell_of[vertex]]++] = vertex;
 }
 
 double SupportBounds::support(const glm::dvec3& direction) const {
   const int axes_used = (direction.x != 0) + (direction.y != 0) + (direction.z != 0);
   if (axes_used <= 1) return bounds_.support(direction);
-  const auto exact = [&](size_t block) {
-    double best = -std::numeric_limits<double>::infinity();
-    for_positions(block, [&](const glm::vec3& position) {
-      best = std::max(best, glm::dot(direction, glm::dvec3(position)));
-    });
-    return best;
-  };
-  const auto bound = [&](size_t block) {
-    return blocks_[block].empty() ? -std::numeric_limits<double>::infinity()
-                                  : blocks_[block].support(direction);
-  };
-  return pruned_maximum(blocks_.size(), bound, exact);
+  if (!cells_)
+    return support_in(blocks_, direction,
+                      [this](size_t block, const auto& visit) { for_positions(block, visit); });
+  std::call_once(cells_->once, [this] { fill_cells(); });
+  return support_in(cells_->boxes, direction, [this](size_t cell, const auto& visit) {
+    for (uint32_t place = cells_->starts[cell]; place < cells_->starts[cell + 1]; ++place)
+      visit(mesh_->vertices[cells_->vertices[place]].position);
+  });
 }
 
 }  // namespace diorama

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "base/geometry.h"
@@ -21,13 +22,24 @@ class SupportBounds {
   double support(const glm::dvec3& direction) const;
 
  private:
+  // The vertices sorted into a grid, for a mesh that has them in no order.
+  struct Cells {
+    std::once_flag once;
+    Buffer<uint32_t> vertices;
+    std::vector<uint32_t> starts;
+    std::vector<Bounds> boxes;
+  };
+
   template <class Visit>
   void for_positions(size_t block, const Visit& visit) const;
+  bool is_scattered() const;
+  void fill_cells() const;
 
   std::shared_ptr<const Mesh> mesh_;
   std::vector<bool> counted_;
   std::vector<Bounds> blocks_;  // around each run of vertices
   Bounds bounds_;
+  std::shared_ptr<Cells> cells_;  // null unless it is scattered; filled when first needed
 };
 
 // The largest exact(i) for i below `count`, given that exact(i) <= bound(i) and bound is cheap.

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <random>
 
 #include "assets/asset_cache.h"
 #include "assets/environment/prefilter.h"
 #include "assets/environment/sphere_grid.h"
 #include "base/math.h"
 #include "frame/frame.h"
+#include "geometry/wire_edges.h"
 #include "prepare/build_frame.h"
 #include "prepare/extent.h"
 #include "prepare/prepared_scene.h"
@@ -96,6 +98,35 @@ TEST(Extent, FindsTheFarthestVertexInAnyDirection) {
     }
     EXPECT_NEAR(Extent(*frame.draws).support(direction), farthest, 1e-12);
   }
+}
+
+TEST(Extent, FindsTheFarthestPointOfACloudInNoOrder) {
+  for (const float thickness : {1.0f, 0.0f}) {
+    std::mt19937 random(1);
+    const auto share = [&] { return static_cast<float>(random()) * 0x1p-32f; };
+    const auto cloud = std::make_shared<Mesh>();
+    for (int point = 0; point < 70'000; ++point)
+      cloud->vertices.push_back({{share() - 5, 3 * share(), thickness * share()}, {}, {}});
+    const SupportBounds bounds(cloud);
+    for (int step = 0; step < 8; ++step) {
+      const glm::dvec3 direction = direction_at(137.5 * step + 9, 20 * step - 70);
+      double farthest = -1e30;
+      for (const Vertex& vertex : cloud->vertices)
+        farthest = std::max(farthest, glm::dot(direction, glm::dvec3(vertex.position)));
+      EXPECT_EQ(bounds.support(direction), farthest);
+    }
+  }
+}
+
+TEST(WireEdges, ListsEachEdgeOnceInOrderAndNoDiagonal) {
+  Mesh mesh;
+  mesh.vertices.resize(5);
+  mesh.indices = {3, 0, 1, 3, 1, 2, 2, 1, 4};  // a quad, and a triangle on its side
+  mesh.outline_edges = {0b011, 0b110, 0b111};
+  const WireEdges edges = list_wire_edges(mesh);
+  EXPECT_EQ(edges.ends, (Buffer<uint32_t>{0, 1, 0, 3, 1, 2, 1, 4, 2, 3, 2, 4}));
+  constexpr uint32_t kNone = WireEdges::kDiagonal;
+  EXPECT_EQ(edges.of_corners, (Buffer<uint32_t>{1, 0, kNone, kNone, 2, 4, 2, 3, 5}));
 }
 
 TEST(BlendOrder, MeshesThatDoNotOverlapOnTheScreenTakeOneRunEach) {
