@@ -101,6 +101,16 @@ class LayoutBuilder {
     if (node.shown && has_model(*node.mesh)) add_model(node, transform);
   }
 
+  void reserve(size_t draws) { layout_.draws.reserve(draws); }
+
+  // Passes on to the node at `place`, taking the draws of those before it from the front of `still`.
+  void skip_to(uint32_t place, std::span<const Draw>& still) {
+    for (; !still.empty() && still.front().mesh_id <= place; still = still.subspan(1))
+      layout_.draws.push_back(still.front());
+    layout_.mesh_count = place;
+    layout_.surface_count = static_cast<uint32_t>(layout_.draws.size());
+  }
+
   Layout finish() { return std::move(layout_); }
 
  private:
@@ -219,18 +229,43 @@ class LayoutBuilder {
   int64_t strokes_ = 0;
 };
 
-}  // namespace
-
-Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root,
-               const Omissions* omissions) {
+Layout placed_meshes(const Scene& scene, const SceneAssets& assets, const LayoutTime& time,
+                     const glm::dmat4& root, const Omissions* omissions, const StillMeshes* still) {
   LayoutBuilder builder(scene, assets, time.seconds, omissions);
+  std::span<const Draw> still_draws;
+  if (still) {
+    still_draws = still->draws;
+    builder.reserve(still->draw_count);
+  }
   std::vector<glm::dmat4> transforms;
   for (const MeshNode& node : flatten_meshes(scene)) {
+    if (still) builder.skip_to(still->other_places[transforms.size()], still_draws);
     transforms.push_back((node.parent < 0 ? root : transforms[node.parent]) *
                          local_transform(*node.mesh, time.progress));
     builder.add(node, transforms.back());
   }
-  Layout layout = builder.finish();
+  if (still) builder.skip_to(still->mesh_count, still_draws);
+  return builder.finish();
+}
+
+}  // namespace
+
+// Those that move are laid out too, for their draws count in the places that `omissions` goes by.
+StillMeshes lay_out_still(const Scene& scene, const SceneAssets& assets, const std::vector<bool>& moves,
+                          const Omissions* omissions) {
+  StillMeshes still{.draws = placed_meshes(scene, assets, {}, glm::dmat4(1), omissions, {}).draws,
+                    .mesh_count = static_cast<uint32_t>(moves.size())};
+  still.draw_count = still.draws.size();
+  std::erase_if(still.draws, [&](const Draw& draw) { return moves[draw.mesh_id - 1]; });
+  for (uint32_t place = 0; place < moves.size(); ++place) {
+    if (moves[place]) still.other_places.push_back(place);
+  }
+  return still;
+}
+
+Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root,
+               const Omissions* omissions, const StillMeshes* still) {
+  Layout layout = placed_meshes(scene, assets, time, root, omissions, still);
   if (scene.occlusion && !scene.is_traced) mark_floor(layout.draws);
   return layout;
 }

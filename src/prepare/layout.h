@@ -32,9 +32,21 @@ struct LayoutTime {
   std::optional<double> seconds{};
 };
 
+// The draws of those meshes that are the same in every frame.
+struct StillMeshes {
+  Draws draws{};
+  std::vector<uint32_t> other_places{};  // of the other meshes, in flatten_meshes
+  uint32_t mesh_count = 0;               // of both kinds, as is the next
+  size_t draw_count = 0;
+};
+
+// `moves` is true for each node of flatten_meshes that is to be left out.
+StillMeshes lay_out_still(const Scene& scene, const SceneAssets& assets, const std::vector<bool>& moves,
+                          const Omissions* omissions);
+
 // `scene` has its tracks applied; `root` moves everything; `fit` heeds `omissions`, which may be null.
-// Throws an input error past a limit.
+// With `still`, the scene has only the other meshes. Throws an input error past a limit.
 Layout lay_out(const Scene& scene, const SceneAssets& assets, const LayoutTime& time, const glm::dmat4& root,
-               const Omissions* omissions);
+               const Omissions* omissions, const StillMeshes* still = nullptr);
 
 }  // namespace diorama

@@ -93,7 +93,9 @@ void check_view(const Timeline& timeline, const std::vector<int>& frames, std::s
 
 }  // namespace
 
-Timeline PreparedScene::timeline() const { return {scene, *assets, omissions.get(), still, ground.get()}; }
+Timeline PreparedScene::timeline() const {
+  return {scene, *assets, omissions.get(), still, ground.get(), true, moving};
+}
 
 PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warnings,
                             std::span<const SceneView> views) {
@@ -129,8 +131,8 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
     light();
   }
 
-  check_view({scene, *assets, omissions.get(), still, ground.get()}, frames, views, !summary.bounds.empty(),
-             warnings);
+  const Timeline timeline = Timeline{scene, *assets, omissions.get(), still, ground.get()}.for_many_frames();
+  check_view(timeline, frames, views, !summary.bounds.empty(), warnings);
   warn_of_darkness(scene, first, warnings);
   cache.forget_unused();
   const auto coincident_faces =
@@ -140,8 +142,9 @@ PreparedScene prepare_scene(Scene given, AssetCache& cache, Diagnostics& warning
   const auto occlusion = SkyOcclusion::plan({scene, *assets}, first);
   const auto wireframes = std::make_shared<const Wireframes>(first_layout->draws);
   const StrokeLoad load = stroke_load(first_layout->draws, scene.is_traced);
-  return {std::move(scene), std::move(summary), assets,      omissions, still,     ground,
-          environment,      coincident_faces,   still_draws, has_pbr,   occlusion, feature_lines, wireframes, load};
+  return {std::move(scene), std::move(summary), assets,           omissions,   still,
+          ground,           environment,        coincident_faces, still_draws, has_pbr,
+          occlusion,        feature_lines,      wireframes,       load,        timeline.moving};
 }
 
 }  // namespace diorama

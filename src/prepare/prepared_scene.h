@@ -17,6 +17,7 @@ class Wireframes;
 struct CoincidentFaces;
 struct Draw;
 struct EnvironmentMap;
+struct MovingPart;
 struct Timeline;
 
 // What its lines and points cost each frame, roughly.
@@ -40,6 +41,7 @@ struct PreparedScene {
   std::shared_ptr<const FeatureLines> feature_lines{};  // null if there are none
   std::shared_ptr<const Wireframes> wireframes{};
   StrokeLoad stroke_load{};
+  std::shared_ptr<const MovingPart> moving{};  // null if knowing it would save nothing
 
   Timeline timeline() const;
 };

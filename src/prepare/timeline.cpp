@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/contract.h"
+#include "prepare/moving_part.h"
 #include "prepare/subject.h"
 #include "scene/animation.h"
 
@@ -50,14 +51,16 @@ bool moves_meshes(const Scene& scene) {
 Moment Timeline::at(int frame) const {
   DIORAMA_ASSERT(frame >= 0 && frame < frame_count(scene));
   Moment moment{.layout = still, .progress = static_cast<double>(frame) / frame_count(scene)};
-  moment.scene = has_track_on(scene, "") ? std::make_shared<const Scene>(apply_tracks(scene, frame))
-                                         : std::shared_ptr<const Scene>(std::shared_ptr<void>(), &scene);
+  const Scene& changing = moving ? moving->scene : scene;
+  moment.scene = has_track_on(scene, "") ? std::make_shared<const Scene>(apply_tracks(changing, frame))
+                                         : std::shared_ptr<const Scene>(moving, &changing);
   moment.camera_turn = turntable_degrees(scene, TurntableMode::camera, moment.progress);
   if (!still) {
     LayoutTime time{moment.progress};
     if (poses_models) time.seconds = scene.animation ? frame / scene.animation->fps : 0;
     moment.object_turn = object_turntable(scene, moment.progress);
-    Layout layout = lay_out(*moment.scene, assets, time, moment.object_turn, omissions);
+    Layout layout = lay_out(*moment.scene, assets, time, moment.object_turn, omissions,
+                            moving ? &moving->still : nullptr);
     if (omissions) layout.counted = omissions->apply(0, layout.draws);
     if (!poses_models) layout.counted = with_envelopes(layout, assets);
     moment.layout = std::make_shared<const Layout>(std::move(layout));
@@ -68,6 +71,16 @@ Moment Timeline::at(int frame) const {
     moment.ground = std::make_shared<const Draw>(std::move(draw));
   }
   return moment;
+}
+
+Timeline Timeline::for_many_frames() const {
+  constexpr int kFewFrames = 2;
+  const bool turns_all = scene.camera.target && turntable_degrees(scene, TurntableMode::object, 1) != 0;
+  const bool is_cheap = frame_count(scene) <= kFewFrames || (still && !has_track_on(scene, ""));
+  Timeline quick = *this;
+  if (!moving && !turns_all && !is_cheap)
+    quick.moving = std::make_shared<const MovingPart>(find_moving_part(scene, assets, omissions));
+  return quick;
 }
 
 Timeline Timeline::over_whole_clips() const {

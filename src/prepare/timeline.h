@@ -11,9 +11,10 @@
 namespace diorama {
 
 class Omissions;
+struct MovingPart;
 
 struct Moment {
-  std::shared_ptr<const Scene> scene{};  // with its tracks applied
+  std::shared_ptr<const Scene> scene{};  // with its tracks applied; it may lack meshes that stand still
   std::shared_ptr<const Layout> layout{};
   std::shared_ptr<const Draw> ground{};  // null if there is none
   double progress = 0;                   // see scene/animation.h
@@ -29,6 +30,7 @@ struct Timeline {
   std::shared_ptr<const Layout> still{};  // serves every frame, if the meshes never change
   const GroundPlane* ground = nullptr;
   bool poses_models = true;
+  std::shared_ptr<const MovingPart> moving{};  // of this very scene, or null
 
   // Until the camera has a target, an object turntable has no axis and stands still.
   Moment at(int frame) const;
@@ -36,12 +38,16 @@ struct Timeline {
   // The same for framing, where a model that plays a clip is not posed: the subject has its envelope.
   Timeline over_whole_clips() const;
 
+  // The same moments, where each costs little more than what moves in it.
+  Timeline for_many_frames() const;
+
   // measure(moment) at each of the frames, in parallel.
   template <class Measure>
   auto survey(const std::vector<int>& frames, const Measure& measure) const {
     std::vector<decltype(measure(Moment()))> results(frames.size());
+    const Timeline quick = for_many_frames();
     tbb::parallel_for(size_t{0}, frames.size(),
-                      [&](size_t index) { results[index] = measure(at(frames[index])); });
+                      [&](size_t index) { results[index] = measure(quick.at(frames[index])); });
     return results;
   }
 };
