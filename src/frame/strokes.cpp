@@ -27,12 +27,10 @@ PointOutline disc_outline(int sides) {
   return outline;
 }
 
-// A square of a fixed size has its corners in the order of a line of no length.
 const PointOutline& square_outline(bool is_round, bool is_spaced) {
   static const PointOutline kRound = disc_outline(4);
   static const PointOutline kSpaced{4, {{{1, 1}, {-1, 1}, {-1, -1}, {1, -1}}}};
-  static const PointOutline kFixed{4, {{{-1, -1}, {-1, 1}, {1, 1}, {1, -1}}}};
-  return is_round ? kRound : is_spaced ? kSpaced : kFixed;
+  return is_round ? kRound : is_spaced ? kSpaced : kFixedSquare;
 }
 
 StrokeSpace stroke_space(const Draw& draw, const View& view, int grid, bool is_spaced) {
@@ -53,7 +51,8 @@ Buffer<uint8_t> find_shown(const Strokes& strokes, Winding culled) {
   Buffer<uint8_t> shown(strokes.count, 0);
   for_each_index(mesh.primitive_count(), [&](size_t triangle) {
     const auto corner = [&](size_t k) {
-      return transform_point(strokes.space.from_object, mesh.vertices[mesh.indices[3 * triangle + k]].position);
+      return transform_point(strokes.space.from_object,
+                             mesh.vertices[mesh.indices[3 * triangle + k]].position);
     };
     const glm::dvec3 a = corner(0);
     const glm::dvec3 normal = glm::cross(corner(1) - a, corner(2) - a);
@@ -93,7 +92,8 @@ Strokes::Strokes(const Draw& draw, const View& view, int grid, std::shared_ptr<c
     if (reach() >= least_disc) fan_bits = kFanBits;
   } else {
     if (has_faces)
-      edges = known_edges ? std::move(known_edges) : std::make_shared<const WireEdges>(list_wire_edges(*mesh));
+      edges =
+          known_edges ? std::move(known_edges) : std::make_shared<const WireEdges>(list_wire_edges(*mesh));
     const Buffer<uint32_t>& list = has_faces ? edges->ends : mesh->indices;
     ends = list.data();
     count = static_cast<uint32_t>(list.size() / 2);

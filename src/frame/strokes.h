@@ -35,6 +35,9 @@ struct PointOutline {
   int quads() const { return sides / 2 - 1; }
 };
 
+// Of a square of a fixed size: its corners are in the order of a line of no length.
+inline constexpr PointOutline kFixedSquare{4, {{{-1, -1}, {-1, 1}, {1, 1}, {1, -1}}}};
+
 // Where strokes are laid out: in render units, along a view's right, down and forward.
 struct StrokeSpace {
   glm::dmat4 from_object;

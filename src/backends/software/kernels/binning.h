@@ -64,27 +64,28 @@ inline HWY_NOINLINE void bin_one_by_one(const RasterPass& pass, const Packet& pa
   }
 }
 
-// Gives each tile one entry for the whole packet. Returns false if it spans too many for that to pay.
-HWY_INLINE bool bin_together(const RasterPass& pass, const PixelBoxes& box, Mask drawn, BinEntry entry,
-                             Bins& bins) {
-  constexpr int kMostTiles = 3 * kLanes;
+// Calls add(tile, lanes) once for each tile of the whole packet. Returns false instead if it spans too many
+// for that to pay.
+template <class Add>
+HWY_INLINE bool bin_together(const RasterPass& pass, const PixelBoxes& box, Mask drawn, int most_tiles,
+                             const Add& add) {
   const int left = least_lane(pick(drawn, box.left, INT32_MAX));
   const int top = least_lane(pick(drawn, box.top, INT32_MAX));
   const int right = greatest_lane(pick(drawn, box.right, 0));
   const int bottom = greatest_lane(pick(drawn, box.bottom, 0));
-  if ((right - left + 1) * (bottom - top + 1) > kMostTiles) return false;
+  if ((right - left + 1) * (bottom - top + 1) > most_tiles) return false;
   for (int row = top; row <= bottom; ++row) {
     const Mask in_row = drawn && !(box.top > row || box.bottom < row);
     for (int column = left; column <= right; ++column) {
-      entry.lanes = lane_bits(in_row && !(box.left > column || box.right < column));
-      entry.tile = row * pass.tiles.x + column;
-      if (entry.lanes != 0) bins.add(entry);
+      const uint32_t lanes = lane_bits(in_row && !(box.left > column || box.right < column));
+      if (lanes != 0) add(row * pass.tiles.x + column, lanes);
     }
   }
   return true;
 }
 
-HWY_INLINE void bin_packet(const RasterPass& pass, const ClipTriangles& clip, Mask live, BinEntry entry, Bins& bins) {
+HWY_INLINE void bin_packet(const RasterPass& pass, const ClipTriangles& clip, Mask live, BinEntry entry,
+                           Bins& bins) {
   const PlacedCall& call = pass.calls[entry.call];
   const Mask unclipped = is_unclipped(clip[0], pass.guard) && is_unclipped(clip[1], pass.guard) &&
                          is_unclipped(clip[2], pass.guard);
@@ -96,12 +97,14 @@ HWY_INLINE void bin_packet(const RasterPass& pass, const ClipTriangles& clip, Ma
   if (clipped == 0 && !any_lane(drawn)) return;
   const PixelBoxes tiles{shift_right<kTileBits>(box.left), shift_right<kTileBits>(box.top),
                          shift_right<kTileBits>(box.right), shift_right<kTileBits>(box.bottom)};
-  if (clipped == 0 && bin_together(pass, tiles, drawn, entry, bins)) return;
+  const auto add = [&](uint32_t tile, uint32_t lanes) { bins.add({entry.first, entry.call, lanes, tile}); };
+  if (clipped == 0 && bin_together(pass, tiles, drawn, 3 * kLanes, add)) return;
   bin_one_by_one(pass, {clip, screen, tiles}, lane_bits(drawn), clipped, entry, bins);
 }
 
 // The ids are all of draw call `number`.
-inline void bin_triangles(const RasterPass& pass, uint32_t number, uint32_t first_id, uint32_t end_id, Bins& bins) {
+inline void bin_triangles(const RasterPass& pass, uint32_t number, uint32_t first_id, uint32_t end_id,
+                          Bins& bins) {
   const PlacedCall& call = pass.calls[number];
   std::array<uint32_t, 3 * kLanes> padded;
   for (uint32_t id = first_id; id < end_id; id += kLanes) {
@@ -112,8 +115,8 @@ inline void bin_triangles(const RasterPass& pass, uint32_t number, uint32_t firs
       std::copy_n(indices, 3 * count, padded.begin());
       indices = padded.data();
     }
-    bin_packet(pass, to_clip_space(call, [indices](int lane) { return indices + 3 * lane; }), first_lanes(count),
-               {id, number, 0, 0}, bins);
+    bin_packet(pass, to_clip_space(call, [indices](int lane) { return indices + 3 * lane; }),
+               first_lanes(count), {id, number, 0, 0}, bins);
   }
 }
 

@@ -100,9 +100,14 @@ class StrokeBounder {
   float safe_near_, safe_far_;
 };
 
-// Adds each chosen stroke to all tiles of its box.
+// Adds each chosen stroke to all tiles of its box. The strokes of the lanes follow one another.
 HWY_INLINE void bin_by_boxes(const RasterPass& pass, const PixelBoxes& tiles, Mask chosen, Int ids,
                              StrokeBins& bins) {
+  const int tile_count = pass.tiles.x * pass.tiles.y;
+  const auto add_together = [&, first = first_lane(ids)](int32_t tile, uint32_t lanes) {
+    bins.add({first, lanes}, tile, tile_count);
+  };
+  if (!any_lane(chosen) || bin_together(pass, tiles, chosen, kLanes, add_together)) return;
   Int row = tiles.top;
   for (Mask in_row = chosen; any_lane(in_row); row = row + 1, in_row = in_row && !(row > tiles.bottom)) {
     Int column = tiles.left;
@@ -110,7 +115,7 @@ HWY_INLINE void bin_by_boxes(const RasterPass& pass, const PixelBoxes& tiles, Ma
          column = column + 1, in_tile = in_tile && !(column > tiles.right)) {
       const StrokeBins::Room room = bins.room();
       store_packed(row * pass.tiles.x + column, in_tile, room.tiles);
-      bins.add(store_packed(ids, in_tile, room.ids), pass.tiles.x * pass.tiles.y);
+      bins.add(store_packed(ids, in_tile, room.entries), tile_count);
     }
   }
 }

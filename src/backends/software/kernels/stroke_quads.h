@@ -178,13 +178,24 @@ class Quads {
         place_discs(strokes, point, lane, &places_in_fans[lane]);
         continue;
       }
-#pragma GCC unroll 4
-      for (int index = 0; index < 4; ++index) {
-        const glm::dvec2& way = strokes.square->corners[index];
-        corners[index].set_from(lane, geometry.corner(point, Doubles(way.x), Doubles(way.y)));
+      if (strokes.square == &kFixedSquare) {  // its corners share most of their sums, which constants show
+        place_square(geometry, point, lane, kFixedSquare);
+      } else {
+        place_square(geometry, point, lane, *strokes.square);
       }
       store_rounded(choose(point.is_drawn, Doubles(1), Doubles(0)), &fan_sizes[lane]);
     }
+  }
+
+  HWY_INLINE void place_square(const Geometry& geometry, const Geometry::Point& point, int first,
+                               const PointOutline& square) {
+    std::array<Geometry::Place, 4> places;
+#pragma GCC unroll 4
+    for (int index = 0; index < 4; ++index)
+      places[index] =
+          geometry.corner(point, Doubles(square.corners[index].x), Doubles(square.corners[index].y));
+#pragma GCC unroll 4
+    for (int index = 0; index < 4; ++index) corners[index].set_from(first, places[index]);
   }
 
   HWY_NOINLINE void place_discs(const Strokes& strokes, const Geometry::Point& point, int first,

@@ -26,6 +26,20 @@ struct SmallEdges {
   HWY_INLINE Int at(Int x, Int y) const { return at_origin + dx * y - dy * x; }
 };
 
+// A quad's corners along one axis.
+struct Extents {
+  Int least, greatest;
+  Int inner_least, inner_greatest;  // both diagonals span these
+  Int turn;                         // negative if the diagonals run opposite ways
+
+  HWY_INLINE Extents(Int a, Int b, Int c, Int d)
+      : least(min(min(a, c), min(b, d))),
+        greatest(max(max(a, c), max(b, d))),
+        inner_least(max(min(a, c), min(b, d))),
+        inner_greatest(min(max(a, c), max(b, d))),
+        turn((c - a) ^ (d - b)) {}
+};
+
 template <int Samples>
 class StrokeRaster {
  public:
@@ -34,7 +48,7 @@ class StrokeRaster {
 
   HWY_NOINLINE void draw(int tile) {
     for (const Bins& bins : pass_.bins) {
-      for (const StrokeBins::Block& block : bins.strokes.blocks()) add(block.of_tile(tile));
+      for (const StrokeBins::Block& block : bins.strokes.blocks()) add(bins.strokes, block.of_tile(tile));
     }
     draw_waiting();
     keep_nearest();
@@ -45,7 +59,7 @@ class StrokeRaster {
   static constexpr int kSamples = kTilePixels * Samples;
   static constexpr int kInRow = kTileSide * Samples;
   static constexpr int kMostWaiting = 2048;
-  static constexpr int kMostCovered = 256;
+  static constexpr int kMostCovered = 128;
   static constexpr int kLongestSmallSide = 7 << (kSubpixelBits - 1);
   static constexpr int kMostSmallPixels = 4 * 4;  // whose samples of one kind a small quad's box can hold
   static constexpr int kCoveredRoom = kMostCovered + (kMostSmallPixels * Samples + 1) * kLanes;
@@ -60,19 +74,27 @@ class StrokeRaster {
   };
 
   // Strokes of one draw call wait until they fill many vectors.
-  HWY_INLINE void add(std::span<const int32_t> ids) {
-    while (!ids.empty()) {
-      if (ids[0] >= end_id_ || waiting_count_ == kMostWaiting) {
+  HWY_INLINE void add(const StrokeBins& bins, std::span<const int32_t> entries) {
+    for (size_t next = 0; next < entries.size();) {
+      const StrokePacket packet = bins.strokes_of(entries[next]);
+      if (packet.first >= end_id_ || waiting_count_ >= kMostWaiting) {
         draw_waiting();
-        call_ = &pass_.calls[pass_.call_of(ids[0])];
+        call_ = &pass_.calls[pass_.call_of(packet.first)];
         end_id_ = static_cast<int32_t>(call_->end_id);
       }
-      size_t count = std::min<size_t>(ids.size(), kMostWaiting - waiting_count_);
-      if (ids[count - 1] >= end_id_)
-        count = std::ranges::partition_point(ids, [this](int32_t id) { return id < end_id_; }) - ids.begin();
-      std::copy_n(ids.begin(), count, &waiting_[waiting_count_]);
-      waiting_count_ += static_cast<int>(count);
-      ids = ids.subspan(count);
+      if (entries[next] < 0) {
+        const Int ids = lane_numbers() * (2 << call_->strokes->fan_bits) + packet.first;
+        waiting_count_ += store_packed(ids, mask_from_bits(packet.lanes), &waiting_[waiting_count_]);
+        ++next;
+        continue;
+      }
+      // Lone strokes of this draw call are copied a vector at a time.
+      const Int ids = load(&entries[next]);
+      const Mask is_lone = ids > 0 && ids < end_id_ && first_lanes(static_cast<int>(entries.size() - next));
+      const int count = std::countr_one(lane_bits(is_lone));
+      store(ids, &waiting_[waiting_count_]);
+      waiting_count_ += count;
+      next += count;
     }
   }
 
@@ -89,8 +111,10 @@ class StrokeRaster {
     const int count = std::exchange(waiting_count_, 0);
     if (count == 0) return;
     store(Int(waiting_[count - 1]), &waiting_[count]);
+    constexpr int kAhead = 2 * kLanes;
+    if (kLanes < count) prefetch(kLanes);
     for (int first = 0; first < count; first += kLanes) {
-      if (first + kLanes < count) prefetch(first + kLanes);
+      if (first + kAhead < count) prefetch(first + kAhead);
       Int ids = load(&waiting_[first]);
       uint32_t lanes = lane_bits(first_lanes(count - first));
       for (int place_in_fan = 0; lanes != 0; ++place_in_fan, ids = ids + 2) {
@@ -119,15 +143,34 @@ class StrokeRaster {
       set_up_depth(halves.triangles[half], halves.areas[half], call_->call.depth_bias, halves.depths[half]);
     }
     halves.ids = ids;
-    halves.left = min(min(p[0].x, p[1].x), min(p[2].x, p[3].x));
-    halves.top = min(min(p[0].y, p[1].y), min(p[2].y, p[3].y));
-    halves.right = max(max(p[0].x, p[1].x), max(p[2].x, p[3].x));
-    halves.bottom = max(max(p[0].y, p[1].y), max(p[2].y, p[3].y));
+    const Extents across(p[0].x, p[1].x, p[2].x, p[3].x), down(p[0].y, p[1].y, p[2].y, p[3].y);
+    halves.left = across.least;
+    halves.top = down.least;
+    halves.right = across.greatest;
+    halves.bottom = down.greatest;
     const Mask is_small = max(halves.right - halves.left, halves.bottom - halves.top) < kLongestSmallSide &&
                           halves.areas[0] * halves.areas[1] > 0.0f;
-    if (any_lane(drawn && is_small)) draw_small(halves, drawn && is_small);
+    if (any_lane(drawn && is_small)) {
+      if (!call_->strokes->ends && all_lanes(fills_its_box(across, down) || !(drawn && is_small))) {
+        draw_small<true>(halves, drawn && is_small);
+      } else {
+        draw_any_small(halves, drawn && is_small);
+      }
+    }
     if (covered_count_ >= kMostCovered) keep_nearest();
     if (any_lane(drawn && !is_small)) draw_large(halves, drawn && !is_small);
+  }
+
+  // Whether a quad covers all samples of its box: it has a corner beyond each of an inner box's, and no
+  // column or row of samples lies between the two boxes.
+  HWY_INLINE static Mask fills_its_box(const Extents& across, const Extents& down) {
+    constexpr int kPitchBits = Samples == 1 ? kSubpixelBits : kSubpixelBits - 2;
+    constexpr int kRoundUp = (1 << (kPitchBits - 1)) - 1;  // samples lie half a pitch from a multiple
+    const auto gaps = [](const Extents& side) HWY_ATTR {
+      return ((side.least + kRoundUp) ^ (side.inner_least + kRoundUp)) |
+             ((side.greatest + kRoundUp) ^ (side.inner_greatest + kRoundUp));
+    };
+    return (across.turn ^ down.turn) < 0 && equal(shift_right<kPitchBits>(gaps(across) | gaps(down)), 0);
   }
 
   // As `scan` works it out, at a place in steps.
@@ -142,6 +185,7 @@ class StrokeRaster {
 
   // The triangles are wound alike, so their diagonal gives each sample to one of them. By the top-left rule
   // none on the box's right or bottom edge is covered.
+  template <bool FillsBox>
   HWY_INLINE void draw_small(const Halves& halves, Mask drawn) {
     const Mask is_clockwise = halves.areas[0] > 0.0f;
     const auto& [first, second] = halves.triangles;
@@ -164,7 +208,8 @@ class StrokeRaster {
           const Int x = shift_left<kSubpixelBits>(column) + offset.x;
           const Mask is_second = diagonal.at(x, y) < 0;
           const Mask is_covered =
-              in_box && pick(is_second, c.at(x, y) | d.at(x, y), a.at(x, y) | b.at(x, y)) > -1;
+              FillsBox ? in_box
+                       : in_box && pick(is_second, c.at(x, y) | d.at(x, y), a.at(x, y) | b.at(x, y)) > -1;
           const Vec2 steps(to_real(shift_right<kStepBits>(x)), to_real(shift_right<kStepBits>(y)));
           const Real depth = select(is_second, depth_at(halves.depths[1], steps.x, steps.y),
                                     depth_at(halves.depths[0], steps.x, steps.y));
@@ -175,15 +220,13 @@ class StrokeRaster {
     }
   }
 
+  HWY_NOINLINE void draw_any_small(const Halves& halves, Mask drawn) { draw_small<false>(halves, drawn); }
+
   HWY_INLINE void add_covered(Int samples, Real depths, Int ranks, Mask chosen) {
-    const auto add = [this](IntVector sample, IntVector depth, IntVector rank, MaskVector lanes) HWY_ATTR {
-      const size_t at = covered_count_;
-      hn::StoreU(packed(sample, lanes), kInts, &covered_samples_[at]);
-      hn::StoreInterleaved2(packed(rank, lanes), packed(depth, lanes), kInts, &covered_keys_[2 * at]);
-      covered_count_ = at + hn::CountTrue(kFloats, lanes);
-    };
-    add(samples.low, bits_of(depths).low, ranks.low, chosen.low);
-    add(samples.high, bits_of(depths).high, ranks.high, chosen.high);
+    const size_t at = covered_count_;
+    store_packed(bits_of(depths), chosen, &covered_depths_[at]);
+    store_packed(ranks, chosen, &covered_ranks_[at]);
+    covered_count_ = at + store_packed(samples, chosen, &covered_samples_[at]);
   }
 
   // Positive floats are ordered as their bits are, so the depth test is the maximum of two integers.
@@ -193,11 +236,10 @@ class StrokeRaster {
 #pragma GCC unroll 4
     for (size_t index = 0; index < count; ++index) {
       int32_t* place = &keys_[size_t{2} * static_cast<uint32_t>(covered_samples_[index])];
-      int64_t stored = 0;
       int64_t key = 0;
-      std::memcpy(&stored, place, sizeof(stored));
-      std::memcpy(&key, &covered_keys_[2 * index], sizeof(key));
-      key = std::max(key, stored);
+      std::memcpy(&key, place, sizeof(key));
+      key =
+          std::max(key, int64_t{covered_depths_[index]} << 32 | static_cast<uint32_t>(covered_ranks_[index]));
       std::memcpy(place, &key, sizeof(key));
     }
   }
@@ -289,12 +331,11 @@ class StrokeRaster {
   const PlacedCall* call_ = nullptr;  // of the strokes that wait
   int32_t end_id_ = 0;
   int waiting_count_ = 0;
-  Aligned<int32_t, kMostWaiting + kLanes> waiting_;
+  Aligned<int32_t, kMostWaiting + 2 * kLanes> waiting_;
 
   // Small quads are drawn as keys of 64 bits: a depth over a rank, which is INT32_MAX less an id.
   size_t covered_count_ = 0;
-  Aligned<int32_t, kCoveredRoom> covered_samples_;
-  Aligned<int32_t, 2 * kCoveredRoom> covered_keys_;
+  Aligned<int32_t, kCoveredRoom> covered_samples_, covered_depths_, covered_ranks_;
   bool has_keys_ = false;
   Aligned<int32_t, 2 * kSamples> keys_;
 };

@@ -27,10 +27,10 @@ struct TileContents {
         last = entries.back().call;
       }
       for (const StrokeBins::Block& block : bins.strokes.blocks()) {
-        const std::span<const int32_t> ids = block.of_tile(tile);
-        if (ids.empty()) continue;
-        least_stroke = std::min(least_stroke, ids.front());
-        greatest_stroke = ids.back();
+        const std::span<const int32_t> entries = block.of_tile(tile);
+        if (entries.empty()) continue;
+        least_stroke = std::min(least_stroke, bins.strokes.strokes_of(entries.front()).first);
+        greatest_stroke = bins.strokes.strokes_of(entries.back()).first;
       }
     }
     if (greatest_stroke != 0) {
@@ -91,7 +91,8 @@ class Tile {
     };
     bool strokes_wait = !blended && pass_.strokes_end > 0;
     const auto finish_strokes = [&]() HWY_ATTR {
-      if (std::exchange(strokes_wait, false)) draw_strokes<Samples>(pass_, number_, corner_, depths.data(), ids.data());
+      if (std::exchange(strokes_wait, false))
+        draw_strokes<Samples>(pass_, number_, corner_, depths.data(), ids.data());
     };
     for (const Bins& bins : pass_.bins) {
       for (const BinEntry& entry : bins.of_tile(number_)) {
@@ -141,7 +142,9 @@ class Tile {
     store(Int(waiting_[count - 1]), &waiting_[count]);
     for (int first = 0; first < count; first += kLanes) {
       const int32_t* triangles = &waiting_[first];
-      const ClipTriangles clip = call.strokes ? strokes_in_clip_space(call, triangles).clip : to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
+      const ClipTriangles clip =
+          call.strokes ? strokes_in_clip_space(call, triangles).clip
+                       : to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
       const Mask live =
           set_up(to_screen(clip, pass_.view.size), corner_, Samples, call.call.depth_bias, setup_);
       if (!call.strokes) prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));
