@@ -51,7 +51,7 @@ void store_texels(FourTexels texels, float& first) { std::memcpy(&first, &texels
 // Keeps the least depth in the texels where `share` is below 1.
 void keep_least(float depth, FourTexels share, float& first) {
   const FourTexels stored = load_texels(first);
-  store_texels((share < 1) & (depth < stored) ? depth + FourTexels{} : stored, first);
+  store_texels(((share < 1) & (depth < stored)) ? depth + FourTexels{} : stored, first);
 }
 
 class DepthPicture {
@@ -141,8 +141,8 @@ class DepthPicture {
       const FourTexels columns = static_cast<float>(x) + FourTexels{0, 1, 2, 3};
       const FourTexels across = (columns + 0.5f - splat.centre.x) * inverse;
       const FourTexels squares =
-          (columns >= static_cast<float>(low.x)) & (columns < static_cast<float>(end.x)) ? across * across
-                                                                                         : 1 + FourTexels{};
+          ((columns >= static_cast<float>(low.x)) & (columns < static_cast<float>(end.x))) ? across * across
+                                                                                           : 1 + FourTexels{};
       for (int y = std::max(low.y, band * kRowsInBand); y < end_row; ++y) {
         const float down = (static_cast<float>(y) + 0.5f - splat.centre.y) * inverse;
         visit(splat, x, y, squares + down * down);

@@ -190,7 +190,7 @@ TEST_F(DirectStrokes, MatchWhenTheyFillManyBlocksOfTheBins) {
   std::string copies = R"({"file": "cloud.ply"})";
   for (int copy = 1; copy < 200; ++copy)
     copies += fmt::format(R"(, {{"file": "cloud.ply", "rotation": [{}, 0, 0]}})", copy);
-  const Frame frame = frame_for(copies, R"("distance": 2, "fov_x": 45, "fov": 60)", 4, 1000);
+  const Frame frame = frame_for(copies, R"("distance": 5, "fov_x": 40, "fov": 40)", 4, 2000);
   tbb::task_arena(1).execute([&] { expect_as_quads(frame); });
 }
 
