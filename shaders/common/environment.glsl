@@ -21,16 +21,21 @@ SHADER_FN Vec2 latitude_longitude(Vec3 d) {
 //   +-------+---+-+-+     each has 4 texels more for its borders and for rounding. Level k starts there.
 //   |   1   | 2 |3|
 //   +-------+---+-+
-SHADER_FN Vec3 sky_level(Vec2 cell, Vec2 uv, Real level) {
+struct SkyLevel {
+  Vec2 corner;
+  Vec2 size;  // of a cell, within its border
+};
+
+SHADER_FN SkyLevel sky_level(Real level) {
   vec2 cells = frame_features.cube_environment ? vec2(3.0f, 2.0f) : vec2(1.0f, 1.0f);
   Real shrink = power_of_two(-level);
-  Real width = max(floor(scene.sky_size.x * shrink), 1.0f);
-  Real height = max(floor(scene.sky_size.y * shrink), 1.0f);
   Real before = floor(scene.sky_size.x * (1.0f - 2.0f * shrink)) + 4.0f * (level - 1.0f);
-  Real left = select(level > 0.0f, cells.x * before, 0.0f);
-  Real top = select(level > 0.0f, Real(cells.y * (scene.sky_size.y + 2.0f)), 0.0f);
-  return sample_table(kSkyTable, Vec2(left + cell.x * (width + 2.0f) + 1.0f + uv.x * width,
-                                      top + cell.y * (height + 2.0f) + 1.0f + uv.y * height));
+  SkyLevel result;
+  result.corner = Vec2(select(level > 0.0f, cells.x * before, 0.0f),
+                       select(level > 0.0f, Real(cells.y * (scene.sky_size.y + 2.0f)), 0.0f));
+  result.size =
+      Vec2(max(floor(scene.sky_size.x * shrink), 1.0f), max(floor(scene.sky_size.y * shrink), 1.0f));
+  return result;
 }
 
 struct SkyPlace {
@@ -54,21 +59,24 @@ SHADER_FN SkyPlace sky_place(Vec3 d) {
   return place;
 }
 
+SHADER_FN Vec2 sky_texel(In(SkyLevel) level, In(SkyPlace) place) {
+  return Vec2(level.corner.x + place.cell.x * (level.size.x + 2.0f) + 1.0f + place.uv.x * level.size.x,
+              level.corner.y + place.cell.y * (level.size.y + 2.0f) + 1.0f + place.uv.y * level.size.y);
+}
+
 // The level that averages over about `cone_angle` radians.
 SHADER_FN Real sky_detail(Real cone_angle) {
   return min(log2(max(cone_angle * scene.sky_texels_per_radian, 1.0f)), scene.sky_last_level);
 }
 
-SHADER_FN Vec3 sky_between_levels(In(SkyPlace) place, Real level) {
-  Real finer = floor(level);
-  Vec3 radiance = sky_level(place.cell, place.uv, finer);
-  if (!any_lane(level > finer)) return radiance;
-  return mix(radiance, sky_level(place.cell, place.uv, min(finer + 1.0f, scene.sky_last_level)),
-             level - finer);
-}
-
 SHADER_CALL Vec3 sky_radiance(Vec3 d, Real cone_angle) {
-  return sky_between_levels(sky_place(d), sky_detail(cone_angle));
+  SkyPlace place = sky_place(d);
+  Real level = sky_detail(cone_angle);
+  Real finer = floor(level);
+  Vec3 radiance = sample_table(kSkyTable, sky_texel(sky_level(finer), place));
+  if (!any_lane(level > finer)) return radiance;
+  SkyLevel coarser = sky_level(min(finer + 1.0f, scene.sky_last_level));
+  return mix(radiance, sample_table(kSkyTable, sky_texel(coarser, place)), level - finer);
 }
 
 SHADER_FN Vec3 prefiltered_image(Vec2 uv, Real level, Real width) {

@@ -24,7 +24,6 @@ struct ShaderFor {
   const std::span<const LightBlock> lights;
   const int backdrop;
   MapReader map_reader;
-  TableWindow* sky_window = nullptr;  // set where the sky is read in the order of pixels
 
   HWY_INLINE ShaderFor(const ShadingContext& shared, const ShaderMaterial& used, int shown_backdrop = 0)
       : context(shared),
@@ -47,9 +46,7 @@ struct ShaderFor {
   }
 
   HWY_INLINE Vec3 sample_table(int table, const Vec2& at) const {
-    const Texture& texels = *context.frame->tables[table];
-    return table == kSkyTable && sky_window ? sample_texels(texels, at, *sky_window)
-                                            : sample_texels(texels, at);
+    return sample_texels(*context.frame->tables[table], at);
   }
 
   HWY_INLINE Vec4 sample_occlusion(const Vec2& at) const {

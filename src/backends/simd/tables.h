@@ -13,6 +13,8 @@ struct TablePlace {
   Int left, top;
   Real across, down;
 
+  TablePlace() = default;
+
   // For texel coordinates that stay inside a single-level texture.
   HWY_INLINE TablePlace(const Texture& table, const Vec2& at) {
     const Real x = min(max(at.x - 0.5f, 0.0f), static_cast<float>(table.width - 1));
@@ -74,6 +76,11 @@ class TableWindow {
     return {channel(upper_.x, lower_.x), channel(upper_.y, lower_.y), channel(upper_.z, lower_.z)};
   }
 
+  // Moves to the place if it can, and gathers if not.
+  HWY_INLINE Vec3 read(const Texture& table, const TablePlace& place) {
+    return move_to(table, place) ? blend(place) : table_quad(table, place).color(table.encoding);
+  }
+
  private:
   static constexpr int kNowhere = -2;
 
@@ -83,16 +90,8 @@ class TableWindow {
 };
 
 inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at) {
-  const TablePlace place(table, at);
   TableWindow window;
-  return window.move_to(table, place) ? window.blend(place) : table_quad(table, place).color(table.encoding);
-}
-
-// For one vector after another of the same table, which mostly lie in the `window` of the one before.
-inline HWY_NOINLINE Vec3 sample_texels(const Texture& table, const Vec2& at, TableWindow& window) {
-  const TablePlace place(table, at);
-  if (window.holds(place) || window.move_to(table, place)) return window.blend(place);
-  return table_quad(table, place).color(table.encoding);
+  return window.read(table, {table, at});
 }
 
 // Of a table in Encoding::linear8, with its alpha.

@@ -12,8 +12,8 @@ struct AnyVariant {
   using Frame = shader::FrameFeatures;
 };
 
-// Phong or pbr with none of the rare features. Each constant hides the member of its name.
-template <bool Pbr, bool Maps, bool Shadows>
+// Phong or pbr with no shadows, occlusion or rare feature. Each constant hides the member of its name.
+template <bool Pbr, bool Maps>
 struct CommonVariant {
   static constexpr bool kMayHaveMaps = Maps;
 
@@ -25,15 +25,18 @@ struct CommonVariant {
   };
 
   struct Frame : shader::FrameFeatures {
-    static constexpr bool shadows = Shadows, occlusion = false;
+    static constexpr bool shadows = false, occlusion = false;
   };
 
   static bool fits(const shader::MaterialFeatures& m, const shader::FrameFeatures& frame) {
-    return m.phong == !Pbr && m.pbr == Pbr && m.maps == Maps && frame.shadows == Shadows &&
-           !frame.occlusion &&
+    return m.phong == !Pbr && m.pbr == Pbr && m.maps == Maps && !frame.shadows && !frame.occlusion &&
            !(m.mirror || m.glass || m.shadow_catcher || m.gouraud || m.world_ramp || m.screen_ramp ||
              m.depth_shaded || m.anisotropic_filter || m.second_uvs || m.layered || m.volume);
   }
 };
+
+using PlainPhong = CommonVariant<false, false>;
+using MappedPhong = CommonVariant<false, true>;
+using PlainPbr = CommonVariant<true, false>;
 
 }  // namespace diorama::simd

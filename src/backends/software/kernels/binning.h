@@ -102,6 +102,15 @@ HWY_INLINE void bin_packet(const RasterPass& pass, const ClipTriangles& clip, Ma
   bin_one_by_one(pass, {clip, screen, tiles}, lane_bits(drawn), clipped, entry, bins);
 }
 
+// Three for each lane.
+struct IndicesInOrder {
+  const uint32_t* indices;
+
+  const Vertex* find(const Vertex* vertices, int corner, int lane) const {
+    return vertices + indices[3 * lane + corner];
+  }
+};
+
 // The ids are all of draw call `number`.
 inline void bin_triangles(const RasterPass& pass, uint32_t number, uint32_t first_id, uint32_t end_id,
                           Bins& bins) {
@@ -115,8 +124,8 @@ inline void bin_triangles(const RasterPass& pass, uint32_t number, uint32_t firs
       std::copy_n(indices, 3 * count, padded.begin());
       indices = padded.data();
     }
-    bin_packet(pass, to_clip_space(call, [indices](int lane) { return indices + 3 * lane; }),
-               first_lanes(count), {id, number, 0, 0}, bins);
+    bin_packet(pass, to_clip_space(call, IndicesInOrder{indices}), first_lanes(count), {id, number, 0, 0},
+               bins);
   }
 }
 

@@ -84,18 +84,13 @@ HWY_NOINLINE Vec4 shade(const simd::ShadingContext& context, const TriangleLanes
   return {shader.expose(shader.xyz(color)), color.w};
 }
 
-// The `shade` of the first variant that fits.
-template <class... Variants>
-HWY_INLINE auto first_fitting(const Shader& shader) {
-  auto* chosen = &shade<simd::AnyVariant>;
-  (void)((Variants::fits(shader.features, shader.frame_features) && (chosen = &shade<Variants>)) || ...);
-  return chosen;
-}
-
+// The `shade` of the variant that knows most of a shader's features.
 HWY_INLINE auto fastest_shade(const Shader& shader) {
-  using simd::CommonVariant;
-  return first_fitting<CommonVariant<false, false, false>, CommonVariant<false, true, false>,
-                       CommonVariant<true, false, false>>(shader);
+  const auto fits = [&](auto variant) { return variant.fits(shader.features, shader.frame_features); };
+  if (fits(simd::PlainPhong())) return &shade<simd::PlainPhong>;
+  if (fits(simd::MappedPhong())) return &shade<simd::MappedPhong>;
+  if (fits(simd::PlainPbr())) return &shade<simd::PlainPbr>;
+  return &shade<simd::AnyVariant>;
 }
 
 }  // namespace diorama::software::HWY_NAMESPACE

@@ -1,78 +1,18 @@
 // The stages put together. CMake compiles this file once for each instruction set.
 
-#include <hwy/cache_control.h>
-
 #include <numeric>
 
 #include "backends/software/kernels/resolve.h"
-#include "backends/software/kernels/stroke_binning.h"
 #include "backends/software/kernels/sky.h"
+#include "backends/software/kernels/stroke_binning.h"
 #include "backends/software/kernels/tile.h"
-#include "backends/software/raster_pass.h"
+#include "backends/software/kernels/window.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace diorama::software::HWY_NAMESPACE {
 namespace {
 
 const ShaderMaterial kNoMaterial{};
-
-// The part of a target that some tiles of one row stand for.
-template <class Pixel>
-struct Window {
-  Pixel* first;
-  size_t stride;
-  glm::ivec2 size;
-  bool is_large;
-
-  Window(const RasterPass& pass, const Target<Pixel>& target, const TileRun& run, int grid = 1)
-      : stride(target.raster.width),
-        is_large(std::is_same_v<Pixel, Rgba8> && target.raster.pixels.size() >= 1 << 20) {
-    const glm::ivec2 low = glm::ivec2(run.first_column, run.row) * kTileSide;
-    const glm::ivec2 high = glm::min(glm::ivec2(run.end_column, run.row + 1) * kTileSide, pass.view.size);
-    first = &target.raster.at(target.corner.x + low.x / grid, target.corner.y + low.y / grid);
-    size = (high - low) / grid;
-  }
-
-  // Whether whole cache lines can go straight to memory. An image too large for the cache gains nothing from
-  // fetching lines that it only overwrites.
-  bool streams() const {
-    return sizeof(Pixel) == 4 && is_large && (stride | size.x) % 16 == 0 &&
-           reinterpret_cast<uintptr_t>(first) % 64 == 0;
-  }
-
-  template <class Source>
-  void stream(const Source& source) const {
-    for (int y = 0; y < size.y; ++y) {
-      for (int x = 0; x < size.x; x += kVectorLanes)
-        hn::Stream(source(x, y), kInts, reinterpret_cast<int32_t*>(first + y * stride + x));
-    }
-  }
-
-  void fill(const Pixel& value) const {
-    if constexpr (sizeof(Pixel) == 4) {
-      if (streams())
-        return stream([&](int, int) HWY_ATTR { return hn::Set(kInts, std::bit_cast<int32_t>(value)); });
-    }
-    for (int y = 0; y < size.y; ++y) std::fill_n(first + y * stride, size.x, value);
-  }
-
-  // From rows of `side` values of the pixels' size.
-  template <class Value>
-  void copy(const Value* values, int side) const {
-    static_assert(sizeof(Value) == sizeof(Pixel));
-    if (streams())
-      return stream([&](int x, int y) HWY_ATTR {
-        return hn::LoadU(kInts, reinterpret_cast<const int32_t*>(values + y * side + x));
-      });
-    for (int y = 0; y < size.y; ++y) {
-      if (size.x == kTileSide) {  // a length that is known compiles to a few moves
-        std::memcpy(first + y * stride, values + y * side, kTileSide * sizeof(Pixel));
-      } else {
-        std::memcpy(first + y * stride, values + y * side, size.x * sizeof(Pixel));
-      }
-    }
-  }
-};
 
 // Calls draw(column, contents) for each tile with triangles, and skip(run) for the stretches between.
 template <class Draw, class Skip>
@@ -93,10 +33,10 @@ template <class Canvas>
 HWY_NOINLINE void paint_sky(const RasterPass& pass, const FragmentList& list, const glm::ivec2& corner,
                             Canvas& canvas) {
   Shader shader(pass.shading, kNoMaterial);
-  for_each_sky_vector(shader, list.places.data(), list.count, corner,
-                      [&](int first, const Vec3& radiance) HWY_ATTR {
-                        canvas.add(shader, {radiance, 1.0f}, list, first);
-                      });
+  SkyShader(shader, corner)
+      .for_each_vector(list.places.data(), list.count, [&](int first, const Vec3& radiance) HWY_ATTR {
+        canvas.add(shader, {radiance, 1.0f}, list, first);
+      });
 }
 
 template <class Canvas>
@@ -109,7 +49,10 @@ HWY_NOINLINE void paint(const RasterPass& pass, const PlacedCall* call, const Fr
   TriangleLanes triangles(*call);
   for (int first = 0; first < list.count; first += kLanes) {
     if (!call->has_plain_points) triangles.load(&list.ids[first]);
-    Vec4 radiance = call->has_plain_points ? shade_plain_points(shader, *call, std::span(list.ids).first(list.count).subspan(first)) : shade(pass.shading, triangles, list.centres(first, corner));
+    Vec4 radiance =
+        call->has_plain_points
+            ? shade_plain_points(shader, *call, std::span(list.ids).first(list.count).subspan(first))
+            : shade(pass.shading, triangles, list.centres(first, corner));
     if (!has_alpha) radiance.w = 1.0f;
     canvas.add(shader, radiance, list, first);
   }
@@ -169,8 +112,8 @@ HWY_NOINLINE void sky_tile(const RasterPass& pass, int column, int row, TilePixe
     std::iota(numbers.begin(), numbers.end(), 0);
     return numbers;
   }();
-  for_each_sky_vector(
-      shader, kEveryPixel.data(), kTilePixels, corner, [&](int first, const Vec3& radiance) HWY_ATTR {
+  SkyShader(shader, corner)
+      .for_each_vector(kEveryPixel.data(), kTilePixels, [&](int first, const Vec3& radiance) HWY_ATTR {
         const Vec4 background = shader.background_at(pixel_centres(lane_numbers() + first, corner).y);
         store(to_rgba8(shader, PixelSums<1>::mean_of_one(shader, radiance, background)), &pixels[first]);
       });

@@ -31,14 +31,14 @@ HWY_INLINE Vec4 to_clip_space(const glm::mat4& m, const Vec3& p) {
   return (Vec4(m[0]) * p.x + Vec4(m[1]) * p.y) + (Vec4(m[2]) * p.z + Vec4(m[3]));
 }
 
-// corners(lane) points to the three indices of that lane's triangle.
-template <class Corners>
-HWY_INLINE ClipTriangles to_clip_space(const PlacedCall& call, const Corners& corners) {
+// `indices` has find(elements, corner, lane), as CornerIndices does.
+template <class Indices>
+HWY_INLINE ClipTriangles to_clip_space(const PlacedCall& call, const Indices& indices) {
   const Vertex* vertices = call.vertices;
   ClipTriangles clip;
 #pragma GCC unroll 3
   for (int corner = 0; corner < 3; ++corner) {
-    const Vec4 p = gather4([&](int lane) { return vertices + corners(lane)[corner]; });
+    const Vec4 p = gather4([&](int lane) { return indices.find(vertices, corner, lane); });
     clip[corner] = to_clip_space(call.clip_from_object, {p.x, p.y, p.z});
   }
   return clip;

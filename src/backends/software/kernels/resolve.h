@@ -20,10 +20,11 @@ class PixelSums {
     const Int places = load(&list.places[first]);
     const Int bits = shift_right<kPixelBits>(places);
     const Int pairs = (bits & 5) + (shift_right<1>(bits) & 5);
-    const Sums added = sums_of(shader, shader.xyz(radiance),
-                               Samples == 1 ? shift_left<2>(bits) : (pairs & 3) + shift_right<2>(pairs));
+    const Int weight = Samples == 1 ? shift_left<2>(bits) : (pairs & 3) + shift_right<2>(pairs);
+    const Vec3 color = shader.tone_map(shader.xyz(radiance)) * static_cast<float>(kOne);
     Aligned<int32_t, 2 * kLanes> packed;
-    store_records(added.low, added.high, packed);
+    store_records((nearest_int(color.x) | shift_left<16>(nearest_int(color.y))) * weight,
+                  (nearest_int(color.z) | kOne << 16) * weight, packed);
     const Int starts = shift_left<1>(places & (kTilePixels - 1));
     if (all_lanes(equal(starts, shift_left<1>(lane_numbers()) + first_lane(starts)))) {
       int32_t* run = &sums_[2 * list.pixel(first)];
@@ -49,36 +50,25 @@ class PixelSums {
 
   // Premultiplied, over the background.
   HWY_INLINE Vec4 mean(Shader& /*shader*/, int first, const Vec4& background) const {
-    Sums sums;
-    load_records(&sums_[2 * first], sums.low, sums.high);
-    return mean_of(sums, background);
+    Int low, high;
+    load_records(&sums_[2 * first], low, high);
+    const Vec4 covered = Vec4(to_real(bit_field<0, 16>(low)), to_real(bit_field<16, 16>(low)),
+                              to_real(bit_field<0, 16>(high)), to_real(bit_field<16, 16>(high))) *
+                         (0.25f / kOne);
+    return covered + background * (1.0f - covered.w);
   }
 
   // What `mean` gives for pixels that one fragment each covers.
   HWY_INLINE static Vec4 mean_of_one(Shader& shader, const Vec3& radiance, const Vec4& background) {
-    return mean_of(sums_of(shader, radiance, 4), background);
+    const Vec3 color = shader.tone_map(radiance) * static_cast<float>(kOne);
+    const auto whole = [](Real value) HWY_ATTR { return to_real(nearest_int(value)); };
+    const Vec4 covered =
+        Vec4(whole(color.x), whole(color.y), whole(color.z), static_cast<float>(kOne)) * (1.0f / kOne);
+    return covered + background * (1.0f - covered.w);
   }
 
  private:
   static constexpr int32_t kOne = 16383;  // four fit 16 bits, and a step is a fifth of the darkest level
-
-  // Two 16-bit channels each.
-  struct Sums {
-    Int low, high;
-  };
-
-  HWY_INLINE static Sums sums_of(Shader& shader, const Vec3& radiance, Int quarters) {
-    const Vec3 color = shader.tone_map(radiance) * static_cast<float>(kOne);
-    return {(nearest_int(color.x) | shift_left<16>(nearest_int(color.y))) * quarters,
-            (nearest_int(color.z) | kOne << 16) * quarters};
-  }
-
-  HWY_INLINE static Vec4 mean_of(const Sums& sums, const Vec4& background) {
-    const Vec4 covered = Vec4(to_real(bit_field<0, 16>(sums.low)), to_real(bit_field<16, 16>(sums.low)),
-                              to_real(bit_field<0, 16>(sums.high)), to_real(bit_field<16, 16>(sums.high))) *
-                         (0.25f / kOne);
-    return covered + background * (1.0f - covered.w);
-  }
 
   Aligned<int32_t, 2 * kTilePixels> sums_;  // four 16-bit channels a pixel
 };

@@ -142,9 +142,8 @@ class Tile {
     store(Int(waiting_[count - 1]), &waiting_[count]);
     for (int first = 0; first < count; first += kLanes) {
       const int32_t* triangles = &waiting_[first];
-      const ClipTriangles clip =
-          call.strokes ? strokes_in_clip_space(call, triangles).clip
-                       : to_clip_space(call, [&](int lane) { return call.corners(triangles[lane]); });
+      const ClipTriangles clip = call.strokes ? strokes_in_clip_space(call, triangles).clip
+                                              : to_clip_space(call, CornerIndices(call, triangles));
       const Mask live =
           set_up(to_screen(clip, pass_.view.size), corner_, Samples, call.call.depth_bias, setup_);
       if (!call.strokes) prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));

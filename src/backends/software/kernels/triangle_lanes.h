@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backends/simd/attributes.h"
+#include "backends/software/kernels/corner_indices.h"
 #include "backends/software/kernels/stroke_attributes.h"
 #include "backends/software/raster_pass.h"
 
@@ -62,37 +63,21 @@ class TriangleLanes {
 
   HWY_NOINLINE void load_each(const int32_t* ids) {
     only_id_ = 0;
-    const Corners<Aligned<int32_t>> quadruples = quadrupled_indices(ids);
-    // An address scales its index by 8 at most, which is a quarter of a Vertex.
-    const auto element = [&](const auto* elements, int corner, int lane) {
-      const auto quadruple = static_cast<uint32_t>(quadruples[corner][lane]);
-      return reinterpret_cast<const char*>(elements) + sizeof(*elements) / 4 * quadruple;
-    };
+    const CornerIndices indices(call_, ids);
     for (int corner = 0; corner < 3; ++corner)
-      vertices.set_corner(corner, gather8([&](int lane) { return element(call_.vertices, corner, lane); }));
+      vertices.set_corner(corner,
+                          gather8([&](int lane) { return indices.find(call_.vertices, corner, lane); }));
     place();
     const auto gather = [&](const glm::vec4* values, Corners<Vec4>& corners) HWY_ATTR {
 #pragma GCC unroll 1
       for (int corner = 0; corner < 3; ++corner)
-        corners[corner] = gather4([&](int lane) { return element(values, corner, lane); });
+        corners[corner] = gather4([&](int lane) { return indices.find(values, corner, lane); });
     };
     if (features().vertex_colors) gather(mesh_.colors.data(), colors_);
     if (features().tangents) gather(mesh_.tangents.data(), tangents_);
-    for (int corner = 0; features().second_uvs && corner < 3; ++corner) {
-      second_uvs_[corner] = gather2(
-          [&](int lane) { return mesh_.second_uvs[static_cast<uint32_t>(quadruples[corner][lane]) / 4]; });
-    }
-  }
-
-  // For two triangles or more. Each load takes four indices, so all but the first start one early.
-  HWY_INLINE Corners<Aligned<int32_t>> quadrupled_indices(const int32_t* ids) const {
-    const Int triangle = simd::HWY_NAMESPACE::load(ids) - static_cast<int32_t>(call_.first_id);
-    const Mask is_early = triangle > 0;
-    const Int start = max(triangle + triangle + triangle - 1, Int(0));
-    const Vec4 loaded = gather4(call_.call.indices.data(), each_lane(start));
-    return {each_lane(shift_left<2>(bits_of(select(is_early, loaded.y, loaded.x)))),
-            each_lane(shift_left<2>(bits_of(select(is_early, loaded.z, loaded.y)))),
-            each_lane(shift_left<2>(bits_of(select(is_early, loaded.w, loaded.z))))};
+    for (int corner = 0; features().second_uvs && corner < 3; ++corner)
+      second_uvs_[corner] =
+          gather2([&](int lane) { return *indices.find(mesh_.second_uvs.data(), corner, lane); });
   }
 
   HWY_INLINE void place() {

@@ -56,9 +56,12 @@ void read_sky(const TracePass& pass, const SkyGrid& grid, int row, std::span<glm
     const Real u = (to_real(lane_numbers() + first) + 0.5f) / static_cast<float>(grid.size.x);
     const Vec2 level = on_circle(shader, u - 0.5f, polar.y);
     // Going by way of a direction would smear a little of a sun into the cells round it.
-    const Vec3 radiance = shader.frame_features.cube_environment
-                              ? shader.sky_radiance({level.x, polar.x, level.y}, cone_angle)
-                              : shader.sky_level({0.0f, 0.0f}, {u, v}, static_cast<float>(grid.level));
+    const Vec3 radiance =
+        shader.frame_features.cube_environment
+            ? shader.sky_radiance({level.x, polar.x, level.y}, cone_angle)
+            : shader.sample_table(
+                  kSkyTable,
+                  shader.sky_texel(shader.sky_level(static_cast<float>(grid.level)), {{0.0f, 0.0f}, {u, v}}));
     Aligned<glm::vec4> lanes;
     store_records({radiance, 1.0f}, lanes);
     std::copy_n(lanes.begin(), std::min(grid.size.x - first, kLanes), &radiances[first]);
