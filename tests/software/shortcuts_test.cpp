@@ -146,7 +146,7 @@ TEST(Shortcuts, BareSkyIsThatBehindATriangleThatIsCutAway) {
       const auto under_sky = [&](const Draws& draws) {
         Frame frame = frame_of(
             draws, {.axes = look_along({1, 0.8, 1}, {0, 1, 0}), .near = 1, .far = 9, .size = {130, 90}}, 4);
-        add_frame_constants({.environment = Environment{}}, &sky, frame);
+        add_frame_constants({.output = {.background = Color(0)}, .environment = Environment{}}, &sky, frame);
         return frame;
       };
       const Draw cover = triangles({{6, -30, -30}, {6, 60, -30}, {-30, 15, 36}}, clear);
