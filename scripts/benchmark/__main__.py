@@ -3,37 +3,18 @@ import argparse
 import json
 import shutil
 import subprocess
-from collections.abc import Iterable
 from functools import partial
 from math import log10
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmark import batches, clips, formats, growth, scenes, traced
-from benchmark.timing import Command, Contender, Cost, in_turn, run, virtual_display
+from benchmark import batches, clips, formats, growth, peers, real_work, scenes, traced
+from benchmark.tables import row, show, table, times
+from benchmark.timing import Command, Contender, Cost, in_turn, raw_turntable, run, steady_frame
 
 SOFTWARE_FRAMES = 120
 GL_FRAMES = 12
-F3D_THUMBNAILS = 5  # it draws one model a process, so a few stand for all
 MEMORY_CAP = 2 << 30
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def table(title: str, *columns: str) -> None:
-    print(f"\n{title}\n")
-    row(*columns)
-    print("|---" * len(columns) + "|")
-
-
-def show(cost: Cost) -> str:
-    return f"{cost.ms:.{1 if cost.ms < 100 else 0}f} ms, {cost.megabytes:.0f} MB"
-
-
-def times(ratios: Iterable[float]) -> str:
-    return f"{geometric_mean(ratios):.2f}x"
 
 
 class Benchmark:
@@ -41,7 +22,8 @@ class Benchmark:
         self.render: Command = [options.diorama, "render", "--quiet"]
         self.work: Path = options.work
         self.rounds: int = options.rounds
-        self.yardstick: Path | None = options.yardstick
+        self.yardstick: Path = options.yardstick or options.diorama.parent / "yardsticks/plain_gl"
+        self.release: Path | None = options.release
         self.embree_rays: Path = options.diorama.parent / "yardsticks/embree_rays"
         self.corpus: Path | None = options.corpus
         self.cycles: Path | None = options.cycles
@@ -50,64 +32,51 @@ class Benchmark:
         self.has_avx512 = "avx512" in devices
         print(devices, end="")
 
-    def raw_turntable(self, scene: str, frames: int, *flags: str) -> Command:
-        discarded = ["--format", "raw", "-o", "-"]
-        return [*self.render, self.scenes[scene], "--turntable", str(frames), *discarded, *flags]
-
-    def steady_frame(self, scene: str, frames: int, *flags: str) -> Cost:
-        """A whole turntable less its first frame alone, which takes away loading and start-up."""
-        command = self.raw_turntable(scene, frames, *flags)
-        first, whole = run([*command, "--frames", "0"]), run(command)
-        return Cost((whole.ms - first.ms) / (frames - 1), whole.megabytes)
-
-    def yardstick_frame(self, scene: str) -> Cost:
-        command = [str(self.yardstick), str(self.work / f"{scene}.obj"), "1920", "1080", "4", str(GL_FRAMES)]
-        return Cost(json.loads(subprocess.check_output(command))["frame_ms"], 0)
-
     def frames(self) -> None:
-        table("A steady frame", "scene", "software", "gl", "gl / software", "AVX2's share of the speed")
+        table("A steady frame", "scene", "software", "gl", "gl / software",
+              *(["AVX2's share of the speed"] if self.has_avx512 else []))
         results = {}
-        for scene in self.scenes:
-            run(self.raw_turntable(scene, 1, "--backend", "gl"))  # fills the driver's shader cache
-            contenders: dict[str, Contender] = {
-                "software": partial(self.steady_frame, scene, SOFTWARE_FRAMES),
-                "gl": partial(self.steady_frame, scene, GL_FRAMES, "--backend", "gl")}
+        for scene, path in self.scenes.items():
+            software: Command = [*self.render, path]
+            gl: Command = [*software, "--backend", "gl"]
+            run(raw_turntable(gl, 1))  # fills the driver's shader cache
+            contenders: dict[str, Contender] = {"software": partial(steady_frame, software, SOFTWARE_FRAMES),
+                                                "gl": partial(steady_frame, gl, GL_FRAMES)}
             if self.has_avx512:
-                contenders["avx2"] = partial(self.steady_frame, scene, SOFTWARE_FRAMES, "--isa", "avx2")
-            if self.yardstick and scene in scenes.KNOTS:
-                contenders["yardstick"] = partial(self.yardstick_frame, scene)
+                contenders["avx2"] = partial(steady_frame, [*software, "--isa", "avx2"], SOFTWARE_FRAMES)
+            if scene in scenes.KNOTS:
+                contenders["yardstick"] = partial(peers.plain_gl_frame, self.yardstick,
+                                                  self.work / f"{scene}.obj", GL_FRAMES)
             cost = results[scene] = in_turn(contenders, self.rounds)
             row(scene, show(cost["software"]), show(cost["gl"]), times([cost["gl"].ms / cost["software"].ms]),
-                f"{cost['software'].ms / cost['avx2'].ms:.0%}" if self.has_avx512 else "")
-        mean = times(cost["gl"].ms / cost["software"].ms for cost in results.values())
-        row("geometric mean", "", "", mean, "")
-        if self.yardstick:
-            table("Against the yardstick", "scene", "yardstick", "yardstick / software", "gl / yardstick")
-            groups = {name: [name] for name in scenes.KNOTS} | {"geometric mean": [*scenes.KNOTS]}
-            for title, names in groups.items():
-                costs = [results[name] for name in names]
-                row(title, f"{geometric_mean(cost['yardstick'].ms for cost in costs):.1f} ms",
-                    times(cost["yardstick"].ms / cost["software"].ms for cost in costs),
-                    times(cost["gl"].ms / cost["yardstick"].ms for cost in costs))
+                *([f"{cost['software'].ms / cost['avx2'].ms:.0%}"] if self.has_avx512 else []))
+        row("geometric mean", "", "", times(cost["gl"].ms / cost["software"].ms for cost in results.values()))
+        table("Against the yardstick", "scene", "yardstick", "yardstick / software", "gl / yardstick")
+        groups = {name: [name] for name in scenes.KNOTS} | {"geometric mean": [*scenes.KNOTS]}
+        for title, names in groups.items():
+            costs = [results[name] for name in names]
+            row(title, f"{geometric_mean(cost['yardstick'].ms for cost in costs):.1f} ms",
+                times(cost["yardstick"].ms / cost["software"].ms for cost in costs),
+                times(cost["gl"].ms / cost["yardstick"].ms for cost in costs))
 
-    def f3d(self, models: list[Path], size: str) -> Cost:
-        """The mean of one process for each model."""
-        flags = ["--dry-run", "--resolution", size.replace("x", ","), "--output", str(self.work / "f3d.png")]
-        costs = [run(["f3d", *flags, model]) for model in models]
-        return Cost(sum(cost.ms for cost in costs) / len(costs), max(cost.megabytes for cost in costs))
+    def textures(self) -> None:
+        real_work.textured_files(self.render, self.work, self.corpus, self.rounds)
+
+    def against_release(self) -> None:
+        released = {name: path for name, path in self.scenes.items() if name not in scenes.LAYERED}
+        real_work.against_release(self.render, self.release or peers.build_release(self.work), released,
+                                  self.work, self.rounds)
 
     def files(self) -> None:
         table("OBJ file to PNG, whole process", "job", "software", "gl", "F3D", "F3D / software")
         jobs = {name: ([self.work / f"{name}.obj"], "1920x1080") for name in scenes.KNOTS}
         jobs["200 thumbnails"] = (scenes.write_thumbnail_models(self.work / "models"), "256x256")
-        with virtual_display():
+        with peers.virtual_display():
             for title, (models, size) in jobs.items():
                 ours = [*self.render, *models, "--size", size, "-o", self.work / "out/{name}.png"]
-                step = max(len(models) // F3D_THUMBNAILS, 1)
                 cost = in_turn({"software": partial(run, ours),
                                 "gl": partial(run, [*ours, "--backend", "gl"]),
-                                "f3d": partial(self.f3d, models[step // 2::step], size)}, self.rounds)
-                cost["f3d"].ms *= len(models)
+                                "f3d": partial(peers.f3d, models, size, self.work / "f3d.png")}, self.rounds)
                 row(title, *map(show, cost.values()), times([cost["f3d"].ms / cost["software"].ms]))
 
     def formats(self) -> None:
@@ -123,7 +92,7 @@ class Benchmark:
         for scene in ("knot-100k", "knot-1m", "interior"):
             common = [*self.render, self.scenes[scene], "--turntable", str(SOFTWARE_FRAMES)]
             png = [*common, "-o", self.work / "out/{frame}.png"]
-            commands = {"discarded": self.raw_turntable(scene, SOFTWARE_FRAMES),
+            commands = {"discarded": raw_turntable([*self.render, self.scenes[scene]], SOFTWARE_FRAMES),
                         "raw": [*common, "--format", "raw", "-o", self.work / "out/{frame}.raw"], "png": png,
                         "one": [*png, "--threads", "1"], "two": [*png, "--threads", "2"]}
             cost = in_turn({name: partial(self.run_into_empty_folder, command)
@@ -175,7 +144,7 @@ class Benchmark:
         table(f"A skinned knot of 100,000 triangles, on a turntable of {SOFTWARE_FRAMES} frames", "mesh",
               "still frame", "played frame", "played / still", "the same, whole process")
         for title, scene in clips.write_scenes(self.work).items():
-            still = [*self.render, scene, "--turntable", str(SOFTWARE_FRAMES), "--format", "raw", "-o", "-"]
+            still = raw_turntable([*self.render, scene], SOFTWARE_FRAMES)
             commands = {"still": still, "played": [*still, "--clip", "0"]}
             commands |= {f"first {name}": [*command, "--frames", "0"] for name, command in commands.items()}
             cost = in_turn({name: partial(run, command) for name, command in commands.items()}, self.rounds)
@@ -256,7 +225,7 @@ class Benchmark:
               "steady frame", "against none", "PSNR of gl against software")
         plain: Command = [*self.render, self.work / "knot-100k.obj", "--size", "1024x1024"]
         jobs: dict[str, Command] = {"still": ["-o", self.work / "look.png"]}
-        jobs["whole"] = ["--turntable", str(SOFTWARE_FRAMES), "--format", "raw", "-o", "-"]
+        jobs["whole"] = raw_turntable([], SOFTWARE_FRAMES)
         jobs["first"] = [*jobs["whole"], "--frames", "0"]
         names = ("none", "product", "technical", "clay", "scan")
         cost = in_turn({f"{name} {job}": partial(run, [*plain, "--look", name, *flags])
@@ -288,6 +257,7 @@ class Benchmark:
 
 def main() -> None:
     parts = {"frames": Benchmark.frames, "files": Benchmark.files, "turntables": Benchmark.turntables,
+             "textures": Benchmark.textures, "release": Benchmark.against_release,
              "formats": Benchmark.formats,
              "growth": Benchmark.growth, "counts": Benchmark.counts, "limits": Benchmark.limits,
              "looks": Benchmark.looks,
@@ -296,7 +266,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=3, help="runs behind each median (default: 3)")
-    parser.add_argument("--yardstick", type=Path, help="a plain OpenGL program: see docs/performance.md")
+    parser.add_argument("--yardstick", type=Path, help="a program to run in place of yardsticks/plain_gl")
+    parser.add_argument("--release", type=Path, help="a build of release 1.0; without it, one is made")
     parser.add_argument("--corpus", type=Path, help="a folder with ground truth: see docs/performance.md")
     parser.add_argument("--cycles", type=Path, help="a script for Blender: see docs/performance.md")
     parser.add_argument("--diorama", type=Path, required=True, help="the program to measure")

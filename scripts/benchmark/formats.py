@@ -25,3 +25,19 @@ def write_3mf(path: Path, triangles: int) -> None:
     with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as package:
         package.writestr("3D/3dmodel.model", text.getvalue())
     partial.rename(path)
+
+
+def write_ply(path: Path, triangles: int) -> None:
+    """Binary, with positions alone, as scanners write it."""
+    if path.exists():
+        return
+    grid, faces = scenes.knot_geometry(triangles)
+    points = grid.reshape(-1, 3).astype("<f4")
+    records = np.empty(len(faces), dtype=[("count", "u1"), ("corners", "<i4", 3)])
+    records["count"], records["corners"] = 3, faces
+    header = (f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\n"
+              "property float x\nproperty float y\nproperty float z\n"
+              f"element face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
+    partial = path.with_suffix(".partial")
+    partial.write_bytes(header.encode() + points.tobytes() + records.tobytes())
+    partial.rename(path)

@@ -12,6 +12,8 @@ Scene = dict[str, Any]
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 KNOTS = {"knot-5k": 5_000, "knot-100k": 100_000, "knot-1m": 1_000_000}
 THUMBNAILS = 200
+LAYERED: dict[str, Scene] = {"coated": {"clearcoat": 1, "sheen_color": 0.3, "sheen_roughness": 0.5},
+                             "glass": {"metallic": 0, "transmission": 1, "thickness": 1}}
 
 
 def knot_geometry(triangles: int) -> tuple[Array, Array]:
@@ -146,8 +148,7 @@ def write_scenes(folder: Path) -> dict[str, Path]:
         write_knot(folder / f"{name}.obj", triangles)
     scenes = {name: knot(f"{name}.obj") for name in KNOTS}
     scenes |= {"interior": interior(), "instances": instances(), "pbr": pbr(),
-               "coated": layered({"clearcoat": 1, "sheen_color": 0.3, "sheen_roughness": 0.5}),
-               "glass": layered({"metallic": 0, "transmission": 1, "thickness": 1}),
+               **{name: layered(keys) for name, keys in LAYERED.items()},
                "shadows": shadows(), "blending": blending()}
     for name, scene in scenes.items():
         scene.setdefault("output", {}).update(width=1920, height=1080, samples=4)

@@ -1,12 +1,10 @@
 """Runs contenders in turn and takes medians."""
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,22 +34,19 @@ def run(command: Command, refusal: str | None = None) -> Cost:
         return Cost(1000 * elapsed, int(usage.read()) * 1024 / 1e6)
 
 
+def raw_turntable(render: Command, frames: int) -> Command:
+    return [*render, "--turntable", str(frames), "--format", "raw", "-o", "-"]
+
+
+def steady_frame(render: Command, frames: int) -> Cost:
+    """A whole turntable less its first frame alone, which takes away loading and start-up."""
+    command = raw_turntable(render, frames)
+    first, whole = run([*command, "--frames", "0"]), run(command)
+    return Cost((whole.ms - first.ms) / (frames - 1), whole.megabytes)
+
+
 def in_turn(contenders: dict[str, Contender], rounds: int) -> dict[str, Cost]:
     """Medians. Taking turns spreads the machine's changing load over all of them alike."""
     runs = [{name: measure() for name, measure in contenders.items()} for _ in range(rounds)]
     return {name: Cost(statistics.median(one[name].ms for one in runs),
                        statistics.median(one[name].megabytes for one in runs)) for name in contenders}
-
-
-@contextmanager
-def virtual_display() -> Iterator[None]:
-    """An X server for F3D. Its start is not counted against F3D."""
-    with subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1920x1200x24"],
-                          stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        assert server.stdout
-        os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
-        try:
-            yield
-        finally:
-            del os.environ["DISPLAY"]
-            server.terminate()
