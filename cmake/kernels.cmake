@@ -32,6 +32,10 @@ function(diorama_kernel_layer)
       target_compile_options(${kernels} PRIVATE -fno-sanitize-address-use-after-scope
         -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
     endif()
+    if(target STREQUAL AVX2 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER 12)
+      # GCC would copy structs of vectors in halves, and the loads that follow would wait for both.
+      target_compile_options(${kernels} PRIVATE -mmove-max=256 -mstore-max=256)
+    endif()
     if(target STREQUAL NEON)
       # Highway's pragma adds +crypto, which GCC's implicit constructors miss. No such instruction is used.
       target_compile_options(${kernels} PRIVATE -march=armv8-a+crypto)
