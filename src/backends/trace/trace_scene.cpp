@@ -54,10 +54,9 @@ int32_t rays_stopped_by(const ShaderMaterial& material) {
 }
 
 // `lift` is added to the steps of both sides.
-void set_sides(const Draw& draw, const View& view, int lift, Instance& instance) {
+void set_sides(const Draw& draw, const View& view, bool mirrors, int lift, Instance& instance) {
   const double pixel = view.render_pixel().y;
   const double step = std::clamp(pixel * kDecalStepInPixels, kLeastDecalStep, 1e-3);
-  const bool mirrors = glm::determinant(glm::dmat3(draw.transform)) < 0;
   for (const int back : {0, 1}) {
     const Winding seen = (back == 1) != mirrors ? Winding::clockwise : Winding::counterclockwise;
     const int steps =
@@ -68,8 +67,7 @@ void set_sides(const Draw& draw, const View& view, int lift, Instance& instance)
   }
 }
 
-InstanceShading shading_of(const Draw& draw, const View& view) {
-  const InstanceTransform placed = place(draw, view);
+InstanceShading shading_of(const Draw& draw, const InstanceTransform& placed) {
   InstanceShading shading{{}, {}, &draw, draw.mesh->vertices.data(), draw.indices().data()};
   for (int column = 0; column < 3; ++column) {
     shading.to_render[column] = {placed.position[column], placed.handedness};
@@ -101,22 +99,21 @@ Bounds attach_tree(const Draw& draw, const View& view, const MeshBvh& tree, Inst
   return transform_bounds(render_from_local, tree.bounds);
 }
 
-void group_by_material(const Frame& frame, TraceScene& scene) {
-  std::map<std::pair<const ShaderMaterial*, std::array<float, 4>>, uint32_t> groups;
-  for (size_t index = 0; index < scene.instances.size(); ++index) {
-    const Draw& draw = *scene.shading[index].draw;
-    const shader::MaterialFeatures& features = draw.material->features;
-    const glm::vec4 ramp =
-        features.world_ramp || features.screen_ramp ? place(draw, frame.view).ramp_plane : glm::vec4(0);
-    const auto [group, is_new] =
-        groups.try_emplace({draw.material.get(), {ramp.x, ramp.y, ramp.z, ramp.w}}, scene.groups.size());
-    scene.group_keys.push_back(group->second - kBlocked);
-    if (!is_new) continue;
-    scene.groups.push_back({draw.material.get(), ramp});
-    scene.has_glass |= features.transmission || features.glass;
-    scene.has_volumes |= features.volume;
-    scene.has_catcher |= features.shadow_catcher;
-  }
+using GroupNumbers = std::map<std::pair<const ShaderMaterial*, std::array<float, 4>>, uint32_t>;
+
+// For each instance in turn.
+void join_material_group(const Draw& draw, const InstanceTransform& placed, GroupNumbers& numbers,
+                         TraceScene& scene) {
+  const shader::MaterialFeatures& features = draw.material->features;
+  const glm::vec4 ramp = features.world_ramp || features.screen_ramp ? placed.ramp_plane : glm::vec4(0);
+  const auto [group, is_new] =
+      numbers.try_emplace({draw.material.get(), {ramp.x, ramp.y, ramp.z, ramp.w}}, scene.groups.size());
+  scene.group_keys.push_back(group->second - kBlocked);
+  if (!is_new) return;
+  scene.groups.push_back({draw.material.get(), ramp});
+  scene.has_glass |= features.transmission || features.glass;
+  scene.has_volumes |= features.volume;
+  scene.has_catcher |= features.shadow_catcher;
 }
 
 }  // namespace
@@ -161,23 +158,26 @@ TraceScene BvhCache::scene_of(const Frame& frame) {
   scene.shading.resize(draws.size());
   std::vector<BoxedInstance> boxes;
   std::vector<NumberedTriangle> loose;
+  GroupNumbers group_numbers;
   for (uint32_t index = 0; index < draws.size(); ++index) {
     const Draw& draw = *draws[index];
     Instance& instance = scene.instances[index];
-    scene.shading[index] = shading_of(draw, frame.view);
+    const InstanceTransform placed = place(draw, frame.view);
+    const bool mirrors = placed.handedness < 0;
+    scene.shading[index] = shading_of(draw, placed);
+    join_material_group(draw, placed, group_numbers, scene);
     instance.seen_by = rays_that_see(draw, &draw == frame.ground.get());
     instance.stops = rays_stopped_by(*draw.material);
-    set_sides(draw, frame.view, lifts[index], instance);
+    set_sides(draw, frame.view, mirrors, lifts[index], instance);
     for (const float factor : instance.distance_factors) scene.slack = std::max(scene.slack, 1 / factor);
     if (trees[index]) {
       boxes.push_back({attach_tree(draw, frame.view, *trees[index], instance), index});
       scene.stack_size = std::max(scene.stack_size, trees[index]->stack_size);
     } else {
-      instance.is_mirrored = scene.shading[index].to_render[0].w < 0;
+      instance.is_mirrored = mirrors;
       add_loose_triangles(draw, frame.view, index, loose);
     }
   }
-  group_by_material(frame, scene);
   scene.top = build_top_bvh(boxes, loose);
   scene.stack_size += scene.top.stack_size;
   return scene;
