@@ -10,6 +10,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/binary.h"
 #include "image/codecs.h"
 #include "image/png_chunks.h"
 
@@ -30,12 +31,6 @@ struct PngFile {
   size_t stride() const { return 1 + size_t{1} * width * channels * sample_bytes; }
 };
 
-uint32_t big_endian_at(std::string_view bytes, size_t at) {
-  uint32_t number = 0;
-  for (const char byte : bytes.substr(at, 4)) number = number << 8 | static_cast<uint8_t>(byte);
-  return number;
-}
-
 bool read_png_header(std::string_view data, size_t file_size, PngFile& file) {
   constexpr std::array<int, 7> kChannels{1, 0, 3, 1, 2, 0, 4};  // by colour type
   constexpr std::string_view kUsualMethods{"\0\0\0", 3};        // of compression, filtering and interlacing
@@ -43,9 +38,10 @@ bool read_png_header(std::string_view data, size_t file_size, PngFile& file) {
   const auto depth = static_cast<uint8_t>(data[8]);
   const auto type = static_cast<uint8_t>(data[9]);
   if (type >= kChannels.size() || kChannels[type] == 0) return false;
-  if (!is_plausible_size({big_endian_at(data, 0), big_endian_at(data, 4)}, file_size)) return false;
-  file = {.width = static_cast<int>(big_endian_at(data, 0)),
-          .height = static_cast<int>(big_endian_at(data, 4)),
+  const ImageSize size{load_big_endian<uint32_t>(data.data()), load_big_endian<uint32_t>(&data[4])};
+  if (!is_plausible_size(size, file_size)) return false;
+  file = {.width = static_cast<int>(size.width),
+          .height = static_cast<int>(size.height),
           .channels = kChannels[type],
           .sample_bytes = depth / 8,
           .is_indexed = png::ColorType{data[9]} == png::ColorType::indexed};
@@ -79,7 +75,7 @@ std::optional<PngFile> parse_png(std::string_view bytes) {
   if (!bytes.starts_with(png::kSignature)) return std::nullopt;
   PngFile file;
   for (std::string_view rest = bytes.substr(png::kSignature.size()); rest.size() >= kFraming;) {
-    const size_t length = big_endian_at(rest, 0);
+    const size_t length = load_big_endian<uint32_t>(rest.data());
     if (length > rest.size() - kFraming) break;
     const std::string_view tag = rest.substr(4, 4);
     const std::string_view data = rest.substr(8, length);

@@ -1,5 +1,7 @@
 #include "image/deflate.h"
 
+#include <zlib.h>
+
 #include <algorithm>
 #include <bit>
 #include <cstring>
@@ -140,11 +142,7 @@ Adler32 Adler32::of(std::span<const uint8_t> data) {
 }
 
 void Adler32::append(const Adler32& next) {
-  constexpr uint64_t kModulus = 65521;
-  const uint64_t carried = (value & 0xffff) + kModulus - 1;  // both low sums start at 1
-  const uint64_t low = (carried + (next.value & 0xffff)) % kModulus;
-  const uint64_t high = ((value >> 16) + (next.value >> 16) + carried * next.size) % kModulus;
-  value = high << 16 | low;
+  value = adler32_combine(value, next.value, static_cast<z_off_t>(next.size));
   size += next.size;
 }
 
