@@ -239,7 +239,9 @@ class GlRenderer final : public Renderer {
 
   void render(const Frame& frame, Image& image) override { draw(with_strokes_expanded(frame), image); }
 
-  void render_radiance(const Frame& frame, RadianceImage& radiance) override { draw(with_strokes_expanded(frame), radiance); }
+  void render_radiance(const Frame& frame, RadianceImage& radiance) override {
+    draw(with_strokes_expanded(frame), radiance);
+  }
 
   void render_aovs(const Frame& frame, AovImage& aovs) override {
     const Frame triangles = with_strokes_expanded(frame);

@@ -44,7 +44,9 @@ class TraceRenderer final : public Renderer {
 
   std::string device() const override { return rasteriser_->device(); }
 
-  void render(const Frame& frame, Image& image) override { draw(with_strokes_expanded(frame), kernels_.resolve_colors, image); }
+  void render(const Frame& frame, Image& image) override {
+    draw(with_strokes_expanded(frame), kernels_.resolve_colors, image);
+  }
 
   void render_radiance(const Frame& frame, RadianceImage& radiance) override {
     draw(with_strokes_expanded(frame), kernels_.resolve_radiance, radiance);

@@ -61,8 +61,7 @@ inline HWY_NOINLINE Rays camera_rays(Shader& shader, const TileContext& tile, co
 inline HWY_NOINLINE void start_paths(Shader& shader, const TileContext& tile, int width, int first, int end) {
   const int count = tile.pass.paths;
   const View& view = tile.pass.view;
-  const auto footprint =
-      static_cast<float>(view.render_pixel().y) * tile.footprint;
+  const auto footprint = static_cast<float>(view.render_pixel().y) * tile.footprint;
   for (; first < end; first += kLanes) {
     const Int beyond = lane_numbers() + first % count;
     const Int pixels_on = quotient(beyond, count);
