@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "assets/environment/environment_files.h"
+#include "assets/run_to_end.h"
 #include "base/contract.h"
 #include "formats/registry.h"
 #include "geometry/normals.h"
@@ -76,7 +77,8 @@ std::shared_ptr<const Value> AssetCache::cached(Cache<Key, Value>& cache, const 
   std::unique_lock lock(mutex_);
   if (const auto found = cache.find(key); found != cache.end()) return found->second;
   lock.unlock();
-  auto value = std::make_shared<const Value>(make());
+  std::shared_ptr<const Value> value;
+  run_to_end([&] { value = std::make_shared<const Value>(make()); });  // later inputs may get it too
   lock.lock();
   return cache.emplace(key, std::move(value)).first->second;
 }

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "assets/environment/environment_files.h"
 #include "base/binary.h"

@@ -1,6 +1,5 @@
 #include "assets/playback.h"
 
-#include <algorithm>
 #include <set>
 
 #include "assets/clips.h"

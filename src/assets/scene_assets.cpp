@@ -206,18 +206,10 @@ SceneAssets load_scene_assets(const Scene& scene, AssetCache& cache, Diagnostics
   if (const Material* ground = ground_material(scene)) want_textures(*ground, assets.space, wanted);
 
   // Making a mesh's tangents is mostly one thread's work, so the others decode images meanwhile.
-  // Its failure waits, or it would cancel the loops of textures that are then cached.
-  std::exception_ptr mesh_failure;
-  const auto prepare_meshes = [&] {
-    try {
-      tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });
-      prepare_playbacks(nodes, assets);
-    } catch (...) {
-      mesh_failure = std::current_exception();
-    }
-  };
-  wanted.load(cache, prepare_meshes);
-  if (mesh_failure) std::rethrow_exception(mesh_failure);
+  wanted.load(cache, [&] {
+    tbb::parallel_for_each(assets.meshes, [&](auto& entry) { entry.second = cache.mesh(entry.first); });
+    prepare_playbacks(nodes, assets);
+  });
   wanted.hand_over(assets, warnings);
   return assets;
 }

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include "assets/run_to_end.h"
 #include "base/text.h"
 
 namespace diorama {
@@ -60,7 +61,7 @@ void TextureLoader::load(AssetCache& cache, const std::function<void()>& other_w
   std::atomic<size_t> taken = 0;
   const size_t workers = std::min<size_t>(queue.size() + 1, tbb::this_task_arena::max_concurrency());
   tbb::parallel_for(size_t{0}, workers, [&](size_t worker) {
-    if (worker == 0) other_work();
+    if (worker == 0) run_to_end(other_work);
     for (size_t next = taken++; next < queue.size(); next = taken++) load_entry(*queue[next].second, cache);
   });
   tbb::parallel_for(size_t{0}, later_uses_.size(), [&](size_t use) { load_entry(later_uses_[use], cache); });

@@ -1,4 +1,5 @@
 #include <gtest/gtest.h>
+#include <tbb/parallel_for.h>
 
 #include <random>
 
@@ -74,6 +75,26 @@ TEST(TextureLoader, ReportsInTheOrderOfUseWhateverTheSizes) {
   loaded_by(loader, warnings);
   ASSERT_EQ(warnings.size(), names.size());
   for (size_t i = 0; i < names.size(); ++i) EXPECT_EQ(warnings[i].where.file, folder / names[i]);
+}
+
+TEST(TextureLoader, PassesOnTheFailureOfItsOtherWork) {
+  FileAccess files;
+  AssetCache cache(files);
+  EXPECT_THROW(TextureLoader().load(cache, [] { fail_input({}, "no mesh"); }), Error);
+}
+
+// A task that runs out of memory cancels its siblings so.
+TEST(AssetCache, KeepsAWholeMeshWhenItsCallerIsCancelled) {
+  FileAccess files;
+  AssetCache cache(files);
+  const MeshRequest request{std::make_shared<const Mesh>(make_shape(Shape::cube))};
+  tbb::task_group_context context;
+  const auto load_cancelled = [&](int /*only*/) {
+    context.cancel_group_execution();
+    cache.mesh(request);
+  };
+  tbb::parallel_for(0, 1, load_cancelled, context);
+  EXPECT_EQ(cache.mesh(request)->support_bounds->bounds().max, glm::dvec3(1));
 }
 
 TEST(NamedFiles, AreFoundInAGlbWhoseJsonRunsPastItsHead) {
