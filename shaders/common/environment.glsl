@@ -119,8 +119,10 @@ SHADER_FN Vec3 diffuse_environment(Vec3 normal) {
   return prefiltered_image(uv, float(kSpecularLevels + 1), float(kIrradianceWidth)) * scene.environment_tint;
 }
 
-SHADER_FN Vec3 shade_sky(Vec2 pixel) {
-  Vec3 direction = ray_direction(pixel);
-  if (frame_features.blurred_sky) return prefiltered_specular(direction, scene.sky_blur, scene.pixel_angle);
-  return sharp_environment(direction, scene.pixel_angle);
+// The sky as the camera sees it.
+SHADER_CALL Vec3 visible_sky(Vec3 direction, Real cone_angle) {
+  if (frame_features.blurred_sky) return prefiltered_specular(direction, scene.sky_blur, cone_angle);
+  return sharp_environment(direction, cone_angle);
 }
+
+SHADER_FN Vec3 shade_sky(Vec2 pixel) { return visible_sky(ray_direction(pixel), scene.pixel_angle); }

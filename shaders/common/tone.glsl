@@ -30,9 +30,11 @@ SHADER_FN Vec3 aces_tone(Vec3 radiance) {
               dot(fitted, vec3(-0.00327f, -0.07276f, 1.07602f)));
 }
 
-// Exposed radiance within what a half float holds. NaN becomes 0.
+SHADER_CONST float kBrightestExposed = 60000.0f;  // a half float holds it
+
+// NaN becomes 0.
 SHADER_FN Vec3 expose(Vec3 radiance) {
-  return min(max(radiance * scene.exposure, Vec3(0.0f)), Vec3(60000.0f));
+  return min(max(radiance * scene.exposure, Vec3(0.0f)), Vec3(kBrightestExposed));
 }
 
 SHADER_FN Vec3 tone_map(Vec3 exposed) {

@@ -190,7 +190,8 @@ class JobPipeline {
       source.prepared = prepare_input(job_, source.input, assets_, source.warnings, renderer_.most_maps());
       const std::lock_guard lock(latest_prepared_mutex_);
       latest_prepared_ = source.prepared;
-      const bool is_alone = job_.own_images(source.input).count <= 1;  // its slot is also a thread's to load in
+      const bool is_alone =
+          job_.own_images(source.input).count <= 1;  // its slot is also a thread's to load in
       wanted_slots_ =
           is_alone ? most_slots_ : std::min(most_slots_, slots_worth_having(source.prepared->stroke_load));
     } catch (...) {

@@ -38,8 +38,12 @@ DrawCall without_glass(DrawCall call) {
 }  // namespace
 
 DrawCall whole_draw(const Draw& draw) {
-  return {&draw, draw.strokes ? std::span<const uint32_t>() : draw.indices(), draw.material->blend_mode, draw.material->cutoff,
-          draw.culled, draw.depth_bias};
+  return {&draw,
+          draw.strokes ? std::span<const uint32_t>() : draw.indices(),
+          draw.material->blend_mode,
+          draw.material->cutoff,
+          draw.culled,
+          draw.depth_bias};
 }
 
 // Sunk by a step, a stacked draw's texels hide nothing of their own plane, and are drawn again in its order.

@@ -1,8 +1,8 @@
 // Where the corners of a stroke lie. It is written once for doubles and for vectors of them, so that quads
 // that are stored and quads that are rasterised directly have the same bits.
 //
-// A Number has arithmetic, comparisons, sqrt, choose and holds_anywhere. Kernels include this file where their
-// instruction set is enabled, after frame/strokes.h.
+// A Number has arithmetic, comparisons, sqrt, choose and holds_anywhere. Kernels include this file where
+// their instruction set is enabled, after frame/strokes.h.
 #pragma once
 
 #include "frame/strokes.h"
@@ -10,16 +10,13 @@
 namespace diorama {
 
 template <class Number>
-  requires std::is_same_v<Number, double>
-Number choose(bool condition, Number yes, Number no) {
+requires std::is_same_v<Number, double> Number choose(bool condition, Number yes, Number no) {
   return condition ? yes : no;
 }
 
 template <class Truth>
-  requires std::is_same_v<Truth, bool>
-bool holds_anywhere(Truth condition) {
-  return condition;
-}
+requires std::is_same_v<Truth, bool>
+bool holds_anywhere(Truth condition) { return condition; }
 
 template <class Number>
 class StrokeGeometry {
@@ -58,7 +55,8 @@ class StrokeGeometry {
   }
 
   // `distance` is the depth in perspective, and else 1.
-  [[gnu::always_inline]] static Number spaced_radius(const PointSizes& sizes, Number spacing, Number distance) {
+  [[gnu::always_inline]] static Number spaced_radius(const PointSizes& sizes, Number spacing,
+                                                     Number distance) {
     const Number radius = at_least(spacing * Number(sizes.zoom) / distance, PointSizes::kLeastSpaced);
     return choose(Number(PointSizes::kWidestSpaced) < radius, Number(PointSizes::kWidestSpaced), radius);
   }
@@ -93,7 +91,8 @@ class StrokeGeometry {
     return beside(point.centre, x * point.radius, y * point.radius);
   }
 
-  // In render space: 0 and 1 at the start. Square caps close the joints, and make a line of no length a point.
+  // In render space: 0 and 1 at the start. Square caps close the joints, and make a line of no length a
+  // point.
   [[gnu::always_inline]] Place corner(const Line& line, int index) const {
     const Number x = line.along_x;
     const Number y = line.along_y;
@@ -117,13 +116,15 @@ class StrokeGeometry {
     const Number rest = Number(1) - share;
     end = chosen(
         is_cut,
-        {start.x * rest + stop.x * share, start.y * rest + stop.y * share, start.z * rest + stop.z * share}, end);
+        {start.x * rest + stop.x * share, start.y * rest + stop.y * share, start.z * rest + stop.z * share},
+        end);
     return choose(is_cut, share, Number(kUncut));
   }
 
   [[gnu::always_inline]] Number located(const Place& p, int axis) const {
     const glm::dmat4& m = space_.from_object;
-    return (Number(m[0][axis]) * p.x + Number(m[1][axis]) * p.y) + (Number(m[2][axis]) * p.z + Number(m[3][axis]));
+    return (Number(m[0][axis]) * p.x + Number(m[1][axis]) * p.y) +
+           (Number(m[2][axis]) * p.z + Number(m[3][axis]));
   }
 
   [[gnu::always_inline]] Place located(const Place& p) const {

@@ -12,7 +12,8 @@ using Geometry = StrokeGeometry<double>;
 struct StrokePolygon {
   int sides = 0;  // 0 if it is not drawn
   std::array<glm::vec3, PointOutline::kMostSides> corners;
-  uint32_t start = 0, stop = 0;  // the vertices that give the first two corners their attributes, and the rest
+  uint32_t start = 0,
+           stop = 0;  // the vertices that give the first two corners their attributes, and the rest
   double near_cut = Geometry::kUncut, far_cut = Geometry::kUncut;
 
   void add(const Geometry::Place& corner) { corners[sides++] = {corner.x, corner.y, corner.z}; }
@@ -26,14 +27,16 @@ Geometry::Place place_in_mesh(const Strokes& strokes, uint32_t vertex) {
 bool is_off_the_image(const StrokeSpace& space, const Geometry::Point& point) {
   const double unit = space.perspective ? point.centre.z : 1;
   const glm::dvec2 place(point.centre.x, point.centre.y);
-  const glm::dvec2 outside = glm::max(space.low * unit - place, place - space.high * unit) / (space.pixel * unit);
+  const glm::dvec2 outside =
+      glm::max(space.low * unit - place, place - space.high * unit) / (space.pixel * unit);
   return largest_component(outside) > 2 * point.radius;
 }
 
 void outline_point(const Strokes& strokes, uint32_t vertex, StrokePolygon& polygon) {
   const Geometry geometry(strokes);
   const PointSpacing* spacing = strokes.sizes.spacing.get();
-  const Geometry::Point point = geometry.point(place_in_mesh(strokes, vertex), spacing ? spacing->radius(vertex) : 0);
+  const Geometry::Point point =
+      geometry.point(place_in_mesh(strokes, vertex), spacing ? spacing->radius(vertex) : 0);
   if (!point.is_drawn || ((spacing || strokes.is_round) && is_off_the_image(strokes.space, point))) return;
   const PointOutline& outline = strokes.shape_of(point.radius);
   for (const glm::dvec2& corner : std::span(outline.corners).first(outline.sides))
@@ -142,7 +145,8 @@ Mesh quad_mesh(const Strokes& strokes) {
   if (!strokes.mesh->second_uvs.empty()) mesh.second_uvs.resize(mesh.vertices.size());
   for_blocks(strokes.count, kBlockSize, [&](const Block& block) {
     MeshPlace next = starts[block.index];
-    for_polygons(strokes, block, [&](const StrokePolygon& polygon) { write_polygon(strokes, polygon, next, mesh); });
+    for_polygons(strokes, block,
+                 [&](const StrokePolygon& polygon) { write_polygon(strokes, polygon, next, mesh); });
   });
   return mesh;
 }
@@ -164,7 +168,8 @@ Bounds expanded_bounds(const Draw& draw) {
   for_blocks(strokes.count, kBlockSize, [&](const Block& block) {
     Bounds box;
     for_polygons(strokes, block, [&](const StrokePolygon& polygon) {
-      for (const glm::vec3& corner : std::span(polygon.corners).first(polygon.sides)) box.add(glm::dvec3(corner));
+      for (const glm::vec3& corner : std::span(polygon.corners).first(polygon.sides))
+        box.add(glm::dvec3(corner));
     });
     boxes[block.index] = box;
   });

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
+#include "base/counting_sort.h"
 #include "base/geometry.h"
 #include "base/math.h"
 #include "geometry/welding.h"
@@ -87,14 +87,14 @@ class EdgeFinder {
 
   // A counting sort by the lower end, and then each end's few by the higher.
   std::vector<HalfEdge> sorted(const std::vector<HalfEdge>& all) const {
-    std::vector<uint32_t> ends(points_.size() + 1);
-    for (const HalfEdge& half : all) ++ends[half.low() + 1];
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
+    const auto for_each = [&](const auto& visit) {
+      for (const HalfEdge& half : all) visit(half.low(), half);
+    };
+    std::vector<uint32_t> starts;
     std::vector<HalfEdge> result(all.size());
-    for (const HalfEdge& half : all) result[ends[half.low()]++] = half;
+    counting_sort(points_.size(), starts, for_each, [&](size_t /*count*/) { return result.data(); });
     for_each_index(points_.size(), [&](size_t vertex) {
-      std::ranges::sort(result.begin() + (vertex == 0 ? 0 : ends[vertex - 1]), result.begin() + ends[vertex],
-                        {},
+      std::ranges::sort(result.begin() + starts[vertex], result.begin() + starts[vertex + 1], {},
                         [](const HalfEdge& half) { return std::tuple(half.high(), half.wing, half.face); });
     });
     return result;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
-#include <numeric>
 
 #include "base/contract.h"
+#include "base/counting_sort.h"
 #include "geometry/vertex_normals.h"
 #include "geometry/welding.h"
 
@@ -75,10 +75,11 @@ std::pair<glm::dvec3, double> corner_products(const Mesh& mesh, size_t corner) {
 // A counting sort of the corners by their keys, each below `key_count`. Returns where each key's run starts.
 template <class KeyOf>
 Buffer<uint32_t> group_corners(size_t key_count, const KeyOf& key_of, Buffer<uint32_t>& corners) {
-  Buffer<uint32_t> starts(key_count + 1, 0);
-  for (size_t corner = 0; corner < corners.size(); ++corner) ++starts[key_of(corner)];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  for (size_t corner = corners.size(); corner-- > 0;) corners[--starts[key_of(corner)]] = corner;
+  const auto for_each = [&](const auto& visit) {
+    for (uint32_t corner = 0; corner < corners.size(); ++corner) visit(key_of(corner), corner);
+  };
+  Buffer<uint32_t> starts;
+  counting_sort(key_count, starts, for_each, [&](size_t /*count*/) { return corners.data(); });
   return starts;
 }
 

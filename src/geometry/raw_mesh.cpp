@@ -263,7 +263,9 @@ size_t drop_non_finite(RawMesh& raw) {
 Mesh build_mesh(RawMesh raw) {
   DIORAMA_ASSERT(raw.corners.empty() || std::ranges::max(raw.corners) < raw.positions.size());
   clean_values(raw);
-  Mesh mesh = !is_ready(raw) ? build_from_corners(raw) : lists_each_position(raw) ? build_in_place(raw) : build_from_positions(raw);
+  Mesh mesh = !is_ready(raw)             ? build_from_corners(raw)
+              : lists_each_position(raw) ? build_in_place(raw)
+                                         : build_from_positions(raw);
   mesh.outline_edges = std::move(raw.outline_edges);
   return mesh;
 }

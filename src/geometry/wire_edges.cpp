@@ -5,6 +5,7 @@
 #include <span>
 
 #include "base/contract.h"
+#include "base/counting_sort.h"
 #include "base/parallel.h"
 
 namespace diorama {
@@ -12,21 +13,23 @@ namespace diorama {
 // A counting sort of the corners by their edges' lesser vertices, then a sort of each vertex's few.
 WireEdges list_wire_edges(const Mesh& mesh) {
   DIORAMA_ASSERT(mesh.primitive == Primitive::triangles);
-  const auto next_vertex = [&](uint32_t corner) { return mesh.indices[corner % 3 == 2 ? corner - 2 : corner + 1]; };
+  const auto next_vertex = [&](uint32_t corner) {
+    return mesh.indices[corner % 3 == 2 ? corner - 2 : corner + 1];
+  };
   const auto lesser = [&](uint32_t corner) { return std::min(mesh.indices[corner], next_vertex(corner)); };
   const auto greater = [&](uint32_t corner) { return std::max(mesh.indices[corner], next_vertex(corner)); };
   const auto for_shown_corners = [&](const auto& visit) {
     for (uint32_t corner = 0; corner < mesh.indices.size(); ++corner) {
-      if (mesh.outline_edges.empty() || (mesh.outline_edges[corner / 3] >> corner % 3 & 1) != 0) visit(corner);
+      if (mesh.outline_edges.empty() || (mesh.outline_edges[corner / 3] >> corner % 3 & 1) != 0)
+        visit(lesser(corner), corner);
     }
   };
   const size_t vertices = mesh.vertices.size();
-  // Counts sit two places up, so that placing the corners leaves each vertex's start in its own.
-  Buffer<uint32_t> starts(vertices + 2, 0);
-  for_shown_corners([&](uint32_t corner) { ++starts[lesser(corner) + 2]; });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Buffer<uint32_t> corners(starts.back());
-  for_shown_corners([&](uint32_t corner) { corners[starts[lesser(corner) + 1]++] = corner; });
+  Buffer<uint32_t> starts, corners;
+  counting_sort(vertices, starts, for_shown_corners, [&](size_t count) {
+    corners.resize(count);
+    return corners.data();
+  });
   const auto corners_at = [&](size_t vertex) {
     return std::span(corners).subspan(starts[vertex], starts[vertex + 1] - starts[vertex]);
   };

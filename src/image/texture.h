@@ -14,7 +14,7 @@ enum class Encoding { srgb8, linear8, rgb9e5 };
 
 using Texels = Raster<uint32_t>;
 
-// Pixels in the form that both backends sample, top row first.
+// Pixels in the form that the backends sample, top row first.
 struct Texture {
   Encoding encoding = Encoding::linear8;
   int width = 0;

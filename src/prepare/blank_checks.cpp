@@ -58,7 +58,8 @@ void warn_of_traced_darkness(const Scene& scene, const Moment& moment, bool has_
   if (!scene.environment && !std::ranges::all_of(draws, is_clear)) {
     warn(warnings, {scene.source},
          "the meshes are black: the scene has no lights, ambient, environment or emissive surface");
-  } else if (scene.environment && !scene.environment->lights_phong() && std::ranges::any_of(draws, is_phong)) {
+  } else if (scene.environment && !scene.environment->lights_phong() &&
+             std::ranges::any_of(draws, is_phong)) {
     warn(warnings, {scene.source},
          "phong materials are black: a preset environment does not light them; add lights or ambient");
   }

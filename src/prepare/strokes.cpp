@@ -45,7 +45,8 @@ std::shared_ptr<const WireEdges> Wireframes::edges_of(const std::shared_ptr<cons
 }
 
 void add_strokes(const Wireframes& wireframes, Frame& frame) {
-  if (std::ranges::all_of(*frame.draws, [](const Draw& draw) { return draw.mode == DrawMode::solid; })) return;
+  if (std::ranges::all_of(*frame.draws, [](const Draw& draw) { return draw.mode == DrawMode::solid; }))
+    return;
   const View& view = frame.view;
   // Their bounds decide which draws a backdrop holds.
   const bool needs_exact_bounds = !frame.tracing && (std::ranges::any_of(*frame.draws, transmits) ||

@@ -58,11 +58,10 @@ class TableWindow {
     const auto row = [&](size_t number) HWY_ATTR {
       return hn::LoadU(kInts, reinterpret_cast<const int32_t*>(&table.texels[start + number * width]));
     };
-    const auto fill = [&](const auto& decoded) HWY_ATTR {
-      upper_ = decoded({row(0), row(1)});
-      lower_ = decoded({row(1), row(2)});
-    };
-    table.encoding == Encoding::srgb8 ? fill(decode<Encoding::srgb8>) : fill(decode<Encoding::rgb9e5>);
+    const Int upper(row(0), row(1)), lower(row(1), row(2));
+    const bool is_srgb = table.encoding == Encoding::srgb8;
+    upper_ = is_srgb ? decode<Encoding::srgb8>(upper) : decode<Encoding::rgb9e5>(upper);
+    lower_ = is_srgb ? decode<Encoding::srgb8>(lower) : decode<Encoding::rgb9e5>(lower);
     return true;
   }
 

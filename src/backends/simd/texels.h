@@ -61,25 +61,29 @@ struct TexelQuad {
         across(right_share),
         down(lower_share) {}
 
-  template <class Decode>
-  HWY_INLINE auto blend(const Decode& decoded) const {
-    return mix(mix(decoded(top_left), decoded(top_right), across),
-               mix(decoded(bottom_left), decoded(bottom_right), across), down);
-  }
-
   HWY_INLINE Vec3 color(Encoding encoding) const {
-    if (encoding == Encoding::linear8) return blend(decode<Encoding::linear8>);
-    if (encoding == Encoding::rgb9e5) return blend(decode<Encoding::rgb9e5>);
-    return has_dark_channel() ? blend(decode<Encoding::srgb8, true>) : blend(decode<Encoding::srgb8, false>);
+    if (encoding == Encoding::linear8) return blend<Encoding::linear8>();
+    if (encoding == Encoding::rgb9e5) return blend<Encoding::rgb9e5>();
+    return has_dark_channel() ? blend<Encoding::srgb8>() : blend<Encoding::srgb8, false>();
   }
 
   // Of an 8-bit encoding. It is divided last, so that opaque is exactly 1.
   HWY_INLINE Real alpha() const {
     if (all_lanes(equal(shift_right<24>(top_left & top_right & bottom_left & bottom_right), -1))) return 1.0f;
-    return blend([](Int texel) HWY_ATTR { return to_real(bit_field<24, 8>(texel)); }) / 255.0f;
+    const auto of = [](Int texel) HWY_ATTR { return to_real(bit_field<24, 8>(texel)); };
+    return mix(mix(of(top_left), of(top_right), across), mix(of(bottom_left), of(bottom_right), across),
+               down) /
+           255.0f;
   }
 
  private:
+  template <Encoding Kind, bool MayBeDark = true>
+  HWY_INLINE Vec3 blend() const {
+    return mix(mix(decode<Kind, MayBeDark>(top_left), decode<Kind, MayBeDark>(top_right), across),
+               mix(decode<Kind, MayBeDark>(bottom_left), decode<Kind, MayBeDark>(bottom_right), across),
+               down);
+  }
+
   HWY_INLINE bool has_dark_channel() const {
 #if HWY_TARGET == HWY_SCALAR
     return true;

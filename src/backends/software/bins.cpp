@@ -1,6 +1,6 @@
 #include "backends/software/bins.h"
 
-#include <numeric>
+#include "base/counting_sort.h"
 
 namespace diorama::software {
 namespace {
@@ -35,12 +35,11 @@ void Bins::add_where_touching(const ScreenTriangle& triangle, BinEntry entry, gl
 
 void Bins::sort(int tile_count) {
   strokes.finish(tile_count);
-  // Counts sit two places up, so that placing the entries leaves each tile's start in its own.
-  starts_.assign(tile_count + 2, 0);
-  for (const BinEntry& entry : unsorted_) ++starts_[entry.tile + 2];
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  const auto for_each = [&](const auto& visit) {
+    for (const BinEntry& entry : unsorted_) visit(entry.tile, entry);
+  };
   if (sorted_.size() < unsorted_.size()) sorted_.resize(unsorted_.capacity());
-  for (const BinEntry& entry : unsorted_) sorted_[starts_[entry.tile + 1]++] = entry;
+  counting_sort(tile_count, starts_, for_each, [&](size_t /*count*/) { return sorted_.data(); });
 }
 
 }  // namespace diorama::software

@@ -37,7 +37,7 @@ struct RasterPass {
   glm::vec2 guard{0};  // the guard band, in clip space
   std::span<const PlacedCall> calls{};
   std::span<const Bins> bins{};  // in the order of their triangles
-  uint32_t strokes_end = 0;      // no draw call from this one on has strokes
+  uint32_t strokes_end = 0;      // no draw call from this one on has opaque strokes
 
   // The index of the draw call that holds a triangle.
   uint32_t call_of(uint32_t id) const {

@@ -36,7 +36,10 @@ bool has_plain_points(const Draw& draw) {
 }
 
 uint32_t strokes_end(std::span<const PlacedCall> calls) {
-  while (!calls.empty() && !calls.back().strokes) calls = calls.first(calls.size() - 1);
+  const auto has_opaque_strokes = [](const PlacedCall& call) {
+    return call.strokes && call.call.blend_mode == BlendMode::opaque;
+  };
+  while (!calls.empty() && !has_opaque_strokes(calls.back())) calls = calls.first(calls.size() - 1);
   return static_cast<uint32_t>(calls.size());
 }
 
@@ -137,7 +140,7 @@ class SoftwareRenderer final : public Renderer {
                           .guard = 2.0f * kGuardBand / glm::vec2(view.size),
                           .calls = placed_,
                           .bins = std::span(bins_).first(count),
- .strokes_end = strokes_end(placed_)};
+                          .strokes_end = strokes_end(placed_)};
     tbb::parallel_for(size_t{0}, count, [&](size_t index) {
       bins_[index].clear();
       for (const IdRange& ids : shares[index]) kernels_.bin(pass, ids.first, ids.end, bins_[index]);

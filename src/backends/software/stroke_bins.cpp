@@ -1,8 +1,9 @@
 #include "backends/software/stroke_bins.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
+
+#include "base/counting_sort.h"
 
 namespace diorama::software {
 
@@ -20,12 +21,10 @@ void StrokeBins::sort_waiting(int tile_count) {
   if (block.entries.size() < count + kMostAtOnce)
     block.entries = Buffer<int32_t>(count + count / 16 + kMostAtOnce);
   std::fill_n(&block.entries[count], kMostAtOnce, 0);
-  // Counts sit two places up, so that placing the entries leaves each tile's start in its own.
-  block.starts.assign(tile_count + 2, 0);
-  for (size_t index = 0; index < count; ++index) ++block.starts[waiting.tiles[index] + 2];
-  std::partial_sum(block.starts.begin(), block.starts.end(), block.starts.begin());
-  for (size_t index = 0; index < count; ++index)
-    block.entries[block.starts[waiting.tiles[index] + 1]++] = waiting.entries[index];
+  const auto for_each = [&](const auto& visit) {
+    for (size_t index = 0; index < count; ++index) visit(waiting.tiles[index], waiting.entries[index]);
+  };
+  counting_sort(tile_count, block.starts, for_each, [&](size_t /*count*/) { return block.entries.data(); });
 }
 
 void StrokeBins::finish(int tile_count) {

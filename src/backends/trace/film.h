@@ -57,8 +57,7 @@ class Planes {
 // A noisy part of the picture is its albedo times a light, which is denoised alone and so loses no texture.
 enum class Channel { body, reflection, through, shadow };
 
-// A channel's planes.
-constexpr int kLightPlane = 0;  // three
+// A channel's planes, after the three of its light.
 constexpr int kVariancePlane = 3;
 constexpr int kLightPlanes = 4;
 constexpr int kHuePlane = 4;  // three: the albedo over its brightest part

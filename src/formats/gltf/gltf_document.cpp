@@ -112,6 +112,7 @@ void read_views(GltfDocument& document, BufferReader buffers) {
   }
 }
 
+// tinygltf's own stops without a word at the first character that is not a digit.
 Bytes decode_base64(std::string_view text, const Location& where) {
   static constexpr std::array<int8_t, 256> kValues = [] {
     constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";

@@ -25,10 +25,9 @@ class PathStep {
     const Real unexposed = 1 / shader_.scene.exposure;
     const Real cone_angle = sky_cone_angle();
     if (is_first_) {
-      const Vec4 seen =
-          tile_.frame.shows_sky
-              ? Vec4(visible_sky(shader_, rays_.direction, cone_angle) * paths_.throughput, 0.0f)
-              : Vec4(Vec3(0.0f), paths_.throughput.x * unexposed);
+      const Vec4 seen = tile_.frame.shows_sky
+                            ? Vec4(shader_.visible_sky(rays_.direction, cone_angle) * paths_.throughput, 0.0f)
+                            : Vec4(Vec3(0.0f), paths_.throughput.x * unexposed);
       return deposit(tile_.workspace.sums, paths_.sums + kExactSum, seen, live_);
     }
     guide(own_sum(paths_, 0), Vec3(1.0f), Vec3(0.0f));
@@ -209,7 +208,7 @@ class PathStep {
   // The path goes on unchanged. The film later darkens what it finds by the share of light that is withheld.
   HWY_NOINLINE void catch_shadow(const Surface& surface, const Sequence& sequence) {
     enqueue(continued(rays_, hits_), paths_, live_, own_queue());
-    const Vec3 hidden = tile_.frame.shows_sky ? visible_sky(shader_, rays_.direction, sky_cone_angle())
+    const Vec3 hidden = tile_.frame.shows_sky ? shader_.visible_sky(rays_.direction, sky_cone_angle())
                                               : Vec3(1 / shader_.scene.exposure);
     Real opacity = shader_.material.opacity;
     if (shader_.features.contact_shadow) opacity = opacity * shader_.contact_fade(surface.fragment.position);

@@ -31,7 +31,8 @@ HWY_NOINLINE Composite composite(Shader& shader, const TracePass& pass, const Fi
   };
   Vec3 radiance = read(film.raw.row(y, kExactPlane)) + part(Channel::body) + part(Channel::reflection);
   if (pass.frame().shows_sky)
-    return {{min(max(radiance - part(Channel::shadow), Vec3(0.0f)), Vec3(60000.0f)), 1.0f}, 0.0f};
+    return {{min(max(radiance - part(Channel::shadow), Vec3(0.0f)), Vec3(Shader::kBrightestExposed)), 1.0f},
+            0.0f};
 
   // Shadow lies on the background that is seen directly and on that behind glass, in proportion.
   const Real open = shader.saturate(load(film.raw.row(y, kBackgroundPlane) + x));
@@ -39,7 +40,7 @@ HWY_NOINLINE Composite composite(Shader& shader, const TracePass& pass, const Fi
   const Real shade =
       shader.saturate(shader.largest(part(Channel::shadow)) / max(open + shader.largest(through), 1e-12f));
   through = through * (1.0f - shade);
-  radiance = min(radiance, Vec3(60000.0f));
+  radiance = min(radiance, Vec3(Shader::kBrightestExposed));
   Vec4 layers(radiance, 1.0f - open);
   const Mask has_glass = shader.largest(through) > 0.0f && layers.w > 0.0f;
   if (any_lane(has_glass)) {

@@ -40,12 +40,5 @@ inline HWY_NOINLINE SkyRay sample_sky(Shader& shader, const SkyLight& sky, const
   return sky_ray(shader, sky, direction, bits_of(sample.w));
 }
 
-// The sky as the camera sees it.
-inline HWY_NOINLINE Vec3 visible_sky(Shader& shader, const Vec3& direction, Real cone_angle) {
-  if (shader.frame_features.blurred_sky)
-    return shader.prefiltered_specular(direction, shader.scene.sky_blur, cone_angle);
-  return shader.sharp_environment(direction, cone_angle);
-}
-
 }  // namespace diorama::trace::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
