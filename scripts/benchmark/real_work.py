@@ -9,12 +9,13 @@ from benchmark.timing import Command, in_turn, run, steady_frame
 
 SIZE = "1024x1024"
 SCAN_TRIANGLES = 10_000_000
-FRAMES = 24
+FRAMES = 60
 MANY_THREADS = 16
 
 
 def textured_files(render: Command, work: Path, corpus: Path | None, rounds: int) -> None:
-    table(f"Textured glTF to a {SIZE} PNG, whole process", "job", "software", "F3D", "F3D / software")
+    table(f"Textured glTF to a {SIZE} PNG, whole process", "job", "software", "F3D", "F3D / software",
+          "software, again", "F3D, again", "F3D / software")
     jobs: dict[str, list[Path]] = {}
     for kind in ("png", "jpeg"):
         jobs[f"five {kind.upper()} maps"] = [textured.write_model(work, kind)]
@@ -25,9 +26,12 @@ def textured_files(render: Command, work: Path, corpus: Path | None, rounds: int
     with peers.virtual_display():
         for title, models in jobs.items():
             ours: Command = [*render, *models, "--size", SIZE, "-o", work / "out/{name}.png"]
-            cost = in_turn({"software": partial(run, ours),
-                            "f3d": partial(peers.f3d, models, SIZE, work / "f3d.png")}, rounds)
-            row(title, *map(show, cost.values()), times([cost["f3d"].ms / cost["software"].ms]))
+            theirs = partial(peers.f3d, models, SIZE, work / "f3d.png")
+            # A virtual machine may take back idle memory, and the first run then waits for each new page.
+            cost = in_turn({"software": partial(run, ours), "software again": partial(run, ours),
+                            "f3d": theirs, "f3d again": theirs}, rounds)
+            pairs = [(cost[f"software{run_name}"], cost[f"f3d{run_name}"]) for run_name in ("", " again")]
+            row(title, *(cell for a, b in pairs for cell in (show(a), show(b), times([b.ms / a.ms]))))
 
 
 def write_close_up(folder: Path) -> Path:
@@ -53,7 +57,7 @@ def against_release(render: Command, release: Path, scenes: dict[str, Path], wor
     for title, path in (scenes | heavy_inputs(work) | {"close-up": write_close_up(work)}).items():
         commands: dict[str, Command] = {
             name: [*program, path, "--size", "1920x1080"] for name, program in programs.items()}
-        frames = 5 * FRAMES if title in scenes else FRAMES
+        frames = 2 * FRAMES if title in scenes else FRAMES
         steady = in_turn({name: partial(steady_frame, command, frames)
                           for name, command in commands.items()}, rounds)
         still = in_turn({name: partial(run, [*command, "--frames", "0", "-o", work / "still.png"])

@@ -96,7 +96,9 @@ class FileScanner {
     // These name nothing on disk, and may be too large to read.
     const std::string_view format = model_formats().format_of(head);
     if (!format.empty() && has_word("stl close2gl zip pcd las", format)) return;
-    Bytes bytes = head.is_whole() ? std::move(head.bytes) : files_.read(file_);
+    Bytes bytes = head.is_whole()   ? std::move(head.bytes)
+                  : format == "obj" ? read_past_libraries(head)
+                                    : files_.read(file_);
     if (format == "collada") bytes = decode_text(std::move(bytes));
     const bool is_imported =
         format.empty() ? has_word(".fbx .3ds .lwo", to_lower(without_gz(file_).extension().native()))
@@ -105,6 +107,28 @@ class FileScanner {
     bytes = decode_text(std::move(bytes));
     const bool is_json = start.starts_with('{') || start.starts_with('/') || file_.extension() == ".json";
     is_json ? scan_json(view(bytes)) : scan_obj(view(bytes));
+  }
+
+  // A large OBJ as far as it names material libraries, which is mostly its first lines. The search goes a
+  // part at a time, as the whole may be larger than its mesh.
+  Bytes read_past_libraries(const FileHead& head) {
+    constexpr std::string_view kKeyword = "mtllib";
+    constexpr size_t kPart = FileHead::kMostBytes;
+    const bool is_wide = view(head.bytes).find('\0') != kNowhere;
+    if (is_wide || !files_.is_on_disk()) return files_.read(file_);
+    uint64_t end = 0;
+    for (uint64_t start = 0; start < head.file_size; start += kPart) {
+      const Bytes part = files_.read_part(file_, start, kPart + kKeyword.size());
+      const std::string_view text = view(part);
+      for (const char letter : {'m', 'M'}) {
+        for (size_t at = 0; (at = text.find(letter, at)) != kNowhere; ++at) {
+          if (to_lower(text.substr(at, kKeyword.size())) == kKeyword) end = start + 2 * kPart;
+        }
+      }
+    }
+    Bytes bytes = files_.read_part(file_, 0, end);
+    if (end < head.file_size) bytes.resize(view(bytes).find_last_of("\r\n") + 1);  // not within a character
+    return bytes;
   }
 
   // The JSON comes first, so the head mostly holds it.

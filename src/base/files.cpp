@@ -11,6 +11,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "base/contract.h"
 #include "base/file_descriptor.h"
 #include "base/file_tree.h"
 #include "base/numbers.h"
@@ -41,13 +42,14 @@ constexpr int kShrank = -1;
 
 // Returns 0, an errno or kShrank. Copying and page faults are the cost, and they run in parallel.
 // A mapping would save the copy, but kill the process if an editor shortened the file meanwhile.
-int read_into(const FileDescriptor& descriptor, Bytes& bytes) {
+int read_into(const FileDescriptor& descriptor, uint64_t start, Bytes& bytes) {
   constexpr size_t kPiece = size_t{2} << 20;
   std::atomic<int> failure = 0;
   const auto read_piece = [&](size_t piece) {
     const size_t end = std::min(bytes.size(), (piece + 1) * kPiece);
     for (size_t at = piece * kPiece; at < end && failure == 0;) {
-      const ssize_t got = pread(descriptor.get(), bytes.data() + at, end - at, static_cast<off_t>(at));
+      const ssize_t got =
+          pread(descriptor.get(), bytes.data() + at, end - at, static_cast<off_t>(start + at));
       if (got > 0) at += got;
       if (got == 0) failure = kShrank;
       if (got < 0 && errno != EINTR) failure = errno;
@@ -194,7 +196,12 @@ FileHead FileAccess::read_head(const fs::path& file, const Location& named_at) {
   return read_up_to(FileHead::kMostBytes, file, named_at);
 }
 
-FileHead FileAccess::read_up_to(size_t most, const fs::path& file, const Location& named_at) {
+Bytes FileAccess::read_part(const fs::path& file, uint64_t start, size_t most) {
+  DIORAMA_ASSERT(is_on_disk());
+  return read_up_to(most, file, {}, start).bytes;
+}
+
+FileHead FileAccess::read_up_to(size_t most, const fs::path& file, const Location& named_at, uint64_t start) {
   if (tree_ != nullptr) {
     if (!exists(file)) refuse(file, named_at, why_unreadable(ENOENT));
     return tree_->read(name_in_tree(file), most);
@@ -210,11 +217,11 @@ FileHead FileAccess::read_up_to(size_t most, const fs::path& file, const Locatio
   }
   require_regular(status, file, named_at);
 
-  Bytes bytes(std::min<size_t>(status.st_size, most));
-  if (const int failure = read_into(descriptor, bytes); failure != 0) {
+  Bytes bytes(std::min<size_t>(status.st_size - std::min<uint64_t>(start, status.st_size), most));
+  if (const int failure = read_into(descriptor, start, bytes); failure != 0) {
     refuse(file, named_at, failure == kShrank ? "it changed while it was read" : why_unreadable(failure));
   }
-  if (is_lfs_pointer(view(bytes))) {
+  if (start == 0 && is_lfs_pointer(view(bytes))) {
     refuse(file, named_at, "it is a Git LFS pointer, not the file itself; run `git lfs pull`");
   }
   const std::lock_guard lock(mutex_);

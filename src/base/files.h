@@ -57,6 +57,9 @@ class FileAccess {
   // Throws like read().
   FileHead read_head(const std::filesystem::path& file, const Location& named_at = {});
 
+  // Up to `most` bytes from `start` on, of a file on disk. Throws like read().
+  Bytes read_part(const std::filesystem::path& file, uint64_t start, size_t most);
+
   // Finds the file or folder that `written` means in a file that lies in `folder`: as written, then
   // allowing for quotes, backslashes, percent-encoding, letter case and the author's absolute path.
   // Returns nothing if there is none. Throws an input error for a URL or a path outside the root.
@@ -86,7 +89,8 @@ class FileAccess {
  private:
   using FoldedNames = std::map<std::string, std::string>;  // a folder's entries, by fold_name
 
-  FileHead read_up_to(size_t most, const std::filesystem::path& file, const Location& named_at);
+  FileHead read_up_to(size_t most, const std::filesystem::path& file, const Location& named_at,
+                      uint64_t start = 0);
   const FoldedNames& folded_names(const std::filesystem::path& folder);
   void touch(const std::filesystem::path& path);
   void admit(const std::filesystem::path& path, const Location& named_at);

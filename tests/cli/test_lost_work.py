@@ -53,6 +53,8 @@ class Inputs(Case):
             "folder.obj": "mtllib folder.mtl\n" + MAPPED,
             "namesake.obj": MAPPED,
             "broken.obj": "f 1 2 x\nmtllib unused.mtl\n",
+            "early.obj": "mtllib unused.mtl\n" + MAPPED + "v 1 2 3\n" * 100_000,
+            "late.obj": MAPPED + "v 1 2 3\n" * 100_000 + "MtlLib unused.mtl\n" + "v 1 2 3\n" * 100_000,
             "scan.ply": "ply\nformat ascii 1.0\ncomment TextureFile my skin.png\nend_header\n",
             "a.gltf": GLTF,
             "hidden.json": cube(meshes=[{"file": "unused.obj", "visible": False}]),

@@ -91,6 +91,20 @@ TEST(Shortcuts, TallTrianglesShowAlikeInAnyOrder) {
   }
 }
 
+TEST(Shortcuts, ACrowdOfSmallTrianglesShowsAlikeBeforeAndAfterAWall) {
+  Random random(9);
+  const auto place = [&](int column, int row) {
+    return glm::dvec3(2 * column, 2 * row, random.between(0.3, 0.6));
+  };
+  const Draw crowd = triangles(sheet(32, random, place), flat(0.9));
+  const Draw wall = triangles({{-9, -9, 0.5}, {200, -9, 0.5}, {-9, 200, 0.49}}, flat(0.2));
+  for (const int samples : {1, 4}) {
+    const Image expected = draw(frame_of({crowd, wall}, pixel_view({64, 64}), samples));
+    ASSERT_GT(color_count(expected), 1);
+    EXPECT_TRUE(draw(frame_of({wall, crowd}, pixel_view({64, 64}), samples)) == expected) << samples;
+  }
+}
+
 TEST(Shortcuts, AnImageLargeEnoughToBeStreamedHasItsTrianglesAndItsBackground) {
   const Draws draws{triangles({{0, 0, 0}, {600, 0, 0}, {0, 600, 0}}, flat(1))};
   const Frame frame = frame_of(draws, pixel_view({1040, 1024}), 1, {.background = Color(0.1, 0.2, 0.3)});

@@ -12,8 +12,8 @@ struct AnyVariant {
   using Frame = shader::FrameFeatures;
 };
 
-// Phong or pbr with no shadows, occlusion or rare feature. Each constant hides the member of its name.
-template <bool Pbr, bool Maps>
+// Phong or pbr with no occlusion or rare feature. Each constant hides the member of its name.
+template <bool Pbr, bool Maps, bool Shadows = false>
 struct CommonVariant {
   static constexpr bool kMayHaveMaps = Maps;
 
@@ -25,11 +25,12 @@ struct CommonVariant {
   };
 
   struct Frame : shader::FrameFeatures {
-    static constexpr bool shadows = false, occlusion = false;
+    static constexpr bool shadows = Shadows, occlusion = false;
   };
 
   static bool fits(const shader::MaterialFeatures& m, const shader::FrameFeatures& frame) {
-    return m.phong == !Pbr && m.pbr == Pbr && m.maps == Maps && !frame.shadows && !frame.occlusion &&
+    return m.phong == !Pbr && m.pbr == Pbr && m.maps == Maps && frame.shadows == Shadows &&
+           !frame.occlusion &&
            !(m.mirror || m.glass || m.shadow_catcher || m.gouraud || m.world_ramp || m.screen_ramp ||
              m.depth_shaded || m.anisotropic_filter || m.second_uvs || m.layered || m.volume);
   }
@@ -37,6 +38,7 @@ struct CommonVariant {
 
 using PlainPhong = CommonVariant<false, false>;
 using MappedPhong = CommonVariant<false, true>;
+using ShadowedPhong = CommonVariant<false, false, true>;
 using PlainPbr = CommonVariant<true, false>;
 
 }  // namespace diorama::simd

@@ -89,6 +89,7 @@ HWY_INLINE auto fastest_shade(const Shader& shader) {
   const auto fits = [&](auto variant) { return variant.fits(shader.features, shader.frame_features); };
   if (fits(simd::PlainPhong())) return &shade<simd::PlainPhong>;
   if (fits(simd::MappedPhong())) return &shade<simd::MappedPhong>;
+  if (fits(simd::ShadowedPhong())) return &shade<simd::ShadowedPhong>;
   if (fits(simd::PlainPbr())) return &shade<simd::PlainPbr>;
   return &shade<simd::AnyVariant>;
 }

@@ -108,6 +108,19 @@ HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples,
   return !is_empty(box);
 }
 
+// The lanes that may be nearer than `depth` somewhere in their boxes. Rounded depths are monotonic across and
+// down, so a corner decides.
+HWY_INLINE Mask may_be_nearer(const Setup& setup, float depth) {
+  const auto most = [](const Aligned<float>& slopes, const Aligned<int32_t>& first,
+                       const Aligned<int32_t>& last) HWY_ATTR {
+    const Real slope = load(slopes.data());
+    return slope * to_real(shift_left<3>(pick(slope < 0.0f, load(first.data()), load(last.data()) + 1)));
+  };
+  const Planes<float>& plane = setup.depth;
+  const Real across = load(plane.at_origin.data()) + most(plane.per_x, setup.left, setup.right);
+  return !(across + most(plane.per_y, setup.top, setup.bottom) <= depth);
+}
+
 // One triangle over a vector of samples, as that moves down a column of the tile.
 class ColumnWalk {
  public:

@@ -59,10 +59,10 @@ class StrokeRaster {
   static constexpr int kSamples = kTilePixels * Samples;
   static constexpr int kInRow = kTileSide * Samples;
   static constexpr int kMostWaiting = 2048;
-  static constexpr int kMostCovered = 128;
+  static constexpr int kMostCovered = 512;
   static constexpr int kLongestSmallSide = 7 << (kSubpixelBits - 1);
   static constexpr int kMostSmallPixels = 4 * 4;  // whose samples of one kind a small quad's box can hold
-  static constexpr int kCoveredRoom = kMostCovered + (kMostSmallPixels * Samples + 1) * kLanes;
+  static constexpr int kCoveredRoom = kMostCovered + (kMostSmallPixels * Samples + 2) * kLanes;
 
   // The two triangles of one quad a lane, from the tile's corner.
   struct Halves {
@@ -102,7 +102,14 @@ class StrokeRaster {
   HWY_INLINE void prefetch(int first) const {
     const Strokes& strokes = *call_->strokes;
     const Int numbers = shift_right_by(quad_numbers(*call_, load(&waiting_[first])), strokes.fan_bits);
-    if (!strokes.ends) return prefetch_each(call_->vertices, each_lane(numbers));
+    if (!strokes.ends) {
+      const int32_t least = first_lane(numbers);
+      if (any_lane(numbers > least + kLanes + kLanes / 2))
+        return prefetch_each(call_->vertices, each_lane(numbers));
+      for (int next = 0; next <= kLanes + kLanes / 2; next += 2)
+        __builtin_prefetch(call_->vertices + least + next);
+      return;
+    }
     for (int end = 0; end < 2; ++end)
       prefetch_each(call_->vertices, line_ends(strokes, each_lane(numbers), end));
   }
@@ -233,14 +240,23 @@ class StrokeRaster {
   HWY_NOINLINE void keep_nearest() {
     const size_t count = std::exchange(covered_count_, 0);
     if (count > 0 && !std::exchange(has_keys_, true)) std::memset(keys_.data(), 0, sizeof(keys_));
-#pragma GCC unroll 4
-    for (size_t index = 0; index < count; ++index) {
-      int32_t* place = &keys_[size_t{2} * static_cast<uint32_t>(covered_samples_[index])];
-      int64_t key = 0;
-      std::memcpy(&key, place, sizeof(key));
-      key =
-          std::max(key, int64_t{covered_depths_[index]} << 32 | static_cast<uint32_t>(covered_ranks_[index]));
-      std::memcpy(place, &key, sizeof(key));
+    // The last vector is filled with keys that win nothing.
+    store(Int(0), &covered_samples_[count]);
+    store(Int(-1), &covered_depths_[count]);
+    store(Int(0), &covered_ranks_[count]);
+    for (size_t first = 0; first < count; first += kLanes) {
+      Aligned<int32_t, 2 * kLanes> offered;
+      store_records(load(&covered_ranks_[first]), load(&covered_depths_[first]), offered);
+#pragma GCC unroll 32
+      for (size_t lane = 0; lane < kLanes; ++lane) {
+        int32_t* place = &keys_[size_t{2} * static_cast<uint32_t>(covered_samples_[first + lane])];
+        int64_t key = 0;
+        int64_t other = 0;
+        std::memcpy(&key, place, sizeof(key));
+        std::memcpy(&other, &offered[2 * lane], sizeof(other));
+        key = std::max(key, other);
+        std::memcpy(place, &key, sizeof(key));
+      }
     }
   }
 

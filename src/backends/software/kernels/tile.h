@@ -78,6 +78,7 @@ class Tile {
 
  private:
   static constexpr int kMostWaiting = 8 * kLanes;
+  static constexpr int kLeastCrowd = 32;  // triangles that repay a search for the tile's farthest depth
   static constexpr int kInRow = SampleGrid<Samples>::kInRow;
 
   // Triangles of one draw call wait until they fill vectors. Strokes win a tie against a greater id that is
@@ -136,16 +137,28 @@ class Tile {
     }
   }
 
+  // 0 until every sample is covered.
+  HWY_INLINE float farthest_depth() const {
+    Real least = load(&depths[kSamples - kLanes]);
+    for (int row = 0; row < kSamples; row += 4 * kInRow) {
+      if (any_lane(least <= 0.0f)) return 0;
+      for (int sample = row; sample < row + 4 * kInRow; sample += kLanes)
+        least = min(least, load(&depths[sample]));
+    }
+    return std::bit_cast<float>(least_lane(bits_of(least)));
+  }
+
   template <class Drain>
   HWY_NOINLINE void draw_waiting(const PlacedCall& call, const Drain& drain) {
     const int count = std::exchange(waiting_count_, 0);
     store(Int(waiting_[count - 1]), &waiting_[count]);
+    const float farthest = count >= kLeastCrowd ? farthest_depth() : 0;
     for (int first = 0; first < count; first += kLanes) {
       const int32_t* triangles = &waiting_[first];
       const ClipTriangles clip = call.strokes ? strokes_in_clip_space(call, triangles).clip
                                               : to_clip_space(call, CornerIndices(call, triangles));
-      const Mask live =
-          set_up(to_screen(clip, pass_.view.size), corner_, Samples, call.call.depth_bias, setup_);
+      Mask live = set_up(to_screen(clip, pass_.view.size), corner_, Samples, call.call.depth_bias, setup_);
+      if (farthest > 0) live = live && may_be_nearer(setup_, farthest);
       if (!call.strokes) prefetch_vertices(call, first + kLanes, std::min(first + 2 * kLanes, count));
       draw_set_up(call, triangles, lane_bits(live && first_lanes(count - first)), drain);
     }
