@@ -10,7 +10,7 @@ from statistics import geometric_mean, median
 
 from benchmark import batches, clips, formats, growth, peers, real_work, scenes, traced
 from benchmark.tables import row, show, table, times
-from benchmark.timing import Command, Contender, Cost, in_turn, raw_turntable, run, steady_frame
+from benchmark.timing import Command, Contender, Cost, in_turn, later_frame, raw_turntable, run, steady_frame
 
 SOFTWARE_FRAMES = 120
 GL_FRAMES = 12
@@ -148,8 +148,8 @@ class Benchmark:
             commands = {"still": still, "played": [*still, "--clip", "0"]}
             commands |= {f"first {name}": [*command, "--frames", "0"] for name, command in commands.items()}
             cost = in_turn({name: partial(run, command) for name, command in commands.items()}, self.rounds)
-            steady = [Cost((cost[name].ms - cost[f"first {name}"].ms) / (SOFTWARE_FRAMES - 1),
-                           cost[name].megabytes) for name in ("still", "played")]
+            steady = [later_frame(cost[name], cost[f"first {name}"], SOFTWARE_FRAMES)
+                      for name in ("still", "played")]
             row(title, *map(show, steady), times([steady[1].ms / steady[0].ms]),
                 times([cost["played"].ms / cost["still"].ms]))
 
@@ -184,12 +184,15 @@ class Benchmark:
 
     def rays(self) -> None:
         table("Diffuse rays on one thread", "mesh", "ours", "Embree", "ours / Embree", "our build",
-              "Embree's build")
+              "Embree's build", "rays that hit another triangle")
+        if not self.embree_rays.exists():
+            row("not run: there is no Embree 3")
         for name in ("knot-100k", "knot-1m") if self.embree_rays.exists() else ():
             result = traced.against_embree(self.embree_rays, self.work / f"{name}.obj", self.rounds)
             ours, theirs = result["rays_a_second"], result["embree_rays_a_second"]
             row(name, f"{ours / 1e6:.2f} M/s", f"{theirs / 1e6:.2f} M/s", f"{ours / theirs:.0%}",
-                f"{result['build_ms']:.0f} ms", f"{result['embree_build_ms']:.0f} ms")
+                f"{result['build_ms']:.0f} ms", f"{result['embree_build_ms']:.0f} ms",
+                f"{result['differing']:.0f}")
         table("Peak memory of a 256x256 picture, whole process", "mesh", "software", "trace", "a triangle")
         command: Command = [*self.render, self.scenes["knot-1m"], "--size", "256x256", "-o", "/dev/null"]
         raster, trace = run(command), run([*command, "--backend", "trace"])
@@ -197,6 +200,7 @@ class Benchmark:
 
     def truth(self) -> None:
         if not self.corpus:
+            print("\nNot run: the comparison with ground truth needs --corpus")
             return
         render: Command = [*self.render, "--backend", "trace"]
         table("Traced, against ground truth", "scene", "PSNR")
@@ -211,6 +215,7 @@ class Benchmark:
 
     def noise(self) -> None:
         if not (self.corpus and self.cycles):
+            print("\nNot run: the comparison with Cycles needs --corpus and --cycles")
             return
         render: Command = [*self.render, "--backend", "trace"]
         table("Time and noise, neither denoised", "scene", "ours", "Cycles", "Cycles / ours, to equal noise")
@@ -230,7 +235,7 @@ class Benchmark:
         names = ("none", "product", "technical", "clay", "scan")
         cost = in_turn({f"{name} {job}": partial(run, [*plain, "--look", name, *flags])
                         for name in names for job, flags in jobs.items()}, self.rounds)
-        steady = {name: (cost[f"{name} whole"].ms - cost[f"{name} first"].ms) / (SOFTWARE_FRAMES - 1)
+        steady = {name: later_frame(cost[f"{name} whole"], cost[f"{name} first"], SOFTWARE_FRAMES).ms
                   for name in names}
         for name in names:
             pair = {backend: self.work / f"{backend}.png" for backend in ("software", "gl")}

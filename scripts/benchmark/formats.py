@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmark import scenes
+from benchmark.files import whole_or_not_at_all
 
 
 def write_3mf(path: Path, triangles: int) -> None:
@@ -21,10 +22,9 @@ def write_3mf(path: Path, triangles: int) -> None:
     text.write("</vertices><triangles>\n")
     np.savetxt(text, faces, '     <triangle v1="%d" v2="%d" v3="%d"/>')
     text.write('</triangles></mesh></object></resources><build><item objectid="1"/></build></model>\n')
-    partial = path.with_suffix(".partial")
-    with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as package:
-        package.writestr("3D/3dmodel.model", text.getvalue())
-    partial.rename(path)
+    with whole_or_not_at_all(path) as partial:
+        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as package:
+            package.writestr("3D/3dmodel.model", text.getvalue())
 
 
 def write_ply(path: Path, triangles: int) -> None:
@@ -38,6 +38,5 @@ def write_ply(path: Path, triangles: int) -> None:
     header = (f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\n"
               "property float x\nproperty float y\nproperty float z\n"
               f"element face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
-    partial = path.with_suffix(".partial")
-    partial.write_bytes(header.encode() + points.tobytes() + records.tobytes())
-    partial.rename(path)
+    with whole_or_not_at_all(path) as partial:
+        partial.write_bytes(header.encode() + points.tobytes() + records.tobytes())

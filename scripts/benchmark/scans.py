@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmark import scenes
+from benchmark.files import whole_or_not_at_all
 
 POINTS = 3_000_000
 ROW = np.dtype([("position", "<f4", 3), ("color", "u1", 3)])
@@ -26,9 +27,8 @@ def write_cloud(folder: Path, shuffled: bool) -> Path:
               *(f"property float {axis}" for axis in "xyz"),
               *(f"property uchar {channel}" for channel in ("red", "green", "blue")), "end_header\n"]
     folder.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".partial")
-    partial.write_bytes("\n".join(header).encode() + rows.tobytes())
-    partial.rename(path)
+    with whole_or_not_at_all(path) as partial:
+        partial.write_bytes("\n".join(header).encode() + rows.tobytes())
     return path
 
 

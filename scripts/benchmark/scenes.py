@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from assetgen.fields import Array
+from benchmark.files import whole_or_not_at_all
 
 Scene = dict[str, Any]
 
@@ -42,11 +43,10 @@ def write_knot(path: Path, triangles: int) -> None:
     if path.exists():
         return
     points, faces = knot_geometry(triangles)
-    partial = path.with_suffix(".partial")
-    with partial.open("w") as file:
-        np.savetxt(file, points.reshape(-1, 3), "v %.6f %.6f %.6f")
-        np.savetxt(file, faces + 1, "f %d %d %d")
-    partial.rename(path)
+    with whole_or_not_at_all(path) as partial:
+        with partial.open("w") as file:
+            np.savetxt(file, points.reshape(-1, 3), "v %.6f %.6f %.6f")
+            np.savetxt(file, faces + 1, "f %d %d %d")
 
 
 def knot(model: str) -> Scene:

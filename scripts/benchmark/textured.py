@@ -10,8 +10,8 @@ from PIL import Image
 
 from assetgen.fields import Array, array, stack
 from assetgen.surfaces import Gltf, lathe, triangles
+from benchmark.files import whole_or_not_at_all
 
-KINDS = ("png", "jpeg")
 SIDE = 2048
 MODELS_IN_FOLDER = 4
 PANELS = 8  # across an atlas
@@ -104,14 +104,13 @@ def write_flask(folder: Path, kind: str, seed: int) -> Path:
     path = folder / f"textured-{kind}" / f"flask-{seed}.glb"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial = folder / "flask.partial"
-        partial.write_bytes(flask(kind, seed))
-        partial.rename(path)
+        with whole_or_not_at_all(path) as partial:
+            partial.write_bytes(flask(kind, seed))
     return path
 
 
 def write_model(folder: Path, kind: str) -> Path:
-    """One GLB file, whose maps are of one of KINDS."""
+    """One GLB file, whose maps are of the `kind` "png" or "jpeg"."""
     return write_flask(folder, kind, 0)
 
 

@@ -38,11 +38,15 @@ def raw_turntable(render: Command, frames: int) -> Command:
     return [*render, "--turntable", str(frames), "--format", "raw", "-o", "-"]
 
 
-def steady_frame(render: Command, frames: int) -> Cost:
+def later_frame(whole: Cost, first: Cost, frames: int) -> Cost:
     """A whole turntable less its first frame alone, which takes away loading and start-up."""
-    command = raw_turntable(render, frames)
-    first, whole = run([*command, "--frames", "0"]), run(command)
     return Cost((whole.ms - first.ms) / (frames - 1), whole.megabytes)
+
+
+def steady_frame(render: Command, frames: int) -> Cost:
+    command = raw_turntable(render, frames)
+    first = run([*command, "--frames", "0"])
+    return later_frame(run(command), first, frames)
 
 
 def in_turn(contenders: dict[str, Contender], rounds: int) -> dict[str, Cost]:

@@ -6,5 +6,5 @@ foreach(suite ${suites})
   string(REPLACE test_ cli. name ${name})
   add_test(NAME ${name} COMMAND ${SYSTEM_PYTHON} -B ${suite})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
-    "DIORAMA=$<TARGET_FILE:diorama>;DIORAMA_BUILD=${PROJECT_BINARY_DIR};CC=${CMAKE_C_COMPILER}")
+    "DIORAMA=$<TARGET_FILE:diorama>;CC=${CMAKE_C_COMPILER}")
 endforeach()
