@@ -113,9 +113,10 @@ class FileScanner {
   // part at a time, as the whole may be larger than its mesh.
   Bytes read_past_libraries(const FileHead& head) {
     constexpr std::string_view kKeyword = "mtllib";
+    constexpr size_t kLeastLarge = size_t{2} << 20;
     constexpr size_t kPart = FileHead::kMostBytes;
     const bool is_wide = view(head.bytes).find('\0') != kNowhere;
-    if (is_wide || !files_.is_on_disk()) return files_.read(file_);
+    if (head.file_size < kLeastLarge || is_wide || !files_.is_on_disk()) return files_.read(file_);
     uint64_t end = 0;
     for (uint64_t start = 0; start < head.file_size; start += kPart) {
       const Bytes part = files_.read_part(file_, start, kPart + kKeyword.size());

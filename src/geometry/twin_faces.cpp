@@ -1,6 +1,7 @@
 #include "geometry/twin_faces.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 
@@ -131,7 +132,7 @@ class TwinFinder {
       for (size_t place = block.begin; place < block.end; ++place) {
         fan.clear();
         for (uint32_t at = lists.first[place]; at != kNoIndex; at = lists.next[at]) fan.push_back(at);
-        const bool is_judged = fan.size() > 1 && fan.size() <= kLargestFan;
+        const bool is_judged = fan.size() > 1 && fan.size() <= kLargestFan && may_fold(positions, fan);
         sectors.clear();
         for (size_t i = 0; is_judged && i < fan.size(); ++i)
           sectors.push_back(sector(positions, fan[i], faces[fan[i] / 3]));
@@ -153,17 +154,31 @@ class TwinFinder {
     return twins;
   }
 
+  // Whether any two triangles of a fan face away from each other. Most fans are spared their sectors by this.
+  static bool may_fold(const Buffer<glm::vec3>& positions, std::span<const uint32_t> fan) {
+    std::array<glm::dvec3, kLargestFan> normals;
+    for (size_t i = 0; i < fan.size(); ++i) {
+      normals[i] = glm::cross(edge(positions, fan[i], 1), edge(positions, fan[i], 2));
+      for (size_t other = 0; other < i; ++other) {
+        if (glm::dot(normals[i], normals[other]) < 0) return true;
+      }
+    }
+    return false;
+  }
+
+  // From a corner to the one `steps` further round its triangle.
+  static glm::dvec3 edge(const Buffer<glm::vec3>& positions, size_t corner, size_t steps) {
+    return glm::dvec3(positions[corner - corner % 3 + (corner + steps) % 3]) - glm::dvec3(positions[corner]);
+  }
+
   const glm::vec3& position(const Face& face, size_t corner) const {
     const Mesh& mesh = *meshes_[face.mesh].mesh;
     return mesh.vertices[mesh.indices[size_t{3} * face.triangle + corner]].position;
   }
 
   Sector sector(const Buffer<glm::vec3>& positions, size_t corner, const Face& face) const {
-    const auto edge = [&](size_t steps) {
-      return glm::dvec3(positions[corner - corner % 3 + (corner + steps) % 3]) -
-             glm::dvec3(positions[corner]);
-    };
-    return {unit_or_zero(edge(1)), unit_or_zero(edge(2)), unit_or_zero(glm::cross(edge(1), edge(2))),
+    const glm::dvec3 out = edge(positions, corner, 1), back = edge(positions, corner, 2);
+    return {unit_or_zero(out), unit_or_zero(back), unit_or_zero(glm::cross(out, back)),
             meshes_[face.mesh].is_opaque};
   }
 
