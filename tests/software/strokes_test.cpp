@@ -5,7 +5,7 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
-#include <cstring>
+#include <bit>
 #include <random>
 
 #include "assets/asset_cache.h"
@@ -22,9 +22,10 @@ namespace {
 
 template <class Pixel>
 int differing_pixels(const Raster<Pixel>& a, const Raster<Pixel>& b) {
+  using Bits = std::array<uint32_t, sizeof(Pixel) / sizeof(uint32_t)>;
   int count = 0;
   for (size_t index = 0; index < a.pixels.size(); ++index)
-    count += std::memcmp(&a.pixels[index], &b.pixels[index], sizeof(Pixel)) != 0 ? 1 : 0;
+    count += std::bit_cast<Bits>(a.pixels[index]) != std::bit_cast<Bits>(b.pixels[index]) ? 1 : 0;
   return count;
 }
 
