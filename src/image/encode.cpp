@@ -172,7 +172,7 @@ Bytes write_png(const Raster<Pixel>& image, PixelFormat format, bool is_srgb, Co
 using SixteenBytes = uint8_t __attribute__((vector_size(16)));
 
 // Returns whether every pixel was opaque. `rgb` needs 4 bytes to spare.
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)  // as in base/wide_vectors.h
 __attribute__((target_clones("ssse3", "default")))  // the byte shuffle is not in the baseline
 #endif
 bool drop_alpha(const Rgba8* pixels, size_t count, uint8_t* rgb) {
