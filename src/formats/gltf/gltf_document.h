@@ -1,13 +1,6 @@
 // A glTF file's container, JSON and buffers.
 #pragma once
 
-// Every file sees tinygltf's classes with the same members. Files and images are ours to read.
-#define TINYGLTF_NO_FS
-#define TINYGLTF_NO_STB_IMAGE
-#define TINYGLTF_NO_STB_IMAGE_WRITE
-#define TINYGLTF_NO_EXTERNAL_IMAGE
-#include <tiny_gltf.h>
-
 #include <fmt/core.h>
 
 #include <deque>
@@ -17,6 +10,7 @@
 #include <vector>
 
 #include "formats/format.h"
+#include "formats/gltf/gltf_values.h"
 
 namespace diorama {
 
@@ -83,15 +77,5 @@ struct GltfDocument {
 
 // Reads .gltf or .glb. Throws for a required extension that its geometry may need, and warns of others.
 GltfDocument read_gltf_document(const std::filesystem::path& file, Bytes bytes, LoadContext& context);
-
-// The bytes of a "data:" URI, or nothing for any other.
-std::optional<Bytes> decode_data_uri(std::string_view uri, const Location& where);
-
-// These take any value, and treat one of the wrong type as absent.
-const tinygltf::Value& member(const tinygltf::Value& object, std::string_view name);
-const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, std::string_view name);
-double number_or(const tinygltf::Value& value, double otherwise);
-int index_or(const tinygltf::Value& value, int otherwise);
-std::vector<double> number_list(const tinygltf::Value& array);
 
 }  // namespace diorama

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/math.h"
+#include "formats/gltf/data_uri.h"
 
 namespace diorama {
 namespace {
