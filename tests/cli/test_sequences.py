@@ -134,6 +134,15 @@ class Sequences(Case):
         self.run_program("render 0.json 1.json 2.json -o out/ --contact-sheet again.png --resume")
         self.assertTrue((pixels("again.png") == sheet).all())
 
+    def test_contact_sheet_names_a_refused_model_in_its_cell(self):
+        self.write("a.json", flat("#0000ff"))
+        self.write("cut.obj", "v 0 0 0\nf 1 2 3\n")
+        self.run_program("render a.json cut.obj --size 64x32 -o /dev/null --contact-sheet sheet.png", code=3)
+        rows, columns = numpy.nonzero((pixels("sheet.png")[..., :3] == [240, 110, 100]).all(2))
+        self.assertGreaterEqual(columns.min(), 6 + 64 + 6)
+        self.assertLess(rows.min(), 6 + 32)
+        self.assertGreater(rows.max(), 6 + 32)
+
 
 def video_frames(path):
     if path.endswith(".webp"):  # which ffmpeg can write but not read

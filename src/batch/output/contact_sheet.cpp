@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <glm/glm.hpp>
 #include <string>
 #include <vector>
 
@@ -18,8 +17,10 @@ constexpr int kLongestCellSide = 480;
 constexpr int kLongestSheetSide = 4096;  // before gaps and captions
 constexpr int kGap = 6;
 constexpr int kCaptionHeight = 14;
+constexpr int kAboveCaption = 3;
 constexpr Rgba8 kPaper{18, 20, 24, 255};
 constexpr Rgba8 kInk{200, 204, 212, 255};
+constexpr Rgba8 kRedInk{240, 110, 100, 255};
 
 int divide_up(int64_t number, int64_t divisor) { return static_cast<int>((number + divisor - 1) / divisor); }
 
@@ -53,26 +54,41 @@ ContactSheet::ContactSheet(int64_t image_count, int width, int height)
   const int rows = divide_up(cells, columns_);
   const glm::ivec2 cell =
       fit({width, height}, glm::ivec2(std::min(kLongestCellSide, kLongestSheetSide / columns_)));
+  is_placed_.resize(cells);
   cell_width_ = cell.x;
   cell_height_ = cell.y;
   sheet_ = Image(kGap + columns_ * (cell.x + kGap), kGap + rows * (cell.y + kCaptionHeight + kGap), kPaper);
 }
 
-void ContactSheet::place(int64_t index, const Image& image, std::string_view caption) {
+glm::ivec2 ContactSheet::corner_of(int64_t index) const {
   DIORAMA_ASSERT(shows(index));
   const int cell = static_cast<int>(index / stride_);
-  const int left = kGap + cell % columns_ * (cell_width_ + kGap);
-  const int top = kGap + cell / columns_ * (cell_height_ + kCaptionHeight + kGap);
+  return {kGap + cell % columns_ * (cell_width_ + kGap),
+          kGap + cell / columns_ * (cell_height_ + kCaptionHeight + kGap)};
+}
+
+void ContactSheet::place(int64_t index, const Image& image, std::string_view caption) {
+  const glm::ivec2 cell = corner_of(index);
   const glm::ivec2 size = fit({image.width, image.height}, {cell_width_, cell_height_});
-  const glm::ivec2 corner(left + (cell_width_ - size.x) / 2, top + (cell_height_ - size.y) / 2);
+  const glm::ivec2 corner = cell + (glm::ivec2(cell_width_, cell_height_) - size) / 2;
   for (int y = 0; y < size.y; ++y) {
     for (int x = 0; x < size.x; ++x) sheet_.at(corner.x + x, corner.y + y) = shrunk_pixel(image, size, x, y);
   }
-  draw_caption(left, top + cell_height_ + 3, caption);
-  is_empty_ = false;
+  draw_text({cell.x, cell.y + cell_height_ + kAboveCaption}, caption, kInk);
+  is_placed_[index / stride_] = 1;
 }
 
-void ContactSheet::draw_caption(int left, int top, std::string_view caption) {
+void ContactSheet::mark_refused(int64_t index, std::string_view caption) {
+  const glm::ivec2 cell = corner_of(index);
+  if (is_placed_[index / stride_] != 0) return;
+  if (cell_height_ >= kCaptionHeight)
+    draw_text({cell.x, cell.y + cell_height_ - kCaptionHeight}, "refused", kRedInk);
+  draw_text({cell.x, cell.y + cell_height_ + kAboveCaption}, caption, kRedInk);
+}
+
+bool ContactSheet::is_empty() const { return std::ranges::count(is_placed_, 1) == 0; }
+
+void ContactSheet::draw_text(glm::ivec2 corner, std::string_view caption, Rgba8 ink) {
   std::string text;
   for (const unsigned char letter : caption) {  // the font is ASCII
     if ((letter & 0xc0) != 0x80) text += letter >= ' ' && letter <= '~' ? static_cast<char>(letter) : '?';
@@ -92,7 +108,7 @@ void ContactSheet::draw_caption(int left, int top, std::string_view caption) {
     for (int y = static_cast<int>(stroke[0].y); y < static_cast<int>(stroke[2].y); ++y) {
       for (int x = static_cast<int>(stroke[0].x); x < std::min(static_cast<int>(stroke[2].x), cell_width_);
            ++x) {
-        sheet_.at(left + x, top + y) = kInk;
+        sheet_.at(corner.x + x, corner.y + y) = ink;
       }
     }
   }

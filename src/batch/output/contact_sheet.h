@@ -1,9 +1,10 @@
 // Contact sheets.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
+#include <glm/glm.hpp>
 #include <string_view>
+#include <vector>
 
 #include "image/image.h"
 
@@ -23,11 +24,15 @@ class ContactSheet {
   // Image `index` must be one that the sheet shows. Different images may be placed at once.
   void place(int64_t index, const Image& image, std::string_view caption);
 
-  bool is_empty() const { return is_empty_; }
+  // Unless image `index` has been placed, its cell says that its input was refused.
+  void mark_refused(int64_t index, std::string_view caption);
+
+  bool is_empty() const;
   const Image& image() const { return sheet_; }
 
  private:
-  void draw_caption(int left, int top, std::string_view caption);
+  glm::ivec2 corner_of(int64_t index) const;
+  void draw_text(glm::ivec2 corner, std::string_view caption, Rgba8 ink);
 
   int64_t image_count_;
   int64_t stride_;
@@ -35,7 +40,7 @@ class ContactSheet {
   int cell_width_;
   int cell_height_;
   Image sheet_;
-  std::atomic<bool> is_empty_ = true;
+  std::vector<uint8_t> is_placed_;  // a byte for each cell, as several threads write
 };
 
 }  // namespace diorama

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <set>
 
 #include "batch/output/cameras.h"
 #include "batch/output/contact_sheet.h"
@@ -24,12 +25,11 @@ bool is_written(const std::string& path) {
   return fs::file_size(path, error) > 0 && !error;
 }
 
-std::string caption(const RenderedImage& rendered) {
-  const Input& input = rendered.input;
+std::string caption(const Input& input, const ImageKey& key) {
   std::string text =
       input.origin == InputName::Origin::folder ? (fs::path(input.dir) / input.name).native() : input.name;
-  if (input.has_views()) text += ' ' + input.view(rendered.key).name;
-  return input.is_sequence() ? fmt::format("{} {}", text, rendered.key.frame) : text;
+  if (input.has_views()) text += ' ' + input.view(key).name;
+  return input.is_sequence() ? fmt::format("{} {}", text, key.frame) : text;
 }
 
 // Those of all the input's images, whichever shard draws them.
@@ -95,7 +95,7 @@ class ImageWriter : public Sink, public JobObserver {
   std::function<void()> take(const RenderedImage& rendered) override {
     const Stopwatch watch;
     if (sheet_ && sheet_->shows(rendered.index))
-      sheet_->place(rendered.index, rendered.image, caption(rendered));
+      sheet_->place(rendered.index, rendered.image, caption(rendered.input, rendered.key));
     if (sheet_ && is_kept(rendered.input, rendered.key)) return [] {};
 
     WrittenImage written{.path = outputs_.pattern.path(rendered.input, rendered.key)};
@@ -141,10 +141,26 @@ class ImageWriter : public Sink, public JobObserver {
 
   void failed(const Input& input, const Error& error) override {
     observer_.failed(input, error);
+    if (sheet_) refused_.insert(input.position);
     if (outputs_.shares_video()) {
       shared_video_is_lost_ = true;
     } else if (video_ && video_input_ == input.position) {
       abandon_video(video_->path());
+    }
+  }
+
+  // Once none of the part's images is under way.
+  void end(const Job& part) {
+    if (!sheet_) return;
+    int64_t first = part.earlier_images;
+    for (const Input& input : part.inputs) {
+      const ImageRange images = part.own_images(input);
+      const bool is_refused = refused_.erase(input.position) > 0;
+      for (int64_t image = 0; is_refused && image < images.count; ++image) {
+        if (sheet_->shows(first + image))
+          sheet_->mark_refused(first + image, caption(input, input.image(images[image])));
+      }
+      first += images.count;
     }
   }
 
@@ -211,6 +227,7 @@ class ImageWriter : public Sink, public JobObserver {
   std::string shared_cameras_;  // the path of the one file for all inputs, if that was asked for
   std::vector<CameraRecord> cameras_;
   std::optional<ContactSheet> sheet_;
+  std::set<int64_t> refused_;  // the positions of inputs whose cells are still to be marked
 };
 
 }  // namespace
@@ -226,6 +243,7 @@ void render_job(JobPlanner& planner, const OutputOptions& options, FileAccess& f
   while (true) {
     writer.begin(part);
     run_pipeline(part, files, renderer, writer, writer);
+    writer.end(part);
     if (part.is_last) break;
     part = {};  // so that two are never held at once
     part = planner.next(files);
