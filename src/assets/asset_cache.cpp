@@ -3,14 +3,13 @@
 #include <algorithm>
 
 #include "assets/environment/environment_files.h"
-#include "assets/run_to_end.h"
 #include "base/contract.h"
+#include "base/parallel.h"
 #include "formats/registry.h"
 #include "geometry/normals.h"
 #include "geometry/tangents.h"
-#include "image/decode.h"
 #include "image/texture_builder.h"
-#include "model/udim.h"
+#include "model/source_pixels.h"
 
 namespace diorama {
 namespace {
@@ -38,31 +37,13 @@ PreparedMesh prepare(const MeshRequest& request) {
           request.point_spacing ? std::make_shared<const PointSpacing>(measure_spacing(*mesh)) : nullptr};
 }
 
-// Returns why the image does not decode, if it does not. A file that cannot be read is an error.
-Diagnostics put_pixels(const ImageSource& source, FileAccess& files, RowSink& sink) {
-  const bool is_embedded = !source.encoded.empty();
-  const bool is_tiled = !source.tiles.empty();
-  const Bytes file = is_embedded || is_tiled ? Bytes() : read_image_file(files, source.file, source.named_at);
-  try {
-    if (is_tiled) {
-      sink.put_image(decode_udim_atlas(source, files));
-    } else {
-      decode_image(view(is_embedded ? source.encoded : file),
-                   is_embedded ? source.named_at : Location{.file = source.file.string()}, sink);
-    }
-    return {};
-  } catch (const Error& error) {
-    return error.diagnostics();
-  }
-}
-
 LoadedTexture load_texture(const TextureRequest& request, bool only_emits, FileAccess& files) {
   const ImageSource& source = *request.source;
   if (source.pixels.width > 0) return {make_mipmapped(source.pixels, request.encoding, request.uses_alpha)};
   TextureBuilder builder(request.encoding, request.uses_alpha ? AlphaRole::coverage
                                            : only_emits       ? AlphaRole::unread
                                                               : AlphaRole::data);
-  if (Diagnostics damage = put_pixels(source, files, builder); !damage.empty())
+  if (Diagnostics damage = decode_source(source, files, builder); !damage.empty())
     return {.damage = std::move(damage)};
   const bool had_stray_alpha = request.doubts_alpha && builder.remove_stray_alpha();
   return {builder.finish(), {}, had_stray_alpha};

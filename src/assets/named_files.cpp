@@ -61,6 +61,20 @@ std::string without_xml_escapes(std::string_view text) {
   return plain;
 }
 
+constexpr std::string_view kLibraryKeyword = "mtllib";
+
+// Calls visit(the text from there on) wherever an OBJ has that keyword, in any letter case. Geometry has no
+// letter m, so searching for that passes over it at the speed of memory.
+template <class Visit>
+void for_library_keywords(std::string_view text, const Visit& visit) {
+  for (const char letter : {'m', 'M'}) {
+    for (size_t at = 0; (at = text.find(letter, at)) != kNowhere; ++at) {
+      if (equal_ignoring_case(text.substr(at, kLibraryKeyword.size()), kLibraryKeyword))
+        visit(text.substr(at));
+    }
+  }
+}
+
 // Lists what one file names.
 class FileScanner {
  public:
@@ -112,20 +126,14 @@ class FileScanner {
   // A large OBJ as far as it names material libraries, which is mostly its first lines. The search goes a
   // part at a time, as the whole may be larger than its mesh.
   Bytes read_past_libraries(const FileHead& head) {
-    constexpr std::string_view kKeyword = "mtllib";
     constexpr size_t kLeastLarge = size_t{2} << 20;
     constexpr size_t kPart = FileHead::kMostBytes;
     const bool is_wide = view(head.bytes).find('\0') != kNowhere;
     if (head.file_size < kLeastLarge || is_wide || !files_.is_on_disk()) return files_.read(file_);
     uint64_t end = 0;
     for (uint64_t start = 0; start < head.file_size; start += kPart) {
-      const Bytes part = files_.read_part(file_, start, kPart + kKeyword.size());
-      const std::string_view text = view(part);
-      for (const char letter : {'m', 'M'}) {
-        for (size_t at = 0; (at = text.find(letter, at)) != kNowhere; ++at) {
-          if (to_lower(text.substr(at, kKeyword.size())) == kKeyword) end = start + 2 * kPart;
-        }
-      }
+      const Bytes part = files_.read_part(file_, start, kPart + kLibraryKeyword.size());
+      for_library_keywords(view(part), [&](std::string_view /*rest*/) { end = start + 2 * kPart; });
     }
     Bytes bytes = files_.read_part(file_, 0, end);
     if (end < head.file_size) bytes.resize(view(bytes).find_last_of("\r\n") + 1);  // not within a character
@@ -192,15 +200,11 @@ class FileScanner {
     }
   }
 
-  // Geometry has no letter m, so searching for that passes over it at the speed of memory.
   void scan_obj(std::string_view text) {
-    for (const char letter : {'m', 'M'}) {
-      for (size_t at = 0; (at = text.find(letter, at)) != kNowhere; ++at) {
-        std::string_view rest = text.substr(at);
-        if (Tokenizer(rest).take_word("mtllib"))
-          mention_arguments(take_statement(rest), Role::material_library);
-      }
-    }
+    for_library_keywords(text, [&](std::string_view rest) {
+      if (Tokenizer(rest).take_word(kLibraryKeyword))
+        mention_arguments(take_statement(rest), Role::material_library);
+    });
     mention(file_.stem().string() + ".mtl", Role::material_library);
   }
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "assets/run_to_end.h"
+#include "base/parallel.h"
 #include "base/text.h"
 
 namespace diorama {

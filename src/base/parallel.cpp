@@ -12,6 +12,12 @@
 
 namespace diorama {
 
+void run_to_end(const std::function<void()>& work) {
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  const auto run = [&](int /*only*/) { work(); };
+  tbb::parallel_for(0, 1, run, context);
+}
+
 void for_blocks(size_t items, size_t block_size, const std::function<void(const Block&)>& work) {
   DIORAMA_ASSERT(block_size > 0);
   const size_t blocks = block_count(items, block_size);
@@ -29,10 +35,8 @@ void for_blocks(size_t items, size_t block_size, const std::function<void(const 
       failed = index;
     }
   };
-  // Isolated, so that a caller's cancellation cannot leave blocks undone, and a caller's lock is
-  // never met again by a task that this thread picks up while it waits.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(size_t{0}, blocks, run, context); });
+  // Isolated, so that a caller's lock is never met again by a task that this thread picks up while it waits.
+  run_to_end([&] { tbb::this_task_arena::isolate([&] { tbb::parallel_for(size_t{0}, blocks, run); }); });
   for (const std::exception_ptr& failure : failures) {
     if (failure) std::rethrow_exception(failure);
   }

@@ -31,4 +31,12 @@ std::vector<ShadowMap> stale_maps(const Shadows& wanted, const Shadows& drawn) {
   return stale;
 }
 
+void ShadowCache::update(const Shadows& wanted,
+                         const std::function<void(const std::vector<ShadowMap>&)>& redraw) {
+  const std::vector<ShadowMap> stale = stale_maps(wanted, drawn_);
+  drawn_ = {};
+  if (!stale.empty()) redraw(stale);
+  drawn_ = wanted;
+}
+
 }  // namespace diorama

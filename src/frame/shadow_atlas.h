@@ -7,6 +7,7 @@
 //   +-------------+---+---+---+
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -31,5 +32,15 @@ struct Shadows {
 
 // The maps of `wanted` that an atlas which holds `drawn` does not hold yet.
 std::vector<ShadowMap> stale_maps(const Shadows& wanted, const Shadows& drawn);
+
+// What a backend's atlas holds, from one frame to the next.
+class ShadowCache {
+ public:
+  // Calls redraw(the stale maps) if there are any. If that throws, the atlas is taken to hold nothing.
+  void update(const Shadows& wanted, const std::function<void(const std::vector<ShadowMap>&)>& redraw);
+
+ private:
+  Shadows drawn_;
+};
 
 }  // namespace diorama

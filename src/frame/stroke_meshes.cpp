@@ -116,7 +116,8 @@ void write_polygon(const Strokes& strokes, const StrokePolygon& polygon, MeshPla
   }
 }
 
-// Where each block of strokes starts in the mesh, and then where the last one ends.
+// Where each block of strokes starts in the mesh, and then where the last one ends. The polygons are not
+// kept for writing, as they would take more memory than the mesh.
 std::vector<MeshPlace> block_starts(const Strokes& strokes) {
   std::vector<MeshPlace> starts(block_count(strokes.count) + 1);
   for_blocks(strokes.count, kBlockSize, [&](const Block& block) {

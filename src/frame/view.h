@@ -43,6 +43,10 @@ struct View {
   double window_scale() const { return perspective ? 1 : scale; }
   glm::dvec2 render_pixel() const { return pixel_size() * window_scale(); }
 
+  // How far ahead of the eye a box begins and ends, in world units.
+  double nearest_depth(const Bounds& box) const { return -box.support(-axes[2]) - glm::dot(eye, axes[2]); }
+  double farthest_depth(const Bounds& box) const { return box.support(axes[2]) - glm::dot(eye, axes[2]); }
+
   // The four sides, near and far, in world space: dot(plane, (point, 1)) >= 0 inside.
   std::array<glm::dvec4, 6> planes() const;
 

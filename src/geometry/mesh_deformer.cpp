@@ -6,6 +6,7 @@
 
 #include "base/contract.h"
 #include "base/counting_sort.h"
+#include "base/short_vectors.h"
 #include "geometry/vertex_normals.h"
 #include "geometry/welding.h"
 
@@ -14,9 +15,7 @@ namespace {
 
 constexpr size_t kPointsABlock = 2048;  // their morph sums stay in the cache
 
-// GLM's vectors compile to scalar code, which skins at half the speed. Each lane rounds as a float does.
-using Float4 = float __attribute__((vector_size(16)));
-
+// GLM's vectors compile to scalar code, which skins at half the speed.
 inline Float4 widened(const glm::vec3& vector) { return Float4{vector.x, vector.y, vector.z, 0}; }
 inline glm::vec3 first_three(Float4 vector) { return {vector[0], vector[1], vector[2]}; }
 

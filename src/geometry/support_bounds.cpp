@@ -6,6 +6,8 @@
 #include <array>
 #include <utility>
 
+#include "base/counting_sort.h"
+
 namespace diorama {
 namespace {
 
@@ -70,34 +72,34 @@ bool SupportBounds::is_scattered() const {
   return 2 * std::ranges::count_if(blocks_, is_wide) > std::ssize(blocks_);
 }
 
-// A counting sort. It stays on one thread, as others may be waiting for it.
+// It stays on one thread, as others may be waiting for it.
 void SupportBounds::fill_cells() const {
   constexpr size_t kCells = size_t{kCellsAcross} * kCellsAcross * kCellsAcross;
   const Buffer<Vertex>& vertices = mesh_->vertices;
   const glm::dvec3 to_cells = (kCellsAcross - 0.5) / glm::max(bounds_.size(), 1e-300);
   Buffer<uint16_t> cell_of(vertices.size());
   std::vector<std::array<glm::vec3, 2>> corners(kCells, {bounds_.max, bounds_.min});
-  std::vector<uint32_t> places(kCells);
   for (size_t vertex = 0; vertex < vertices.size(); ++vertex) {
     const glm::vec3& position = vertices[vertex].position;
     const glm::ivec3 at((glm::dvec3(position) - bounds_.min) * to_cells);
     const auto cell = static_cast<uint16_t>((at.z * kCellsAcross + at.y) * kCellsAcross + at.x);
     cell_of[vertex] = cell;
     corners[cell] = {glm::min(corners[cell][0], position), glm::max(corners[cell][1], position)};
-    ++places[cell];
   }
   Cells& cells = *cells_;
+  cells.vertices.resize(vertices.size());
+  const auto for_vertices = [&](const auto& visit) {
+    for (uint32_t vertex = 0; vertex < vertices.size(); ++vertex) visit(cell_of[vertex], vertex);
+  };
+  std::vector<uint32_t> starts;
+  counting_sort(kCells, starts, for_vertices, [&](size_t /*count*/) { return cells.vertices.data(); });
   cells.starts = {0};
   cells.boxes.clear();
   for (size_t cell = 0; cell < kCells; ++cell) {
-    const uint32_t count = std::exchange(places[cell], cells.starts.back());
-    if (count == 0) continue;
-    cells.starts.push_back(places[cell] + count);
+    if (starts[cell + 1] == starts[cell]) continue;
+    cells.starts.push_back(starts[cell + 1]);
     cells.boxes.push_back({corners[cell][0], corners[cell][1]});
   }
-  cells.vertices.resize(vertices.size());
-  for (uint32_t vertex = 0; vertex < vertices.size(); ++vertex)
-    cells.vertices[places[cell_of[vertex]]++] = vertex;
 }
 
 double SupportBounds::support(const glm::dvec3& direction) const {

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "base/math.h"
+#include "base/short_vectors.h"
 
 namespace diorama {
 namespace {
@@ -17,25 +18,23 @@ constexpr float kSmallestSquare = 1e-36F;         // below this, floats lose bit
 uint32_t following(uint32_t corner) { return corner % 3 == 2 ? corner - 2 : corner + 1; }
 uint32_t preceding(uint32_t corner) { return corner % 3 == 0 ? corner + 2 : corner - 1; }
 
-// Four corners side by side. The width is the same on every CPU, and so is the order of sums.
-using Four = float __attribute__((vector_size(4 * sizeof(float))));
-
+// Lanes hold four corners side by side, so the order of sums is the same on every CPU.
 template <class Function>
-Four each(const Function& lane) {
-  return Four{lane(0), lane(1), lane(2), lane(3)};
+Float4 each(const Function& lane) {
+  return Float4{lane(0), lane(1), lane(2), lane(3)};
 }
 
-float total(Four lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
-Four square_root(Four x) {
+float total(Float4 lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
+Float4 square_root(Float4 x) {
   return each([&](int i) { return std::sqrt(x[i]); });
 }
 
 struct FourVectors {
-  Four x, y, z;
+  Float4 x, y, z;
 
-  FourVectors operator*(Four factor) const { return {x * factor, y * factor, z * factor}; }
+  FourVectors operator*(Float4 factor) const { return {x * factor, y * factor, z * factor}; }
   FourVectors operator+(const FourVectors& v) const { return {x + v.x, y + v.y, z + v.z}; }
-  Four dot(const FourVectors& v) const { return x * v.x + y * v.y + z * v.z; }
+  Float4 dot(const FourVectors& v) const { return x * v.x + y * v.y + z * v.z; }
   FourVectors cross(const FourVectors& v) const {
     return {y * v.z - z * v.y, z * v.x - x * v.z, x * v.y - y * v.x};
   }
@@ -104,19 +103,19 @@ bool VertexNormalBuilder::try_one_normal(std::span<const uint32_t> corners) {
     const FourVectors out = edges_to(after);
     const FourVectors back = edges_to(before);
     const FourVectors cross = out.cross(back);
-    const Four square = cross.dot(cross);
-    const Four length = square_root(square > kSmallestSquare ? square : Four{});
+    const Float4 square = cross.dot(cross);
+    const Float4 length = square_root(square > kSmallestSquare ? square : Float4{});
     normals[four] = cross * (1 / length);
-    const auto in_use = Four{0, 1, 2, 3} < static_cast<float>(corners.size() - 4 * four);
-    sum = sum + normals[four] * (in_use ? angle_of(length, out.dot(back)) : Four{});
+    const auto in_use = Float4{0, 1, 2, 3} < static_cast<float>(corners.size() - 4 * four);
+    sum = sum + normals[four] * (in_use ? angle_of(length, out.dot(back)) : Float4{});
   }
 
   const glm::vec3 mean(total(sum.x), total(sum.y), total(sum.z));
   one_normal_ = mean / glm::length(mean);
-  const FourVectors direction{Four{} + one_normal_.x, Four{} + one_normal_.y, Four{} + one_normal_.z};
-  Four misses{};
+  const FourVectors direction{Float4{} + one_normal_.x, Float4{} + one_normal_.y, Float4{} + one_normal_.z};
+  Float4 misses{};
   for (size_t four = 0; four < fours; ++four)
-    misses += normals[four].dot(direction) >= kCosHalfCrease ? Four{} : Four{} + 1;
+    misses += normals[four].dot(direction) >= kCosHalfCrease ? Float4{} : Float4{} + 1;
   return total(misses) == 0;
 }
 

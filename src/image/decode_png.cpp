@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/binary.h"
+#include "base/parallel.h"
 #include "image/codecs.h"
 #include "image/png_chunks.h"
 
@@ -239,12 +240,10 @@ bool try_decode_png(std::string_view bytes, const imaging::Kernels& kernels, Row
       unfilterer.add_band(batch_at(top) + row * stride, top + row);
   };
   constexpr tbb::filter_mode kInOrder = tbb::filter_mode::serial_in_order;
-  // Of its own, so that a caller's cancellation leaves no gaps.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::parallel_pipeline(kBatchesAtOnce,
-                         tbb::make_filter<void, int>(kInOrder, inflate_batch) &
-                             tbb::make_filter<int, void>(kInOrder, unfilter_batch),
-                         context);
+  run_to_end([&] {
+    tbb::parallel_pipeline(kBatchesAtOnce, tbb::make_filter<void, int>(kInOrder, inflate_batch) &
+                                               tbb::make_filter<int, void>(kInOrder, unfilter_batch));
+  });
   return inflated == file.height && inflater.ends();
 }
 

@@ -14,6 +14,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/short_vectors.h"
+#include "base/wide_vectors.h"
 #include "image/deflate.h"
 #include "image/png_chunks.h"
 
@@ -169,17 +171,12 @@ Bytes write_png(const Raster<Pixel>& image, PixelFormat format, bool is_srgb, Co
   return refused ? Bytes() : join_bands(bands, image.width, image.height, format, is_srgb);
 }
 
-using SixteenBytes = uint8_t __attribute__((vector_size(16)));
-
 // Returns whether every pixel was opaque. `rgb` needs 4 bytes to spare.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)  // as in base/wide_vectors.h
-__attribute__((target_clones("ssse3", "default")))  // the byte shuffle is not in the baseline
-#endif
-bool drop_alpha(const Rgba8* pixels, size_t count, uint8_t* rgb) {
-  SixteenBytes common = ~SixteenBytes{};
+DIORAMA_BYTE_SHUFFLES bool drop_alpha(const Rgba8* pixels, size_t count, uint8_t* rgb) {
+  Byte16 common = ~Byte16{};
   size_t done = 0;
   for (; done + 4 <= count; done += 4) {
-    SixteenBytes four;
+    Byte16 four;
     std::memcpy(&four, pixels + done, sizeof four);
     common &= four;
     four = __builtin_shufflevector(four, four, 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 3, 7, 11, 15);

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstring>
 
+#include "base/parallel.h"
 #include "base/wide_vectors.h"
 #include "image/texel_rows.h"
 #include "image/texture_builder.h"
@@ -104,10 +105,9 @@ Texels to_texels(const Image& image) {
 void for_row_runs(glm::ivec2 size, int texels_in_task, const std::function<void(int, int)>& work) {
   const int run = std::max(texels_in_task / size.x, 1);
   if (size.y <= run) return work(0, size.y);
-  // Of its own, so that a caller's cancellation leaves no gaps.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::parallel_for(
-      0, size.y, run, [&](int first) { work(first, std::min(first + run, size.y)); }, context);
+  run_to_end([&] {
+    tbb::parallel_for(0, size.y, run, [&](int first) { work(first, std::min(first + run, size.y)); });
+  });
 }
 
 void halve_row(const uint32_t* level, glm::ivec2 size, int y, const Halving& how, uint32_t* to) {

@@ -6,6 +6,7 @@
 
 #include "base/contract.h"
 #include "base/pages.h"
+#include "base/short_vectors.h"
 #include "image/coverage.h"
 #include "image/stray_alpha.h"
 #include "image/texel_rows.h"
@@ -20,15 +21,14 @@ struct ChannelRanges {
 };
 
 ChannelRanges channel_ranges(const uint8_t* bytes, size_t size) {
-  using FourPixels = uint8_t __attribute__((vector_size(16)));
-  FourPixels least = ~FourPixels{};
-  FourPixels most{};
+  Byte16 least = ~Byte16{};
+  Byte16 most{};
   size_t done = 0;
-  for (FourPixels a, b; done + sizeof a + sizeof b <= size; done += sizeof a + sizeof b) {
+  for (Byte16 a, b; done + sizeof a + sizeof b <= size; done += sizeof a + sizeof b) {
     std::memcpy(&a, bytes + done, sizeof a);
     std::memcpy(&b, bytes + done + sizeof a, sizeof b);
-    const FourPixels low = a < b ? a : b;
-    const FourPixels high = a > b ? a : b;
+    const Byte16 low = a < b ? a : b;
+    const Byte16 high = a > b ? a : b;
     least = low < least ? low : least;
     most = high > most ? high : most;
   }

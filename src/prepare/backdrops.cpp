@@ -20,15 +20,6 @@ bool may_be_rough(const ShaderMaterial& material) {
   return material.block.roughness > 0 || material.maps[kGlossinessMap].sampler.texture;
 }
 
-// Along the view axis.
-double nearest_depth(const Draw& draw, const View& view) {
-  return -draw.bounds.support(-view.axes[2]) - glm::dot(view.eye, view.axes[2]);
-}
-
-double farthest_depth(const Draw& draw, const View& view) {
-  return draw.bounds.support(view.axes[2]) - glm::dot(view.eye, view.axes[2]);
-}
-
 // How many layers of glass lie over each cell of a coarse grid on the image.
 class LayerCounts {
  public:
@@ -101,8 +92,8 @@ int assign_layers(std::vector<DrawCall>& calls, const View& view) {
   for (const DrawCall& call : calls) {
     if (!is_glass(call) || !layers_in_front.try_emplace({call.draw, call.culled}).second) continue;
     const bool is_far_wall = call.culled == opposite(call.draw->back);
-    sheets.push_back(
-        {&call, is_far_wall ? farthest_depth(*call.draw, view) : nearest_depth(*call.draw, view)});
+    sheets.push_back({&call, is_far_wall ? view.farthest_depth(call.draw->bounds)
+                                         : view.nearest_depth(call.draw->bounds)});
   }
   std::ranges::stable_sort(sheets, {}, &Sheet::depth);
   LayerCounts counts(view);
@@ -123,11 +114,11 @@ std::vector<DrawCall> calls_behind(const Frame& frame, int layer) {
   double front = std::numeric_limits<double>::infinity();
   for (const DrawCall& call : frame.calls) {
     if (is_glass(call) && call.backdrop == layer)
-      front = std::min(front, nearest_depth(*call.draw, frame.view));
+      front = std::min(front, frame.view.nearest_depth(call.draw->bounds));
   }
   std::vector<DrawCall> behind;
   std::ranges::copy_if(frame.calls, std::back_inserter(behind), [&](const DrawCall& call) {
-    return is_glass(call) ? call.backdrop < layer : farthest_depth(*call.draw, frame.view) >= front;
+    return is_glass(call) ? call.backdrop < layer : frame.view.farthest_depth(call.draw->bounds) >= front;
   });
   return behind;
 }

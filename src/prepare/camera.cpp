@@ -127,9 +127,8 @@ void move_and_turn(const Camera& camera, double turn, View& view) {
 
 // The depths at which an orthographic view's corners meet a level ground.
 Bounds ground_depths(const View& view, const Bounds& ground) {
-  const double eye_depth = glm::dot(view.axes[2], view.eye);
-  const double nearest = -ground.support(-view.axes[2]) - eye_depth;
-  const double farthest = ground.support(view.axes[2]) - eye_depth;
+  const double nearest = view.nearest_depth(ground);
+  const double farthest = view.farthest_depth(ground);
   Bounds depths;
   for (int corner = 0; corner < 4 && view.axes[2].y != 0; ++corner) {
     const glm::dvec3 start = view.eye + view.axes * Bounds{{view.low, 0}, {view.high, 0}}.corner(corner);

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "base/parallel.h"
+#include "base/short_vectors.h"
 #include "frame/stroke_geometry.h"
 
 namespace diorama {
@@ -37,21 +38,20 @@ struct PointRun {
 };
 
 // Four texels side by side. Rows are padded to a multiple of that.
-constexpr int kTexelsTogether = 4;
-using FourTexels = float __attribute__((vector_size(kTexelsTogether * sizeof(float))));
+constexpr int kTexelsTogether = sizeof(Float4) / sizeof(float);
 
-FourTexels load_texels(const float& first) {
-  FourTexels texels;
+Float4 load_texels(const float& first) {
+  Float4 texels;
   std::memcpy(&texels, &first, sizeof(texels));
   return texels;
 }
 
-void store_texels(FourTexels texels, float& first) { std::memcpy(&first, &texels, sizeof(texels)); }
+void store_texels(Float4 texels, float& first) { std::memcpy(&first, &texels, sizeof(texels)); }
 
 // Keeps the least depth in the texels where `share` is below 1.
-void keep_least(float depth, FourTexels share, float& first) {
-  const FourTexels stored = load_texels(first);
-  store_texels(((share < 1) & (depth < stored)) ? depth + FourTexels{} : stored, first);
+void keep_least(float depth, Float4 share, float& first) {
+  const Float4 stored = load_texels(first);
+  store_texels(((share < 1) & (depth < stored)) ? depth + Float4{} : stored, first);
 }
 
 class DepthPicture {
@@ -138,11 +138,11 @@ class DepthPicture {
     const int end_row = std::min(end.y, (band + 1) * kRowsInBand);
     const float inverse = 1 / radius;
     for (int x = low.x & -kTexelsTogether; x < end.x; x += kTexelsTogether) {
-      const FourTexels columns = static_cast<float>(x) + FourTexels{0, 1, 2, 3};
-      const FourTexels across = (columns + 0.5f - splat.centre.x) * inverse;
-      const FourTexels squares =
-          ((columns >= static_cast<float>(low.x)) & (columns < static_cast<float>(end.x))) ? across * across
-                                                                                           : 1 + FourTexels{};
+      const Float4 columns = static_cast<float>(x) + Float4{0, 1, 2, 3};
+      const Float4 across = (columns + 0.5f - splat.centre.x) * inverse;
+      const Float4 squares = ((columns >= static_cast<float>(low.x)) & (columns < static_cast<float>(end.x)))
+                                 ? across * across
+                                 : 1 + Float4{};
       for (int y = std::max(low.y, band * kRowsInBand); y < end_row; ++y) {
         const float down = (static_cast<float>(y) + 0.5f - splat.centre.y) * inverse;
         visit(splat, x, y, squares + down * down);
@@ -181,20 +181,19 @@ class DepthPicture {
     const int width = (size_.x + kTexelsTogether - 1) & -kTexelsTogether;
     depths_ = Raster<float>(width, size_.y, kNoDepth);
     for_all_texels([](const Splat& splat) { return splat.radius; },
-                   [&](const Splat& splat, int x, int y, FourTexels share) {
+                   [&](const Splat& splat, int x, int y, Float4 share) {
                      keep_least(splat.depth, share, depths_.at(x, y));
                    });
 
     Raster<float> offsets(width, size_.y, 0), weights(width, size_.y, 0), rims(width, size_.y, kNoDepth);
-    const auto add = [&](const Splat& splat, int x, int y, FourTexels share) {
+    const auto add = [&](const Splat& splat, int x, int y, Float4 share) {
       const float thickness = kSurfaceThickness * std::max(splat.radius, 1.5f) * texel_at(splat.depth);
       keep_least(splat.depth, share, rims.at(x, y));
-      const FourTexels offset = splat.depth - load_texels(depths_.at(x, y));
+      const Float4 offset = splat.depth - load_texels(depths_.at(x, y));
       const auto counts = (share < 1) & (offset < thickness) & (offset > -thickness);
-      const FourTexels weight = (1 - share) * (1 - share);
-      store_texels(load_texels(offsets.at(x, y)) + (counts ? offset * weight : FourTexels{}),
-                   offsets.at(x, y));
-      store_texels(load_texels(weights.at(x, y)) + (counts ? weight : FourTexels{}), weights.at(x, y));
+      const Float4 weight = (1 - share) * (1 - share);
+      store_texels(load_texels(offsets.at(x, y)) + (counts ? offset * weight : Float4{}), offsets.at(x, y));
+      store_texels(load_texels(weights.at(x, y)) + (counts ? weight : Float4{}), weights.at(x, y));
     };
     for_all_texels([](const Splat& splat) { return 1.25f * splat.radius + 1; }, add);
     for (size_t index = 0; index < depths_.pixels.size(); ++index) {

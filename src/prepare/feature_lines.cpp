@@ -69,7 +69,7 @@ class EdgeChooser {
 
  private:
   static bool is_cut_open(const Draw& draw, const View& view) {
-    return -draw.bounds.support(-view.axes[2]) - glm::dot(view.eye, view.axes[2]) < view.near;
+    return view.nearest_depth(draw.bounds) < view.near;
   }
 
   void sort_faces(const glm::dvec4& eye) {

@@ -19,7 +19,7 @@ bool needs_quads(const Draw& draw, bool is_traced) {
 
 // It reaches into the view if any quad does.
 Bounds widened_by_strokes(const Bounds& box, const Strokes& strokes, const View& view) {
-  const double farthest = box.support(view.axes[2]) - glm::dot(view.eye, view.axes[2]);
+  const double farthest = view.farthest_depth(box);
   const double unit = view.perspective ? std::max(farthest, 0.0) : 1 / view.scale;
   const double margin = (strokes.reach() + 1) * glm::length(strokes.space.pixel) * unit;
   return {box.min - margin, box.max + margin};

@@ -106,7 +106,8 @@ class FramePasses {
 
   void draw_what_shading_reads(const Frame& frame) {
     encoder_.set_frame(frame);
-    if (frame.features.shadows) update_shadows(frame.shadows);
+    if (frame.features.shadows)
+      shadows_.update(frame.shadows, [&](const auto& maps) { draw_shadow_maps(frame.shadows, maps); });
     for (size_t index = 0; index < frame.backdrop_calls.size(); ++index) draw_backdrop(frame, index);
   }
 
@@ -125,15 +126,11 @@ class FramePasses {
     encoder_.set_backdrop(index, backdrop_);
   }
 
-  void update_shadows(const Shadows& shadows) {
-    const std::vector<ShadowMap> stale = stale_maps(shadows, shadows_);
-    shadows_ = {};  // in case drawing throws
-    if (!stale.empty()) {
-      check_texture_size(shadows.atlas_size, "a shadow atlas");
-      atlas_.bind({shadows.atlas_size, 1, {kDepthFormat}});
-      atlas_.bind_texture(kShadowUnit);
-    }
-    for (const ShadowMap& map : stale) {
+  void draw_shadow_maps(const Shadows& shadows, const std::vector<ShadowMap>& maps) {
+    check_texture_size(shadows.atlas_size, "a shadow atlas");
+    atlas_.bind({shadows.atlas_size, 1, {kDepthFormat}});
+    atlas_.bind_texture(kShadowUnit);
+    for (const ShadowMap& map : maps) {
       glScissor(map.corner.x, map.corner.y, map.view.size.x, map.view.size.y);
       glEnable(GL_SCISSOR_TEST);
       glClear(GL_DEPTH_BUFFER_BIT);
@@ -141,7 +138,6 @@ class FramePasses {
       encoder_.draw(shadow_draw_calls(*shadows.draws, map.view), Purpose::depth);
       glDisable(GL_SCISSOR_TEST);
     }
-    shadows_ = shadows;
   }
 
   void draw_scene(const Frame& frame, const Region& region, Purpose purpose) {
@@ -211,7 +207,7 @@ class FramePasses {
   DrawEncoder encoder_;
   RenderTarget samples_, sums_, pixels_, aovs_, atlas_;
   Backdrop backdrop_;
-  Shadows shadows_;  // what the atlas holds
+  ShadowCache shadows_;
 };
 
 class GlRenderer final : public Renderer {

@@ -13,6 +13,7 @@
 #include <cstring>
 
 #include "backends/simd/rounding.h"
+#include "base/shuffles.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace diorama::simd::HWY_NAMESPACE {
@@ -165,17 +166,9 @@ HWY_INLINE void store(Int a, int32_t* to) {
 
 // For each lane, the table's lane of that number. Numbers run from 0 to kLanes - 1.
 HWY_INLINE Real look_up(Real table, Int lanes) {
-  const auto half = [&](IntVector numbers) HWY_ATTR -> FloatVector {
-#if HWY_TARGET == HWY_AVX3
-    return {_mm512_permutex2var_ps(table.low.raw, numbers.raw, table.high.raw)};
-#else
-    const IntVector last = hn::Set(kInts, kVectorLanes - 1);
-    const auto within = hn::IndicesFromVec(kFloats, numbers & last);
-    return hn::IfThenElse(less(last, numbers), hn::TableLookupLanes(table.high, within),
-                          hn::TableLookupLanes(table.low, within));
-#endif
-  };
-  return {half(lanes.low), half(lanes.high)};
+  using shuffles::HWY_NAMESPACE::look_up_in_pair;
+  return {look_up_in_pair(kFloats, table.low, table.high, lanes.low),
+          look_up_in_pair(kFloats, table.low, table.high, lanes.high)};
 }
 
 HWY_INLINE uint32_t lane_bits(MaskVector mask) {

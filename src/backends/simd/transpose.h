@@ -78,15 +78,9 @@ HWY_INLINE Real load_block_pairs(const Address& address) {
 
 // Of each 4x4 block.
 HWY_INLINE FourVectors transposed(FloatVector a, FloatVector b, FloatVector c, FloatVector d) {
-  const hn::Repartition<uint64_t, decltype(kFloats)> pairs;
-  const auto xy_ab = hn::BitCast(pairs, hn::InterleaveLower(kFloats, a, b));
-  const auto xy_cd = hn::BitCast(pairs, hn::InterleaveLower(kFloats, c, d));
-  const auto zw_ab = hn::BitCast(pairs, hn::InterleaveUpper(kFloats, a, b));
-  const auto zw_cd = hn::BitCast(pairs, hn::InterleaveUpper(kFloats, c, d));
-  return {hn::BitCast(kFloats, hn::InterleaveLower(pairs, xy_ab, xy_cd)),
-          hn::BitCast(kFloats, hn::InterleaveUpper(pairs, xy_ab, xy_cd)),
-          hn::BitCast(kFloats, hn::InterleaveLower(pairs, zw_ab, zw_cd)),
-          hn::BitCast(kFloats, hn::InterleaveUpper(pairs, zw_ab, zw_cd))};
+  FourVectors four{a, b, c, d};
+  shuffles::HWY_NAMESPACE::transpose_blocks(kFloats, four.data());
+  return four;
 }
 
 template <int FirstLane, class Address>

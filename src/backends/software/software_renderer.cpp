@@ -69,7 +69,8 @@ class SoftwareRenderer final : public Renderer {
 
  private:
   void draw_what_shading_reads(const Frame& frame) {
-    if (frame.features.shadows) update_shadows(frame);
+    if (frame.features.shadows)
+      shadows_.update(frame.shadows, [&](const auto& maps) { draw_shadow_maps(frame, maps); });
     backdrops_.resize(frame.backdrop_calls.size());
     for (size_t index = 0; index < backdrops_.size(); ++index) {
       draw_calls(backdrop_frame(frame, index), kernels_.draw_radiance, backdrops_[index].levels[0]);
@@ -87,19 +88,16 @@ class SoftwareRenderer final : public Renderer {
     }
   }
 
-  void update_shadows(const Frame& frame) {
+  void draw_shadow_maps(const Frame& frame, const std::vector<ShadowMap>& maps) {
     const Shadows& shadows = frame.shadows;
-    const std::vector<ShadowMap> stale = stale_maps(shadows, shadows_);
-    shadows_ = {};  // in case drawing throws
     if (shadows.atlas_size != glm::ivec2(atlas_.width, atlas_.height)) {
       atlas_.resize(shadows.atlas_size.x, shadows.atlas_size.y);
     }
-    for (const ShadowMap& map : stale) {
+    for (const ShadowMap& map : maps) {
       const RasterPass pass =
           bin(frame, shadow_draw_calls(*shadows.draws, map.view), map.view, map.view.rays(), 1);
       draw_tiles(pass, kernels_.draw_depths, {atlas_, map.corner});
     }
-    shadows_ = shadows;
   }
 
   void place_calls(std::span<const DrawCall> calls, const View& view) {
@@ -168,7 +166,7 @@ class SoftwareRenderer final : public Renderer {
   std::vector<Bins> bins_;
   std::vector<Backdrop> backdrops_;
   Raster<float> atlas_;
-  Shadows shadows_;  // what the atlas holds
+  ShadowCache shadows_;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <glm/glm.hpp>
 #include <span>
 
-#include "backends/trace/short_vectors.h"
+#include "base/short_vectors.h"
 
 namespace diorama::trace {
 

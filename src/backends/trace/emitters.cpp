@@ -2,28 +2,13 @@
 
 #include <algorithm>
 
+#include "backends/trace/placed_triangle.h"
 #include "backends/trace/sky_light.h"
 
 namespace diorama::trace {
 namespace {
 
 constexpr int kCandidatesOnMaps = 8;  // for each sample, so that a mostly black map still yields enough
-
-// One triangle in render space.
-struct PlacedTriangle {
-  std::array<glm::dvec3, 3> corners;
-
-  PlacedTriangle(const InstanceShading& instance, const glm::dmat4& transform, size_t triangle) {
-    for (size_t corner = 0; corner < 3; ++corner)
-      corners[corner] =
-          transform_point(transform, instance.vertices[instance.indices[3 * triangle + corner]].position);
-  }
-
-  glm::dvec3 area() const { return glm::cross(corners[1] - corners[0], corners[2] - corners[0]) * 0.5; }
-  glm::dvec3 at(const glm::dvec2& weights) const {
-    return corners[0] + (corners[1] - corners[0]) * weights.x + (corners[2] - corners[0]) * weights.y;
-  }
-};
 
 // Each base-4 digit of `share` picks a quarter of what is left of the triangle (Basu and Owen 2015), so
 // shares that are evenly spread give points that are.
@@ -63,7 +48,7 @@ void for_each_emissive_triangle(const TraceScene& scene, const View& view, const
     const glm::dmat4 transform = view.render_from(instance.draw->transform);
     for (size_t triangle = 0; triangle < instance.draw->indices().size() / 3; ++triangle) {
       visit(static_cast<int32_t>(index), static_cast<int32_t>(triangle),
-            luminance * glm::length(PlacedTriangle(instance, transform, triangle).area()));
+            luminance * glm::length(PlacedTriangle(*instance.draw, transform, triangle).area()));
     }
   }
 }
@@ -126,7 +111,7 @@ Emitters sample_emitters(const TraceScene& scene, const View& view, const Emissi
     over_candidates.cross(weight_of(index), [&](double) {
       const Hit& hit = candidates[index];
       const InstanceShading& instance = scene.shading[hit.instance];
-      const PlacedTriangle triangle(instance, view.render_from(instance.draw->transform), hit.triangle);
+      const PlacedTriangle triangle(*instance.draw, view.render_from(instance.draw->transform), hit.triangle);
       constexpr int kCandidateRuns = kEmitterSamples / kEmitterCandidates;
       emitters.samples[taken % kCandidateRuns * kEmitterCandidates + taken / kCandidateRuns] = {
           triangle.at(hit.weights),

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "backends/trace/placed_triangle.h"
+
 namespace diorama::trace {
 namespace {
 
@@ -80,11 +82,8 @@ void add_loose_triangles(const Draw& draw, const View& view, uint32_t instance,
                          std::vector<NumberedTriangle>& loose) {
   const glm::dmat4 transform = view.render_from(draw.transform);
   for (uint32_t triangle = 0; triangle < draw.indices().size() / 3; ++triangle) {
-    const auto corner = [&](int place) {
-      return glm::vec3(
-          transform_point(transform, draw.mesh->vertices[draw.indices()[3 * triangle + place]].position));
-    };
-    loose.push_back({{corner(0), corner(1), corner(2)}, instance << kLooseTriangleBits | triangle});
+    const auto [a, b, c] = PlacedTriangle(draw, transform, triangle).corners;
+    loose.push_back({{glm::vec3(a), glm::vec3(b), glm::vec3(c)}, instance << kLooseTriangleBits | triangle});
   }
 }
 

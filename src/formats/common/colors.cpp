@@ -1,6 +1,8 @@
 #include "formats/common/colors.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 
 #include "base/math.h"
 #include "base/parallel.h"
@@ -72,6 +74,12 @@ void decode_colors(Buffer<glm::vec4>& colors, const glm::vec4& range, bool keep_
       color[channel] = srgb_to_linear(color[channel]);
     colors[i] = {glm::vec3(color), has_alpha ? color.a : 1};
   });
+}
+
+uint32_t packed_color_bits(double written) {
+  const bool is_integer = written == std::floor(written) && written >= INT32_MIN && written <= UINT32_MAX;
+  return is_integer ? static_cast<uint32_t>(static_cast<int64_t>(written))
+                    : std::bit_cast<uint32_t>(static_cast<float>(written));
 }
 
 void MaterialColorRange::add(const Color& reflectance) {

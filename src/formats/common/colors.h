@@ -18,6 +18,12 @@ glm::vec4 color_range(std::span<const glm::vec4> colors, const glm::vec4& declar
 // Turns sRGB vertex colours, of which `range` is white and opaque, into Mesh::colors.
 void decode_colors(Buffer<glm::vec4>& colors, const glm::vec4& range, bool keep_srgb);
 
+// PCL packs a colour as 0x00RRGGBB, and writes that as an integer or as the float that has its bits.
+uint32_t packed_color_bits(double written);
+
+// From 0 to 255.
+inline glm::vec3 unpack_color(uint32_t bits) { return {bits >> 16 & 255, bits >> 8 & 255, bits & 255}; }
+
 // Judges a file's material colours, which should reach 1, by its diffuse and specular ones.
 class MaterialColorRange {
  public:

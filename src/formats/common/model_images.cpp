@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "geometry/raw_mesh.h"
 #include "image/decode.h"
+#include "model/source_pixels.h"
 #include "model/udim.h"
 
 namespace diorama {
@@ -162,14 +163,11 @@ void ModelImages::decode_requested() {
   std::vector<std::string> failures(requested_.size());
   for_blocks(requested_.size(), 1, [&](const Block& block) {
     const SharedImage& image = requested_[block.index];
-    const bool is_file = image->encoded.empty() && image->tiles.empty();
-    const Bytes file = is_file ? read_image_file(context_.files, image->file, image->named_at) : Bytes();
-    try {
-      pixels_.at(image) = image->tiles.empty()
-                              ? decode_image(view(is_file ? file : image->encoded), image->named_at)
-                              : decode_udim_atlas(*image, context_.files);
-    } catch (const Error& error) {
-      failures[block.index] = error.diagnostics().front().message;
+    ImageSink sink;
+    if (const Diagnostics damage = decode_source(*image, context_.files, sink); !damage.empty()) {
+      failures[block.index] = damage.front().message;
+    } else {
+      pixels_.at(image) = std::move(sink.image);
     }
   });
   for (size_t i = 0; i < failures.size(); ++i) {

@@ -1,10 +1,10 @@
 #include "formats/ply/ply_row.h"
 
-#include <bit>
 #include <utility>
 
 #include "base/math.h"
 #include "base/text.h"
+#include "formats/common/colors.h"
 
 namespace diorama {
 namespace {
@@ -63,13 +63,7 @@ glm::vec4 PlyRow::declared_color_range() const {
 }
 
 glm::vec4 PlyRow::coded_color() const {
-  if (!has(red, blue)) {  // PCL's 0x00RRGGBB, as an integer or in the bits of a float
-    const double value = values_[packed_color];
-    const bool is_integer = value == std::floor(value) && std::abs(value) <= UINT32_MAX;
-    const auto bits = is_integer ? static_cast<uint32_t>(static_cast<int64_t>(value))
-                                 : std::bit_cast<uint32_t>(static_cast<float>(value));
-    return {bits >> 16 & 255, bits >> 8 & 255, bits & 255, values_[alpha]};
-  }
+  if (!has(red, blue)) return {unpack_color(packed_color_bits(values_[packed_color])), values_[alpha]};
   glm::dvec4 color(triple(red), values_[alpha]);
   if (is_splat_) {
     constexpr double kTwoRootPi = 3.5449077018110318;  // the constant spherical harmonic is its reciprocal

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "base/tokenizer.h"
 #include "formats/common/assembly.h"
+#include "formats/common/colors.h"
 #include "formats/points/point_cloud.h"
 
 namespace diorama {
@@ -186,18 +187,10 @@ class PcdReader {
     if (normal_) cloud_.normals[point] = vector(*normal_);
     if (intensity_) cloud_.intensities[point] = static_cast<float>(value(*intensity_));
     if (packed_color_) {
-      const auto bits = static_cast<uint32_t>(value(*packed_color_));
-      cloud_.colors[point] = {bits >> 16 & 255, bits >> 8 & 255, bits & 255, 1};
+      cloud_.colors[point] = {unpack_color(static_cast<uint32_t>(value(*packed_color_))), 1};
     } else if (color_) {
       cloud_.colors[point] = {vector(*color_), 1};
     }
-  }
-
-  // In text, a packed colour is an integer, or the float that has its bits.
-  static double color_bits(double written) {
-    const bool is_integer = written == std::floor(written) && written >= INT32_MIN && written <= UINT32_MAX;
-    return is_integer ? static_cast<uint32_t>(static_cast<int64_t>(written))
-                      : std::bit_cast<uint32_t>(static_cast<float>(written));
   }
 
   void read_text() {
@@ -212,7 +205,7 @@ class PcdReader {
         values[field] = file_.number(words, "a number");
         for (size_t more = 1; more < header_.fields[field].count; ++more) file_.number(words, "a number");
       }
-      if (packed_color_) values[*packed_color_] = color_bits(values[*packed_color_]);
+      if (packed_color_) values[*packed_color_] = packed_color_bits(values[*packed_color_]);
       store(point++, [&](size_t field) { return values[field]; });
     }
     if (Tokenizer rest(text); !rest.empty())

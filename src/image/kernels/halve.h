@@ -96,11 +96,7 @@ HWY_INLINE Floats srgb_sum(const Taps& taps, const Floats* weights, const float*
   const Floats low = hn::LoadU(kFloats, table + first);
   const Floats high = hn::LoadU(kFloats, table + first + kWordLanes);
   return weighted_sum(taps, weights, [&](Words texel) HWY_ATTR {
-    const Words place = place_of(texel);
-    const auto lanes =
-        hn::IndicesFromVec(kFloats, hn::BitCast(kInts, hn::And(place, hn::Set(kWords, kWordLanes - 1))));
-    return hn::IfThenElse(hn::RebindMask(kFloats, hn::TestBit(place, hn::Set(kWords, kWordLanes))),
-                          hn::TableLookupLanes(high, lanes), hn::TableLookupLanes(low, lanes));
+    return look_up_in_pair(kFloats, low, high, hn::BitCast(kInts, place_of(texel)));
   });
 }
 

@@ -154,9 +154,9 @@ HWY_INLINE void for_each_call(const RasterPass& pass, bool has_one_call, Fragmen
 }
 
 // For each fragment of a vector, a bit for each of its pixel's samples that passes the alpha test.
-inline HWY_NOINLINE Int kept_samples(Shader& shader, const PlacedCall& call, const int32_t* ids,
+inline HWY_NOINLINE Int kept_samples(Shader& shader, TriangleLanes& triangles, const int32_t* ids,
                                      const Vec2& pixel, int samples) {
-  TriangleLanes triangles(call);
+  const PlacedCall& call = triangles.call();
   triangles.load(ids);
   const Interpolator at(shader, triangles, pixel);
   const int tests = shader.features.resamples_cut_out ? samples : 1;

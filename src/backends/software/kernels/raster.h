@@ -44,19 +44,31 @@ struct Setup {
   Aligned<int32_t> left, top, right, bottom;
 };
 
-// The edge function (Pineda 1988) of the edge from (x, y) along (dx, dy), all in 256ths of a pixel, is
+// One edge of each lane's triangle, through (x, y) along (dx, dy), in 256ths of a pixel. It runs clockwise.
+struct Edge {
+  Int x, y, dx, dy;
+
+  HWY_INLINE Edge(const ScreenTriangles& t, int from, Mask is_clockwise) : x(t.x[from]), y(t.y[from]) {
+    const int to = (from + 1) % 3;
+    dx = pick(is_clockwise, t.x[to] - x, x - t.x[to]);
+    dy = pick(is_clockwise, t.y[to] - y, y - t.y[to]);
+  }
+
+  // The top-left rule: any other edge's function loses 1, which makes its test strict.
+  HWY_INLINE Int bias() const { return pick(dy < 0 || (equal(dy, 0) && dx > 0), 0, 1); }
+};
+
+// The edge function (Pineda 1988) is
 // E(p) = dx (p.y - y) - dy (p.x - x). A sample is at p = 32 s for whole steps s, so
 //
 //   E = 32 (dx s.y - dy s.x) + E(0),   and E >= 0 exactly when dx s.y - dy s.x + floor(E(0) / 32) >= 0.
 //
-// E(0) = dy x - dx y can pass 32 bits, so x and y are split into whole steps and a rest. An edge that is
-// not a top or left one loses 1, which makes its test strict.
-HWY_INLINE void set_up_edge(Int x, Int y, Int dx, Int dy, Planes<int32_t>& edge) {
+// E(0) = dy x - dx y can pass 32 bits, so x and y are split into whole steps and a rest.
+HWY_INLINE void set_up_edge(const Edge& from, Planes<int32_t>& edge) {
   constexpr int32_t kBeyondTile = 1 << 30;  // more than the function changes across a tile
-  const Mask is_top_left = dy < 0 || (equal(dy, 0) && dx > 0);
+  const auto& [x, y, dx, dy] = from;
   const Determinant whole_steps(dy, dx, shift_right<kStepBits>(y), shift_right<kStepBits>(x));
-  const Int rest =
-      dy * bit_field<0, kStepBits>(x) - dx * bit_field<0, kStepBits>(y) - pick(is_top_left, 0, 1);
+  const Int rest = dy * bit_field<0, kStepBits>(x) - dx * bit_field<0, kStepBits>(y) - from.bias();
   const Int saturated = pick(whole_steps.estimate > 0.0f, kBeyondTile, -kBeyondTile);
   store(pick(whole_steps.is_large(), saturated, whole_steps.wrapped + shift_right<kStepBits>(rest)),
         edge.at_origin.data());
@@ -94,11 +106,7 @@ HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples,
   const Real area = doubled_area(t);
   const Mask is_clockwise = area > 0.0f;
 #pragma GCC unroll 3
-  for (int from = 0; from < 3; ++from) {
-    const int to = (from + 1) % 3;
-    set_up_edge(t.x[from], t.y[from], pick(is_clockwise, t.x[to] - t.x[from], t.x[from] - t.x[to]),
-                pick(is_clockwise, t.y[to] - t.y[from], t.y[from] - t.y[to]), setup.edges[from]);
-  }
+  for (int from = 0; from < 3; ++from) set_up_edge(Edge(t, from, is_clockwise), setup.edges[from]);
   set_up_depth(t, area, bias, setup.depth);
   const PixelBoxes box = pixel_boxes(t, samples, glm::ivec2(kTileSide));
   store(box.left, setup.left.data());
@@ -108,17 +116,23 @@ HWY_INLINE Mask set_up(ScreenTriangles t, const glm::ivec2& corner, int samples,
   return !is_empty(box);
 }
 
-// The lanes that may be nearer than `depth` somewhere in their boxes. Rounded depths are monotonic across and
-// down, so a corner decides.
+// As `scan` works it out, at a place in steps.
+HWY_INLINE Real depth_at(const Planes<float>& plane, Real x, Real y) {
+  return (load(plane.at_origin.data()) + load(plane.per_x.data()) * x) + load(plane.per_y.data()) * y;
+}
+
+// No sample in the box is nearer. Rounded depths are monotonic across and down, so a corner decides.
+HWY_INLINE Real nearest_depth(const Planes<float>& plane, const PixelBoxes& box) {
+  const Int x = pick(load(plane.per_x.data()) < 0.0f, box.left, box.right + 1);
+  const Int y = pick(load(plane.per_y.data()) < 0.0f, box.top, box.bottom + 1);
+  return depth_at(plane, to_real(shift_left<3>(x)), to_real(shift_left<3>(y)));
+}
+
+// The lanes that may be nearer than `depth` somewhere in their boxes.
 HWY_INLINE Mask may_be_nearer(const Setup& setup, float depth) {
-  const auto most = [](const Aligned<float>& slopes, const Aligned<int32_t>& first,
-                       const Aligned<int32_t>& last) HWY_ATTR {
-    const Real slope = load(slopes.data());
-    return slope * to_real(shift_left<3>(pick(slope < 0.0f, load(first.data()), load(last.data()) + 1)));
-  };
-  const Planes<float>& plane = setup.depth;
-  const Real across = load(plane.at_origin.data()) + most(plane.per_x, setup.left, setup.right);
-  return !(across + most(plane.per_y, setup.top, setup.bottom) <= depth);
+  const PixelBoxes box{load(setup.left.data()), load(setup.top.data()), load(setup.right.data()),
+                       load(setup.bottom.data())};
+  return !(nearest_depth(setup.depth, box) <= depth);
 }
 
 // One triangle over a vector of samples, as that moves down a column of the tile.

@@ -14,13 +14,10 @@ namespace diorama::software::HWY_NAMESPACE {
 struct SmallEdges {
   Int at_origin, dx, dy;
 
-  HWY_INLINE SmallEdges(const ScreenTriangles& t, int from, Mask is_clockwise) {
-    const int to = (from + 1) % 3;
-    dx = pick(is_clockwise, t.x[to] - t.x[from], t.x[from] - t.x[to]);
-    dy = pick(is_clockwise, t.y[to] - t.y[from], t.y[from] - t.y[to]);
-    const Mask is_top_left = dy < 0 || (equal(dy, 0) && dx > 0);
-    at_origin = dy * t.x[from] - dx * t.y[from] - pick(is_top_left, 0, 1);
-  }
+  HWY_INLINE SmallEdges(const ScreenTriangles& t, int from, Mask is_clockwise)
+      : SmallEdges(Edge(t, from, is_clockwise)) {}
+  HWY_INLINE explicit SmallEdges(const Edge& edge)
+      : at_origin(edge.dy * edge.x - edge.dx * edge.y - edge.bias()), dx(edge.dx), dy(edge.dy) {}
 
   // Not negative inside.
   HWY_INLINE Int at(Int x, Int y) const { return at_origin + dx * y - dy * x; }
@@ -180,11 +177,6 @@ class StrokeRaster {
     return (across.turn ^ down.turn) < 0 && equal(shift_right<kPitchBits>(gaps(across) | gaps(down)), 0);
   }
 
-  // As `scan` works it out, at a place in steps.
-  HWY_INLINE static Real depth_at(const Planes<float>& plane, Real x, Real y) {
-    return (load(plane.at_origin.data()) + load(plane.per_x.data()) * x) + load(plane.per_y.data()) * y;
-  }
-
   // The first column or row whose sample, `offset` into its pixel, is not before `edge`.
   HWY_INLINE static Int first_from(Int edge, int offset) {
     return shift_right<kSubpixelBits>(edge + ((1 << kSubpixelBits) - 1 - offset));
@@ -285,7 +277,6 @@ class StrokeRaster {
     return true;
   }
 
-  // Rounding keeps the order of values, so even in floats a plane is nearest at a corner of the box.
   HWY_INLINE uint32_t unhidden(const Halves& halves, Mask drawn) const {
     const PixelBoxes box{max(shift_right<kSubpixelBits>(halves.left), 0),
                          max(shift_right<kSubpixelBits>(halves.top), 0),
@@ -293,11 +284,8 @@ class StrokeRaster {
                          min(shift_right<kSubpixelBits>(halves.bottom), kTileSide - 1)};
     Real nearest = 0.0f;
     for (int half = 0; half < 2; ++half) {
-      const Planes<float>& plane = halves.depths[half];
-      const Int x = pick(load(plane.per_x.data()) > 0.0f, box.right + 1, box.left) * kStepsInPixel;
-      const Int y = pick(load(plane.per_y.data()) > 0.0f, box.bottom + 1, box.top) * kStepsInPixel;
-      nearest =
-          max(nearest, select(abs(halves.areas[half]) > 0.0f, depth_at(plane, to_real(x), to_real(y)), 0.0f));
+      const Mask has_area = abs(halves.areas[half]) > 0.0f;
+      nearest = max(nearest, select(has_area, nearest_depth(halves.depths[half], box), 0.0f));
     }
     const auto left = each_lane(box.left), top = each_lane(box.top), right = each_lane(box.right);
     const auto bottom = each_lane(box.bottom), depths = each_lane(bits_of(nearest));

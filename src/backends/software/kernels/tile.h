@@ -276,10 +276,11 @@ class Tile {
   // The depth test is made again, as fragments of one list may hide each other.
   HWY_NOINLINE void keep_opaque_enough(const PlacedCall& call) {
     Shader shader(pass_.shading, *call.call.draw->material);
+    TriangleLanes triangles(call);
     const bool is_blended = call.call.draw->material->blend_mode == BlendMode::blended;
     for (int first = 0; first < fragments.count; first += kLanes) {
       const Int kept =
-          kept_samples(shader, call, &fragments.ids[first], fragments.centres(first, corner_), Samples) &
+          kept_samples(shader, triangles, &fragments.ids[first], fragments.centres(first, corner_), Samples) &
           shift_right<kPixelBits>(load(&fragments.places[first]));
       Aligned<int32_t> samples;
       store(kept, samples.data());

@@ -7,7 +7,7 @@
 // Each ray visits the same nodes in the same order on every instruction set.
 
 #include "backends/trace/kernels/stages.h"
-#include "backends/trace/short_vectors.h"
+#include "base/short_vectors.h"
 
 #include <glm/gtc/type_ptr.hpp>
 #include <utility>
