@@ -11,6 +11,7 @@
 #include "geometry/normals.h"
 #include "geometry/shapes.h"
 #include "geometry/tangents.h"
+#include "geometry/wire_edges.h"
 
 namespace diorama::test {
 namespace {
@@ -192,6 +193,17 @@ TEST_F(Geometry, ALargeModelIsTheSameOnAnyNumberOfThreads) {
   EXPECT_TRUE(results[0] == results[1]);
   EXPECT_THAT(error("a.obj", text + "v 1 2 x\n" + text + "v y\n"),
               HasSubstr(fmt::format("a.obj:{}:7: error", std::ranges::count(text, '\n') + 1)));
+}
+
+TEST(WireEdges, ListsEachEdgeOnceInOrderAndNoDiagonal) {
+  Mesh mesh;
+  mesh.vertices.resize(5);
+  mesh.indices = {3, 0, 1, 3, 1, 2, 2, 1, 4};  // a quad, and a triangle on its side
+  mesh.outline_edges = {0b011, 0b110, 0b111};
+  const WireEdges edges = list_wire_edges(mesh);
+  EXPECT_EQ(edges.ends, (Buffer<uint32_t>{0, 1, 0, 3, 1, 2, 1, 4, 2, 3, 2, 4}));
+  constexpr uint32_t kNone = WireEdges::kDiagonal;
+  EXPECT_EQ(edges.of_corners, (Buffer<uint32_t>{1, 0, kNone, kNone, 2, 4, 2, 3, 5}));
 }
 
 TEST(Numbers, AreTheNearestDouble) {

@@ -239,8 +239,6 @@ TEST_F(Gltf, RefusalsNameTheKeyAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {nodes(R"([], "extensionsRequired": ["EXT_odd"])"),
        "error: extensionsRequired: the model requires the extension EXT_odd"},
-      {nodes(R"([], "extensionsUsed": ["EXT_odd"])"),
-       "warning: extensionsUsed: the extension EXT_odd is not supported"},
       {nodes(R"([{"children": [1]}, {"children": [0]}])"), "nodes.0: its parents form a cycle"},
       {nodes(R"([{"children": [1]}, {"children": [1]}])"), "nodes.1: it is a child of both"},
       {nodes(R"([{"children": [7]}])"), "nodes.0.children: there is no node 7"},
@@ -265,10 +263,12 @@ TEST_F(Gltf, RefusalsNameTheKeyAndTheCause) {
        "bufferViews.0: it runs past the end of buffer 0"},
       {replaced(json(), "\"type\"", "\"kind\""), "it is not valid glTF"},
       {replaced(json(), "2.0", "1.0"), "glTF 1.0 is not supported"}};
-  for (const auto& [text, message] : cases) {
-    const std::string thrown = error("a.glb", glb(text));
-    EXPECT_THAT(thrown + warnings(), HasSubstr(message));
-  }
+  for (const auto& [text, message] : cases) EXPECT_THAT(error("a.glb", glb(text)), HasSubstr(message));
+}
+
+TEST_F(Gltf, AnUnknownExtensionThatIsNotRequiredIsAWarning) {
+  expect_corners(load(json("}", R"("nodes": [{"mesh": 0}], "extensionsUsed": ["EXT_odd"])")), kTriangle);
+  EXPECT_THAT(warnings(), HasSubstr("warning: extensionsUsed: the extension EXT_odd is not supported"));
 }
 
 }  // namespace

@@ -4,7 +4,9 @@
 #include <algorithm>
 
 #include "assets/environment/environment_map.h"
+#include "backends/simd/variants.h"
 #include "backends/software/clusters.h"
+#include "prepare/scene_frames.h"
 #include "software/frames.h"
 
 namespace diorama {
@@ -145,6 +147,24 @@ TEST(Shortcuts, ACommonVariantGivesTheBitsOfTheGeneralShader) {
     material.features.volume = true;  // only layers read what this adds, but no common variant has it
     EXPECT_TRUE(lit() == expected) << is_pbr << has_map;
   }
+}
+
+TEST(Shortcuts, TheShadowedVariantGivesTheBitsOfTheGeneralShader) {
+  Frame frame = frame_of(R"({"output": {"width": 90, "height": 60},
+      "meshes": [{"shape": "torus", "position": [0, 1, 0]}, {"shape": "plane", "scale": 4}],
+      "lights": [{"position": [1, 5, 1], "intensity": 20, "shadows": true, "shadow_softness": 3}]})");
+  const auto general = std::make_shared<Draws>(*frame.draws);
+  for (Draw& draw : *general) {
+    ASSERT_TRUE(simd::ShadowedPhong::fits(draw.material->features, frame.features));
+    ShaderMaterial material = *draw.material;
+    material.features.volume = true;
+    draw.material = std::make_shared<const ShaderMaterial>(material);
+  }
+  const Image expected = draw(frame);
+  ASSERT_GT(color_count(expected), 30);
+  for (DrawCall& call : frame.calls) call.draw = &(*general)[call.draw - frame.draws->data()];
+  frame.draws = general;
+  EXPECT_TRUE(draw(frame) == expected);
 }
 
 // Scalar code reads no table through a window, and a triangle that is cut away keeps its tiles off the direct
