@@ -8,7 +8,7 @@ from math import log10
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmark import batches, clips, formats, growth, peers, real_work, scenes, traced
+from benchmark import batches, clips, formats, growth, peers, real_work, scenes, traced, traced_scenes
 from benchmark.tables import row, show, table, times
 from benchmark.timing import Command, Contender, Cost, in_turn, later_frame, raw_turntable, run, steady_frame
 
@@ -26,7 +26,6 @@ class Benchmark:
         self.release: Path | None = options.release
         self.embree_rays: Path = options.diorama.parent / "yardsticks/embree_rays"
         self.corpus: Path | None = options.corpus
-        self.cycles: Path | None = options.cycles
         self.scenes = scenes.write_scenes(self.work)
         devices = subprocess.run([options.diorama, "devices"], capture_output=True, text=True).stdout
         self.has_avx512 = "avx512" in devices
@@ -214,15 +213,12 @@ class Benchmark:
         row("room, 1024 paths and no denoiser", f"{converged:.1f} dB")
 
     def noise(self) -> None:
-        if not (self.corpus and self.cycles):
-            print("\nNot run: the comparison with Cycles needs --corpus and --cycles")
-            return
         render: Command = [*self.render, "--backend", "trace"]
         table("Time and noise, neither denoised", "scene", "ours", "Cycles", "Cycles / ours, to equal noise")
-        for scene in sorted(self.corpus.glob("traced/*.json")):
+        for name, scene in traced_scenes.write_scenes(self.work).items():
             ours = traced.noise_cost(partial(traced.our_seconds, render, scene), self.work)
-            theirs = traced.noise_cost(partial(traced.cycles_seconds, self.cycles, scene), self.work)
-            row(scene.stem, *(f"{seconds:.1f} s, {noise:.0f}" for seconds, noise in (ours, theirs)),
+            theirs = traced.noise_cost(partial(traced.cycles_seconds, scene), self.work)
+            row(name, *(f"{seconds:.1f} s, {noise:.0f}" for seconds, noise in (ours, theirs)),
                 times([theirs[0] * theirs[1] / (ours[0] * ours[1])]))
 
     def looks(self) -> None:
@@ -274,7 +270,6 @@ def main() -> None:
     parser.add_argument("--yardstick", type=Path, help="a program to run in place of yardsticks/plain_gl")
     parser.add_argument("--release", type=Path, help="a build of release 1.0; without it, one is made")
     parser.add_argument("--corpus", type=Path, help="a folder with ground truth: see docs/performance.md")
-    parser.add_argument("--cycles", type=Path, help="a script for Blender: see docs/performance.md")
     parser.add_argument("--diorama", type=Path, required=True, help="the program to measure")
     parser.add_argument("--work", type=Path, required=True, help="a folder for models and pictures")
     options = parser.parse_args()

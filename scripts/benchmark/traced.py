@@ -13,6 +13,7 @@ from PIL import Image
 from benchmark.timing import Command, run
 
 PATHS = 32
+CYCLES_SCRIPT = Path(__file__).resolve().parents[2] / "yardsticks/cycles_scene.py"
 
 
 def squared_error(first: Path, second: Path) -> float:
@@ -39,10 +40,10 @@ def our_seconds(render: Command, scene: Path, seed: int, image: Path) -> float:
     return run([*render, scene, *keys, "-o", image]).ms / 1000
 
 
-def cycles_seconds(script: Path, scene: Path, seed: int, image: Path) -> float:
+def cycles_seconds(scene: Path, seed: int, image: Path) -> float:
     """Rendering alone, without Blender's start-up."""
-    command: Command = ["blender", "-b", "--factory-startup", "-P", script, "--", scene, image,
-                        str(PATHS), str(seed)]
+    command: Command = ["blender", "-b", "--factory-startup", "--python-exit-code", "1", "-P", CYCLES_SCRIPT,
+                        "--", scene, image, str(PATHS), str(seed)]
     return float(re.findall(r"^seconds (\S+)", subprocess.check_output(command, text=True), re.M)[0])
 
 
