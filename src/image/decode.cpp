@@ -47,6 +47,7 @@ bool states_too_large_a_size(std::string_view head) {
   }
 }
 
+// To the nearest level. encode_texel's table is a level off now and then, and released pictures have these.
 Image to_srgb(const HdrImage& linear) {
   std::array<float, 255> thresholds{};  // where each level gives way to the next
   for (size_t i = 0; i < thresholds.size(); ++i) thresholds[i] = math::srgb_to_linear((i + 0.5) / 255);

@@ -5,7 +5,9 @@
 #include <array>
 #include <bit>
 #include <cstdio>
+#include <glm/gtc/packing.hpp>
 #include <memory>
+#include <vector>
 
 #include "base/binary.h"
 #include "base/files.h"
@@ -80,9 +82,9 @@ class TiffFile {
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
 };
 
-float tiff_half(uint16_t bits) {
-  const float size = std::bit_cast<float>((bits & 0x7FFFU) << 13) * 0x1p112F;
-  return (bits & 0x8000) != 0 ? -size : size;
+// The straight level of a colour that is stored times its alpha. Both are on one scale.
+uint8_t unpremultiplied(uint64_t color, uint64_t alpha) {
+  return alpha == 0 ? 0 : std::min<uint64_t>((color * 255 + alpha / 2) / alpha, 255);
 }
 
 // Grey or RGB in whole bytes. libtiff's own conversion takes no floats, and multiplies colours by alpha.
@@ -93,19 +95,19 @@ class TiffSamples {
         bits_(file.field<uint16_t>(TIFFTAG_BITSPERSAMPLE)),
         samples_(file.field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL)),
         format_(file.field<uint16_t>(TIFFTAG_SAMPLEFORMAT)),
-        photometric_(file.field<uint16_t>(TIFFTAG_PHOTOMETRIC)),
-        colors_(photometric_ == PHOTOMETRIC_RGB ? 3 : 1) {
-    uint16_t extra_count = 0;
-    const uint16_t* extras = nullptr;
-    TIFFGetFieldDefaulted(file.get(), TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
-    channels_ = std::min(samples_, colors_ + 1);
-    is_premultiplied_ = extra_count > 0 && extras[0] == EXTRASAMPLE_ASSOCALPHA;
+        photometric_(file.field<uint16_t>(TIFFTAG_PHOTOMETRIC)) {
+    const int colors = photometric_ == PHOTOMETRIC_RGB ? 3 : 1;
+    for (int sample = 0; sample < colors; ++sample) used_.push_back(sample);
+    if (samples_ > colors) used_.push_back(colors + find_alpha());
+    has_alpha_ = samples_ > colors;
   }
 
+  // Throws for samples that libtiff would misread too.
   bool is_plain() const {
-    return (photometric_ == PHOTOMETRIC_RGB || photometric_ == PHOTOMETRIC_MINISBLACK) &&
-           samples_ >= colors_ &&
-           (bits_ == 16 || bits_ == 32 ? is_float() || format_ == SAMPLEFORMAT_UINT : bits_ == 8);
+    if (photometric_ != PHOTOMETRIC_RGB && photometric_ != PHOTOMETRIC_MINISBLACK) return false;
+    if (!is_float() && format_ != SAMPLEFORMAT_UINT && format_ != SAMPLEFORMAT_VOID)
+      file_.fail("its samples are signed or complex");
+    return used_.back() < samples_ && (bits_ == 16 || bits_ == 32 || (bits_ == 8 && !is_float()));
   }
 
   void read(Image& image) const {
@@ -116,66 +118,87 @@ class TiffSamples {
     const int64_t height = file_.field<uint32_t>(is_tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
     const int64_t stride = int64_t{is_planar ? 1 : samples_} * (bits_ / 8);
     const tmsize_t size = is_tiled ? TIFFTileSize(tiff) : TIFFStripSize(tiff);
+    const size_t planes = is_planar ? used_.size() : 1;
     constexpr tmsize_t kLargestBlock = tmsize_t{4} << 30;  // the largest image, in floats
-    if (width == 0 || height == 0 || size <= 0 || size > kLargestBlock)
+    if (width == 0 || height == 0 || size <= 0 || size > kLargestBlock / static_cast<tmsize_t>(planes))
       file_.fail("its blocks have no usual size");
 
-    std::ranges::fill(image.pixels, Rgba8{0, 0, 0, 255});
-    Bytes block(size);
-    for (int plane = 0; plane < (is_planar ? channels_ : 1); ++plane) {
-      for (int64_t top = 0; top < image.height; top += height) {
-        for (int64_t left = 0; left < image.width; left += width) {
+    Bytes block(size * planes);
+    Starts starts{};
+    for (size_t i = 0; i < used_.size(); ++i)
+      starts[i] = block.data() + (is_planar ? static_cast<tmsize_t>(i) * size : used_[i] * bits_ / 8);
+    for (int64_t top = 0; top < image.height; top += height) {
+      for (int64_t left = 0; left < image.width; left += width) {
+        const int64_t rows = std::min(height, image.height - top);
+        for (size_t plane = 0; plane < planes; ++plane) {
+          char* to = &block[plane * size];
           const tmsize_t got =
-              is_tiled ? TIFFReadTile(tiff, block.data(), left, top, 0, plane)
-                       : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, top, plane), block.data(), size);
-          const int64_t rows = std::min(height, image.height - top);
+              is_tiled ? TIFFReadTile(tiff, to, left, top, 0, used_[plane])
+                       : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, top, used_[plane]), to, size);
           if (got < rows * width * stride) file_.fail();
-          for (int64_t y = 0; y < rows; ++y) {
-            const std::span<Rgba8> row =
-                image.row(top + y).subspan(left, std::min(width, image.width - left));
-            for (int channel = plane; channel < (is_planar ? plane + 1 : channels_); ++channel)
-              store(&block[y * width * stride + int64_t{channel - plane} * (bits_ / 8)], stride, channel,
-                    row);
+        }
+        for (int64_t y = 0; y < rows; ++y) {
+          const std::span<Rgba8> row = image.row(top + y).subspan(left, std::min(width, image.width - left));
+          for (int64_t x = 0; x < std::ssize(row); ++x) {
+            const int64_t offset = (y * width + x) * stride;
+            row[x] = is_float() ? float_pixel(starts, offset) : integer_pixel(starts, offset);
           }
         }
       }
     }
-    if (is_premultiplied_) std::ranges::for_each(image.pixels, divide_by_alpha);
-  }
-
-  static void divide_by_alpha(Rgba8& pixel) {
-    for (uint8_t* level : {&pixel.r, &pixel.g, &pixel.b})
-      *level = pixel.a == 0 ? 0 : std::min((*level * 255 + pixel.a / 2) / pixel.a, 255);
   }
 
  private:
-  bool is_float() const { return format_ == SAMPLEFORMAT_IEEEFP; }
+  using Starts = std::array<const char*, 4>;  // of each used sample, in a block
 
-  // Floats are linear light, as in the other formats that have them.
-  uint8_t level(const char* sample, bool is_alpha) const {
-    if (bits_ == 8 || !is_float()) return sample[bits_ / 8 - 1];
-    const float value = bits_ == 16 ? tiff_half(load<uint16_t>(sample)) : load<float>(sample);
-    return encode_texel(glm::vec4(value > 0 ? value : 0), is_alpha ? Encoding::linear8 : Encoding::srgb8) &
-           255;
+  // Among the extra samples. If none is marked as alpha, the first: paint programs save it unmarked.
+  int find_alpha() {
+    uint16_t count = 0;
+    const uint16_t* kinds = nullptr;
+    TIFFGetFieldDefaulted(file_.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
+    for (int extra = 0; extra < count && std::ssize(used_) + extra < samples_; ++extra) {
+      is_premultiplied_ = kinds[extra] == EXTRASAMPLE_ASSOCALPHA;
+      if (is_premultiplied_ || kinds[extra] == EXTRASAMPLE_UNASSALPHA) return extra;
+    }
+    return 0;
   }
 
-  void store(const char* samples, int64_t stride, int channel, std::span<Rgba8> row) const {
-    const bool is_alpha = channel == colors_;
-    for (size_t x = 0; x < row.size(); ++x) {
-      const uint8_t value = level(samples + x * stride, is_alpha);
-      if (is_alpha) {
-        row[x].a = value;
-      } else if (colors_ == 1) {
-        row[x].r = row[x].g = row[x].b = value;
-      } else {
-        (channel == 0 ? row[x].r : channel == 1 ? row[x].g : row[x].b) = value;
-      }
-    }
+  bool is_float() const { return format_ == SAMPLEFORMAT_IEEEFP; }
+
+  // As red, green, blue and alpha.
+  template <class T, class Load>
+  glm::vec<4, T> channels(const Starts& starts, int64_t offset, T opaque, const Load& load_at) const {
+    const auto sample = [&](size_t index) -> T { return load_at(starts[index] + offset); };
+    const T alpha = has_alpha_ ? sample(used_.size() - 1) : opaque;
+    if (photometric_ != PHOTOMETRIC_RGB) return {glm::vec<3, T>(sample(0)), alpha};
+    return {sample(0), sample(1), sample(2), alpha};
+  }
+
+  Rgba8 integer_pixel(const Starts& starts, int64_t offset) const {
+    const glm::uvec4 values =
+        channels(starts, offset, UINT32_MAX >> (32 - bits_), [&](const char* at) -> uint32_t {
+          return bits_ == 8 ? load<uint8_t>(at) : bits_ == 16 ? load<uint16_t>(at) : load<uint32_t>(at);
+        });
+    glm::u8vec4 levels(values >> static_cast<uint32_t>(bits_ - 8));
+    for (int i = 0; i < 3 && is_premultiplied_; ++i) levels[i] = unpremultiplied(values[i], values.a);
+    return {levels.r, levels.g, levels.b, levels.a};
+  }
+
+  // Floats are linear light, as in the other formats that have them. NaN is 0.
+  Rgba8 float_pixel(const Starts& starts, int64_t offset) const {
+    glm::vec4 values = channels(starts, offset, 1.0F, [&](const char* at) {
+      const float value = bits_ == 16 ? glm::unpackHalf1x16(load<uint16_t>(at)) : load<float>(at);
+      return value > 0 ? value : 0;
+    });
+    if (is_premultiplied_)
+      values = {values.a > 0 ? glm::vec3(values) / std::min(values.a, 1.0F) : glm::vec3(0), values.a};
+    return std::bit_cast<Rgba8>(encode_texel(values, Encoding::srgb8));
   }
 
   const TiffFile& file_;
-  int bits_, samples_, format_, photometric_, colors_;
-  int channels_ = 0;  // the colours, and alpha if there is one
+  int bits_, samples_, format_, photometric_;
+  std::vector<int> used_;  // the samples that are the colours, and then alpha if there is one
+  bool has_alpha_ = false;
   bool is_premultiplied_ = false;
 };
 
@@ -187,7 +210,9 @@ void read_with_libtiff(const TiffFile& file, Image& image) {
                                 reinterpret_cast<uint32_t*>(image.pixels.data()),
                                 file.field<uint16_t>(TIFFTAG_ORIENTATION), 1) == 0)
     file.fail();
-  std::ranges::for_each(image.pixels, TiffSamples::divide_by_alpha);
+  for (Rgba8& pixel : image.pixels) {
+    for (uint8_t* level : {&pixel.r, &pixel.g, &pixel.b}) *level = unpremultiplied(*level, pixel.a);
+  }
 }
 
 }  // namespace

@@ -24,10 +24,24 @@ size_t uncompressed_size(const ExrChunk& chunk, const ExrPart& part) {
   return size;
 }
 
+// The library takes a method that it does not know for another, and then finds the data damaged.
+void refuse_newer_compression(std::string_view bytes, const Location& where) {
+  using namespace std::string_view_literals;
+  constexpr std::string_view kAttribute = "compression\0compression\0\1\0\0\0"sv;  // its name, type and size
+  const size_t at = bytes.find(kAttribute);
+  if (at == std::string_view::npos || at + kAttribute.size() == bytes.size()) return;
+  if (const int method = static_cast<uint8_t>(bytes[at + kAttribute.size()]); method > EXR_COMPRESSION_DWAB) {
+    fail_input(where, fmt::format("OpenEXR's compression number {} (HTJ2K or later) is not supported; save "
+                                  "the image with ZIP or PIZ",
+                                  method));
+  }
+}
+
 }  // namespace
 
 ExrFile::ExrFile(std::string_view bytes, const Location& where)
     : exr_(ExrLibrary::load(where)), bytes_(bytes), where_(where) {
+  refuse_newer_compression(bytes, where);
   exr_context_initializer_t settings = EXR_DEFAULT_CONTEXT_INITIALIZER;
   settings.user_data = &bytes_;
   settings.read_fn = read_exr_bytes;

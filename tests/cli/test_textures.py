@@ -31,7 +31,7 @@ def tiff(samples, order="<", planar=False, tile=None, **tags):
         339: [3 if samples.dtype.kind == "f" else 1],
     }
     fields |= {322: [side], 323: [side], 324: offsets, 325: sizes} if tile else {273: offsets, 279: sizes}
-    fields |= {int(name[1:]): [value] for name, value in tags.items()}
+    fields |= {int(name[1:]): numpy.ravel(value).tolist() for name, value in tags.items()}
     body, entries = b"".join(blocks), b""
     for tag, values in sorted(fields.items()):
         entries += struct.pack(
@@ -100,8 +100,17 @@ class Tiff(Textured):
             return numpy.full((4, 4, len(values)), values, kind)
 
         self.assertEqual(self.decoded(tiff(flat([0.5], "f4")))[0], (188, 188, 188, 255))
-        for content in tiff(flat([200, 100, 0, 51], "u1"), t338=2), tiff(flat([40, 20, 0, 51], "u1"), t338=1):
+        self.assertEqual(self.decoded(tiff(flat([numpy.nan], "f2")))[0], (0, 0, 0, 255))
+        for content in [
+            tiff(flat([200, 100, 0, 51], "u1"), t338=2),
+            tiff(flat([200, 100, 0, 51], "u1"), t338=0),
+            tiff(flat([200, 100, 0, 9, 51], "u1"), planar=True, t338=[0, 2]),
+            tiff(flat([40, 20, 0, 51], "u1"), t338=1),
+            tiff(flat([0.5776 / 5, 0.1274 / 5, 0, 0.2], "f4"), t338=1),
+        ]:
             numpy.testing.assert_allclose(self.decoded(content)[0], (200, 100, 0, 51), atol=1)
+        faint = tiff(flat([402, 202, 0, 514], "u2"), t338=1)
+        numpy.testing.assert_allclose(self.decoded(faint)[0], (200, 100, 0, 2), atol=1)
 
     def test_a_damaged_or_huge_one_is_told_of(self):
         whole = tiff(QUARTERS[..., :3])
@@ -110,6 +119,7 @@ class Tiff(Textured):
             (tiff(QUARTERS, t256=20000), "the limit is 16384"),
             (tiff(QUARTERS, t259=34661), "JBIG"),
             (tiff(QUARTERS, t259=5), "damaged"),
+            (tiff(QUARTERS, t339=2), "signed"),
         ]:
             Path("t.tif").write_bytes(content)
             self.draw("map_Kd t.tif")

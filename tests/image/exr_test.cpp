@@ -209,6 +209,10 @@ TEST(Exr, RefusalsNameTheCause) {
   const std::string vectors = write_exr({header_of({"U", "V", "W"}, Imf::ZIP_COMPRESSION)});
   EXPECT_THAT(error_of([&] { decode_hdr_image(vectors, {}); }), HasSubstr("its channels are \"U, V, W\""));
 
+  std::string newer = write_exr({header_of({"R", "G", "B"}, Imf::ZIP_COMPRESSION)});
+  newer[newer.rfind("compression") + sizeof "compression" + sizeof(int32_t)] = 10;
+  EXPECT_THAT(error_of([&] { decode_hdr_image(newer, {}); }), HasSubstr("compression number 10"));
+
   Imf::Header header = header_of({"R", "G", "B"}, Imf::NO_COMPRESSION);
   header.setType(Imf::DEEPSCANLINE);
   Imf::StdOSStream deep;

@@ -260,6 +260,7 @@ class PrimitiveReader {
     return static_cast<uint32_t>(index);
   }
 
+  // For the default pose. MeshDeformer rounds otherwise, and released pictures have these positions.
   void apply_skin() {
     const SkinWeights skin = read_skin_weights();
     for_each_index(range_.count, [&](size_t i) {
