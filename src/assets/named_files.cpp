@@ -41,7 +41,7 @@ std::optional<std::pair<uint64_t, uint64_t>> identity_of(const fs::path& path) {
 
 bool names_nothing(const fs::path& file) {
   const std::string extension = to_lower(file.extension().native());
-  return has_word(".stl .3mf .xyz .pts .csv", extension) ||
+  return has_word(".stl .off .3mf .xyz .pts .csv", extension) ||
          std::ranges::count(kImageExtensions, extension) > 0;
 }
 
@@ -109,7 +109,7 @@ class FileScanner {
     if (Tokenizer(start).take_word("ply")) return scan_ply(start);
     // These name nothing on disk, and may be too large to read.
     const std::string_view format = model_formats().format_of(head);
-    if (!format.empty() && has_word("stl close2gl zip pcd las", format)) return;
+    if (!format.empty() && has_word("stl off close2gl zip pcd las", format)) return;
     Bytes bytes = head.is_whole()   ? std::move(head.bytes)
                   : format == "obj" ? read_past_libraries(head)
                                     : files_.read(file_);

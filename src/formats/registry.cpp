@@ -12,6 +12,7 @@
 #include "formats/gltf/gltf.h"
 #include "formats/imported/imported_formats.h"
 #include "formats/obj/obj.h"
+#include "formats/off/off.h"
 #include "formats/ply/ply.h"
 #include "formats/points/las.h"
 #include "formats/points/pcd.h"
@@ -75,7 +76,7 @@ const FormatRegistry& model_formats() {
   static const FormatRegistry kRegistry = [] {
     FormatRegistry registry;
     for (const auto format :
-         {gltf_format, ply_format, stl_format, close2gl_format, obj_format, threemf_format})
+         {gltf_format, ply_format, stl_format, close2gl_format, off_format, obj_format, threemf_format})
       registry.add(format());
     for (Format& format : imported_formats()) registry.add(std::move(format));
     for (const auto format :

@@ -11,7 +11,6 @@
 
 #include "importers/assimp_materials.h"
 #include "importers/importer.h"
-#include "importers/off_faces.h"
 
 namespace diorama::imported {
 namespace {
@@ -88,23 +87,6 @@ bool take_z_up(glm::dmat4& root) {
   if (!(scale > 0) || glm::dmat3(root) != glm::dmat3(turn) * scale) return false;
   root = glm::transpose(turn) * root;
   return true;
-}
-
-// assimp names COLLADA's nodes by their ids, which its bones and clips need. People know them by their names.
-std::map<std::string, std::string> collada_node_names(std::string_view text) {
-  std::map<std::string, std::string> names;
-  for (size_t at = 0; (at = text.find("<node ", at)) != std::string_view::npos;) {
-    const std::string_view tag = text.substr(at, text.find('>', at) - at);
-    const auto value = [&](std::string_view opening) {
-      const size_t start = tag.find(opening);
-      const std::string_view rest = start == std::string_view::npos ? "" : tag.substr(start + opening.size());
-      return std::string(rest.substr(0, rest.find('"')));
-    };
-    const std::string name = value(" name=\"");
-    if (!name.empty() && name.find('&') == std::string::npos) names.emplace(value(" id=\""), name);
-    at += tag.size();
-  }
-  return names;
 }
 
 // From an animation's ticks to seconds. Keys before 0 would never be played, so such a clip is moved.
@@ -289,10 +271,8 @@ class SceneConverter {
 };
 
 // Names that assimp made up stand for nothing that the user knows.
-void set_shown_names(Scene& scene, const std::map<std::string, std::string>& by_id) {
+void clear_made_up_names(Scene& scene) {
   for (Node& node : scene.nodes) {
-    const auto named = by_id.find(node.name);
-    if (named != by_id.end()) node.name = named->second;
     const bool is_made_up = node.name.find(kPivotMark) != std::string::npos || node.name.starts_with('$') ||
                             node.name.starts_with('<') || (node.parent < 0 && node.name == "RootNode");
     if (is_made_up) node.name.clear();
@@ -305,9 +285,6 @@ Scene import_model(File model, const FetchFile& fetch) {
   const std::string name = model.name;
   if (model.bytes.starts_with("Kaydara FBX Binary   \x1A"))
     throw std::runtime_error("it was saved as text, which made spaces of its zero bytes");
-  const auto shown_names = collada_node_names(name.ends_with(".dae") ? std::string_view(model.bytes) : "");
-  std::optional<OffFaces> off_faces;
-  if (name.ends_with(".off")) model.bytes = off_faces.emplace(model.bytes).vertices();
   Assimp::Importer importer;
   importer.SetIOHandler(new FetchedFiles(std::move(model), fetch));
   importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
@@ -316,15 +293,11 @@ Scene import_model(File model, const FetchFile& fetch) {
 
   Scene scene = SceneConverter(*source).convert();
   if (name.ends_with(".fbx")) scene.nodes[0].local = fbx_root_transform(*source);
-  if (off_faces) {
-    off_faces->apply(scene.meshes.at(0));
-    std::ranges::fill(scene.materials, Material());
-  }
   for (Mesh& mesh : name.ends_with(".dxf") ? std::span(scene.meshes) : std::span<Mesh>()) {
     for (glm::vec4& color : mesh.colors) color.a = 1;  // assimp's grey for DXF is 0.6 in alpha too
   }
   scene.is_z_up = take_z_up(scene.nodes[0].local) || name.ends_with(".amf") ? 1 : 0;
-  set_shown_names(scene, shown_names);
+  clear_made_up_names(scene);
   return scene;
 }
 

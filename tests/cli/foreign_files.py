@@ -84,7 +84,6 @@ def lightwave():
 POINTS = [SQUARE[i:i + 3] for i in range(0, 12, 3)]
 # The square in each of the other formats.
 OTHERS = {
-    "a.off": "OFF\n4 1 0\n" + "".join(spaced(point) + "\n" for point in POINTS) + "4 0 1 2 3\n",
     "a.dxf": "0\nSECTION\n2\nENTITIES\n0\n3DFACE\n8\nTile\n"
     + "".join(f"{axis + 1}{i}\n{point[axis]}\n" for i, point in enumerate(POINTS) for axis in range(3))
     + "0\nENDSEC\n0\nEOF\n",

@@ -95,20 +95,11 @@ class Assimp(ModelCase):
             )
             self.assertEqual(self.messages, "", name)
 
-    def test_off_has_comments_large_faces_and_colours(self):
-        edge = "".join(f"{x / 5} 0 0 # along the bottom\n" for x in range(11))
-        text = (
-            f"# a note\nOFF15 2 0\n{edge}\n2 1 0\n0 1 0\n2 2 0\n0 2 0\n# faces\n"
-            f" 13 {made.spaced(range(13))} 0 0 255\n4 12 11 13 14 1.0 0.0 0.0\n"
-        )
-        self.assertEqual(self.quarters(self.save("a.off", text)), [RED, RED, BLUE, BLUE])
-        self.assertIn(
-            "line 21: there is no vertex 15", self.refusal(self.save("a.off", text.replace("14 1.", "15 1.")))
-        )
-        names = [self.save(f"{size}.off", text[:size]) for size in range(1, text.rindex("14 1."), 19)]
-        self.assertEqual(self.refusal(*names).count(": error: "), len(names))
-        colors = "COFF\n4 1 0\n" + "".join(f"{made.spaced(point)} 0 255 0 255\n" for point in made.POINTS)
-        self.assertEqual(self.quarters(self.save("a.off", colors + "4 0 1 2 3\n")), [GREEN] * 4)
+    def test_collada_parts_have_their_names_however_those_are_written(self):
+        text = made.collada().replace('name="my tile"', "name='nuts &amp; bolts \u00e9'")
+        text = text.replace('version="1.0"', 'version="1.0" encoding="UTF-16"')
+        parts = self.info(self.save("a.dae", text.encode("utf-16")))["parts"]
+        self.assertEqual(parts[-1], "nuts & bolts \u00e9")
 
     def test_root_confines_textures(self):
         self.save("t.png", png())

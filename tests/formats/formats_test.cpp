@@ -43,6 +43,8 @@ end_header
 4 0 1 2 3
 )";
 
+const std::string kOff = "# café\nOFF\n4 1 0\n0 0 0\n2 0 0\n2 1 0\n0 1 0\n4 0 1 2 3\n";
+
 const std::string kClose2gl = R"(Object name = café
 # triangles = 2
 Material count = 2
@@ -99,8 +101,11 @@ std::string utf16(std::string_view latin1) {
 }
 
 TEST_F(Formats, TextIsTheSameHoweverItIsSavedOrNamed) {
-  for (const auto& [format, text] :
-       {std::pair("obj", kObj), {"stl", kAsciiStl}, {"ply", kAsciiPly}, {"close2gl", kClose2gl}}) {
+  for (const auto& [format, text] : {std::pair("obj", kObj),
+                                     {"stl", kAsciiStl},
+                                     {"ply", kAsciiPly},
+                                     {"off", kOff},
+                                     {"close2gl", kClose2gl}}) {
     const std::string legacy = replaced(text, "é", "\xE9");
     for (const std::string& saved :
          {text, "\xEF\xBB\xBF" + text, legacy, utf16(legacy), replaced(text, "\n", "\r\n"),
@@ -292,6 +297,7 @@ TEST_F(Formats, EveryTruncationIsToldOf) {
   read_every_truncation("a.stl", binary_stl(2), true);
   read_every_truncation("a.ply", kAsciiPly, true);
   read_every_truncation("a.ply", binary_ply(true), true);
+  read_every_truncation("a.off", kOff, true);
   read_every_truncation("a.in", kClose2gl, true);
 }
 

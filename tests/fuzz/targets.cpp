@@ -14,6 +14,7 @@
 #include "formats/imported/imported_model.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/obj.h"
+#include "formats/off/off.h"
 #include "formats/ply/ply.h"
 #include "formats/points/las.h"
 #include "formats/points/pcd.h"
@@ -24,7 +25,6 @@
 #include "image/codecs.h"
 #include "image/decode.h"
 #include "image/exr_dwa.h"
-#include "importers/off_faces.h"
 #include "model/pose.h"
 #include "scene/json/reader.h"
 #include "scene/json/transforms.h"
@@ -169,17 +169,6 @@ void fuzz_imported(Bytes&& bytes) {
   });
 }
 
-void fuzz_off(Bytes&& bytes) {
-  try {
-    const imported::OffFaces faces{std::string(view(bytes))};
-    imported::Mesh mesh;
-    mesh.positions.resize(std::ranges::count(faces.vertices(), '\n') - 3);
-    faces.apply(mesh);
-    require(std::ranges::max(mesh.corners) < mesh.positions.size(), "indices in range");
-  } catch (const std::runtime_error&) {  // as bad input should
-  }
-}
-
 struct Target {
   std::string_view name;
   void (*run)(Bytes&&);
@@ -201,7 +190,7 @@ constexpr auto kTargets = std::to_array<Target>({{"text", fuzz_text},
                                                  {"pcd", fuzz_model<pcd_format>},
                                                  {"las", fuzz_model<las_format>},
                                                  {"imported", fuzz_imported},
-                                                 {"off", fuzz_off},
+                                                 {"off", fuzz_model<off_format>},
                                                  {"png", fuzz_png},
                                                  {"tiff", fuzz_tiff},
                                                  {"radiance", fuzz_radiance},

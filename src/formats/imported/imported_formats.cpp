@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "formats/archive/archives.h"
 #include "formats/common/signs.h"
+#include "formats/imported/collada_names.h"
 #include "formats/imported/imported_model.h"
 #include "formats/imported/importer_process.h"
 
@@ -28,12 +29,6 @@ constexpr ImportedFormat kImportedFormats[] = {
     {"fbx", "FBX", kAssimp, ".fbx", Content::either, {Sign::bytes, "Kaydara FBX"}, {Sign::text, "; fbx"}},
     {"collada", "COLLADA", kAssimp, ".dae", Content::text, {Sign::xml_element, "<COLLADA"}},
     {"3ds", "3DS", kAssimp, ".3ds", Content::binary, {Sign::bytes, "\2\0\x0A\0\0\0\3\0\0\0=="sv, 6}},
-    {"off",
-     "OFF",
-     kAssimp,
-     ".off",
-     Content::text,
-     {Sign::first_word, "off coff noff cnoff stoff stcoff stnoff 4off"}},
     {"dxf",
      "DXF",
      kAssimp,
@@ -67,9 +62,14 @@ Model read_imported(const ImportedFormat& format, const std::filesystem::path& f
   if (is_text) bytes = decode_text(std::move(bytes));
   imported::File model{without_gz(file).stem().concat(split_words(format.extensions)[0]),
                        std::string(view(bytes))};
+  std::map<std::string, std::string> shown_names;
+  if (format.id == "collada") shown_names = collada_node_names(view(bytes));
   bytes = Bytes();
-  return make_imported_model(run_importer(format.importer, format.title, file, std::move(model), context),
-                             {file}, context);
+  imported::Scene scene = run_importer(format.importer, format.title, file, std::move(model), context);
+  for (imported::Node& node : scene.nodes) {
+    if (const auto named = shown_names.find(node.name); named != shown_names.end()) node.name = named->second;
+  }
+  return make_imported_model(std::move(scene), {file}, context);
 }
 
 }  // namespace

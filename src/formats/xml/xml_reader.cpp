@@ -41,7 +41,9 @@ std::string_view local_name(std::string_view name) {
 // of a tag inside the root, any such elements that follow are scanned here, and it never sees them.
 class XmlParser {
  public:
-  XmlParser(std::string file, XmlHandler& handler) : file_(std::move(file)), handler_(handler) {
+  // With no `encoding`, the document declares it.
+  XmlParser(std::string file, XmlHandler& handler, const char* encoding = nullptr)
+      : file_(std::move(file)), handler_(handler), expat_(XML_ParserCreate(encoding), XML_ParserFree) {
     if (!expat_) throw std::bad_alloc();
     XML_SetUserData(expat_.get(), this);
     XML_SetElementHandler(expat_.get(), on_start, on_end);
@@ -162,7 +164,7 @@ class XmlParser {
 
   std::string file_;
   XmlHandler& handler_;
-  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> expat_{XML_ParserCreate(nullptr), XML_ParserFree};
+  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> expat_;
   std::exception_ptr failure_;
   std::array<XmlAttribute, 12> plain_attributes_;
   int depth_ = 0;
@@ -203,6 +205,13 @@ void read_xml(const FileTree& tree, const std::filesystem::path& folder, const s
               XmlHandler& handler) {
   XmlParser parser(folder / name, handler);
   tree.read_in_pieces(name, [&](std::string_view piece) { parser.parse(piece); });
+  parser.finish();
+}
+
+void read_decoded_xml(std::string file, std::string_view text, XmlHandler& handler) {
+  constexpr size_t kPiece = 1 << 20;
+  XmlParser parser(std::move(file), handler, "UTF-8");
+  for (size_t at = 0; at < text.size(); at += kPiece) parser.parse(text.substr(at, kPiece));
   parser.finish();
 }
 

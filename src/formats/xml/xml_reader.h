@@ -58,4 +58,7 @@ class XmlHandler {
 void read_xml(const FileTree& tree, const std::filesystem::path& folder, const std::string& name,
               XmlHandler& handler);
 
+// Likewise a text that has been through decode_text, whatever encoding it declares.
+void read_decoded_xml(std::string file, std::string_view text, XmlHandler& handler);
+
 }  // namespace diorama
