@@ -88,6 +88,7 @@ struct Draw {
   Winding back = Winding::clockwise;  // how a triangle is seen from behind
   uint32_t mesh_id = 0;               // its entry of the scene's meshes, depth first and from 1
   uint32_t surface_id = 0;            // counts the parts that the scene shows, from 1; the ground comes last
+  int node = -1;                      // of its model, if that has any. The parts of one node move together.
   bool casts_shadows = true;
   DrawMode mode = DrawMode::solid;  // lines count as a wireframe
   double stroke_width = 1;          // of lines or points, in pixels of the output

@@ -21,6 +21,20 @@ using shader::kFloorSide;
 constexpr float kTexel = 1.5f;
 constexpr size_t kSplatRun = 256;
 constexpr float kLeastRise = 0.15f;  // above the receiver's plane, and more where that cuts a corner
+// A texel also holds what lies beside a ray, such as the next facet of a smooth mesh, which would leave a
+// streak. So a surfel that faces within 35 degrees of the receiver must rise as a fold of 20 does in a texel.
+constexpr float kFoldCosine = 0.82f;
+constexpr float kFoldRise = 0.36f * kTexel;
+
+// A unit vector in three signed bytes, to share a load with a position.
+int32_t packed_face(const glm::vec3& face) {
+  const glm::ivec3 bytes(face * 127.0f);
+  return (bytes.x & 255) | (bytes.y & 255) << 8 | (bytes.z & 255) << 16;
+}
+
+glm::vec3 unpacked_face(int32_t bits) {
+  return glm::vec3(bits << 24 >> 24, bits << 16 >> 24, bits << 8 >> 24) * (1.0f / 127);
+}
 
 template <size_t Count>
 using Columns = std::array<Buffer<float>, Count>;
@@ -35,7 +49,7 @@ struct Splats {
     for (Columns<3>* columns : {&positions, &faces, &normals}) columns->fill(Buffer<float>(count, 0));
     least_rises.resize(count);
     places.resize(count + 1);
-    places[0] = glm::vec4(std::numeric_limits<float>::quiet_NaN());
+    places[0] = {glm::vec3(std::numeric_limits<float>::quiet_NaN()), 0};
     const glm::ivec3 first_cell = surfels.grid.first * shader::kBrickSide;
     for_each_index(count, [&](size_t index) {
       const Surfel& surfel = surfels.all[index];
@@ -48,7 +62,7 @@ struct Splats {
       const glm::uvec3 cell(glm::ivec3(surfel.position) + first_cell);
       phases[index] = (cell.x * 0xD1B54A33U + cell.y * 0xABC98389U + cell.z * 0x8CB92BA7U) >> 24;
       chances[index] = static_cast<uint16_t>(surfel.blocking * 256.5f);
-      places[index + 1] = {surfel.position, 0};
+      places[index + 1] = {surfel.position, static_cast<float>(packed_face(surfel.face))};
     });
   }
 
@@ -58,7 +72,8 @@ struct Splats {
   Buffer<uint8_t> phases;    // decides for which axes, by its place alone
   Columns<3> positions, faces, normals;
   Buffer<float> least_rises;
-  Buffer<glm::vec4> places;  // from 1. No comparison holds for place 0, which an empty texel names.
+  // From 1, with the packed face as w. No comparison holds for place 0, which an empty texel names.
+  Buffer<glm::vec4> places;
 };
 
 // The two depth maps of one axis at a time.
@@ -108,9 +123,12 @@ class DepthMaps {
         const auto rise = [&](const glm::vec4& place) {
           return glm::dot(glm::vec3(place) - of(splats.positions), up);
         };
-        const float least = splats.least_rises[index];
-        blocked[index] |= (rise(tops[lane]) > least ? up_bit : 0) |
-                          (rise(bottoms[lane]) < -least ? up_bit << kAxesInGroup : 0);
+        const auto least = [&](const glm::vec4& place) {
+          const float cosine = glm::dot(unpacked_face(static_cast<int32_t>(place.w)), of(splats.faces));
+          return splats.least_rises[index] + (cosine > kFoldCosine ? kFoldRise : 0.0f);
+        };
+        blocked[index] |= (rise(tops[lane]) > least(tops[lane]) ? up_bit : 0) |
+                          (rise(bottoms[lane]) < -least(bottoms[lane]) ? up_bit << kAxesInGroup : 0);
       }
     }
   }

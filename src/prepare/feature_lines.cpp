@@ -126,48 +126,60 @@ class EdgeChooser {
 }  // namespace
 
 FeatureLines::FeatureLines(const FeatureLineKeys& keys, const Draws& first)
-    : keys_(keys), edges_(first.size()) {
+    : keys_(keys), draw_count_(first.size()) {
   ShaderMaterial ink;
   ink.block.color = keys.color;
   ink.block.opacity = 1;
   ink_ = std::make_shared<const ShaderMaterial>(ink);
 
-  std::map<std::pair<const Mesh*, std::array<double, 6>>, size_t> firsts;
-  std::vector<size_t> sources(first.size());
-  std::vector<size_t> distinct;
+  std::vector<size_t> places;
   for (size_t place = 0; place < first.size(); ++place) {
-    const Draw& draw = first[place];
-    sources[place] = place;
-    if (!gets_lines(draw)) continue;
-    sources[place] =
-        firsts.try_emplace({draw.mesh.get(), distortion_of(draw.transform)}, place).first->second;
-    if (sources[place] == place) distinct.push_back(place);
+    if (gets_lines(first[place])) places.push_back(place);
+  }
+  shells_ = find_shells(first, places);
+  std::map<std::pair<Meshes, std::array<double, 6>>, std::shared_ptr<Found>> known;
+  std::vector<std::pair<Found*, glm::dmat3>> distinct;
+  for (const Shell& shell : shells_) {
+    const glm::dmat3 linear(first[shell[0]].transform);
+    const auto [entry, is_new] = known.try_emplace({meshes_of(shell, first), distortion_of(linear)});
+    if (is_new) {
+      entry->second = std::make_shared<Found>(Found{entry->first.first});
+      // What is flattened at first may not stay so.
+      distinct.emplace_back(entry->second.get(), glm::determinant(linear) != 0 ? linear : glm::dmat3(1));
+    }
+    found_.push_back(entry->second);
   }
   for_blocks(distinct.size(), 1, [&](const Block& block) {
-    const Draw& draw = first[distinct[block.index]];
-    // What is flattened at first may not stay so.
-    const glm::dmat3 stretch =
-        glm::determinant(glm::dmat3(draw.transform)) != 0 ? draw.transform : glm::dmat4(1);
-    edges_[distinct[block.index]] =
-        std::make_shared<const FeatureEdges>(find_feature_edges(*draw.mesh, stretch, keys.crease_angle));
+    const auto& [found, stretch] = distinct[block.index];
+    found->whole = joined(found->parts);
+    found->edges = find_feature_edges(*found->whole, stretch, keys.crease_angle);
   });
-  for (size_t place = 0; place < first.size(); ++place) edges_[place] = edges_[sources[place]];
+}
+
+void FeatureLines::add_lines(size_t shell, const Draws& draws, const View& view, int grid,
+                             Buffer<glm::vec3>& ends) const {
+  const Shell& places = shells_[shell];
+  Draw whole = draws[places[0]];
+  bool is_faded_out = true;
+  for (const size_t place : places) {
+    const ShaderMaterial& material = *draws[place].material;
+    is_faded_out &= material.blend_mode != BlendMode::opaque && material.block.opacity <= 0;
+    whole.bounds.add(draws[place].bounds);
+  }
+  if (is_faded_out || !may_be_inside(view.planes(), whole.bounds)) return;
+  const Found& found = *found_[shell];
+  const Meshes parts = meshes_of(places, draws);
+  whole.mesh = parts == found.parts ? found.whole : joined(parts);  // a clip may have deformed them
+  EdgeChooser(whole, found.edges, view, keys_.width * grid / 2).add_lines(keys_.outlines, ends);
 }
 
 std::optional<Draw> FeatureLines::draw(const Draws& draws, const View& view, int grid) const {
-  constexpr size_t kDrawsInTask = 16;
-  DIORAMA_ASSERT(draws.size() == edges_.size());
-  const auto planes = view.planes();
-  std::vector<Buffer<glm::vec3>> ends(block_count(draws.size(), kDrawsInTask));
-  for_blocks(draws.size(), kDrawsInTask, [&](const Block& block) {
-    for (size_t place = block.begin; place < block.end; ++place) {
-      const Draw& draw = draws[place];
-      const bool is_faded_out =
-          draw.material->blend_mode != BlendMode::opaque && draw.material->block.opacity <= 0;
-      if (!edges_[place] || is_faded_out || !may_be_inside(planes, draw.bounds)) continue;
-      EdgeChooser(draw, *edges_[place], view, keys_.width * grid / 2)
-          .add_lines(keys_.outlines, ends[block.index]);
-    }
+  constexpr size_t kShellsInTask = 16;
+  DIORAMA_ASSERT(draws.size() == draw_count_);
+  std::vector<Buffer<glm::vec3>> ends(block_count(shells_.size(), kShellsInTask));
+  for_blocks(shells_.size(), kShellsInTask, [&](const Block& block) {
+    for (size_t shell = block.begin; shell < block.end; ++shell)
+      add_lines(shell, draws, view, grid, ends[block.index]);
   });
   Mesh lines;
   lines.primitive = Primitive::lines;

@@ -7,6 +7,7 @@
 
 #include "frame/draw.h"
 #include "geometry/feature_edges.h"
+#include "prepare/shells.h"
 #include "scene/scene.h"
 
 namespace diorama {
@@ -20,9 +21,20 @@ class FeatureLines {
   std::optional<Draw> draw(const Draws& draws, const View& view, int grid) const;
 
  private:
+  // Of a shell in the first frame. Its instances share one.
+  struct Found {
+    Meshes parts;
+    std::shared_ptr<const Mesh> whole{};
+    FeatureEdges edges{};
+  };
+
+  void add_lines(size_t shell, const Draws& draws, const View& view, int grid, Buffer<glm::vec3>& ends) const;
+
   FeatureLineKeys keys_;
   std::shared_ptr<const ShaderMaterial> ink_;
-  std::vector<std::shared_ptr<const FeatureEdges>> edges_;  // by the draw's place; null if it gets no lines
+  size_t draw_count_;
+  std::vector<Shell> shells_;                        // of the draws that get lines
+  std::vector<std::shared_ptr<const Found>> found_;  // for each shell
 };
 
 }  // namespace diorama

@@ -150,6 +150,7 @@ class LayoutBuilder {
          .material = material_for(use, mesh, is_sided_by_winding(use, mesh, model), !has_own_material),
          .mesh_id = layout_.mesh_count,
          .surface_id = ++layout_.surface_count,
+         .node = use.part.node,
          .casts_shadows = use.owner.cast_shadows,
          .mode = use.mode(),
          .stroke_width = use.mode() == DrawMode::points ? use.owner.point_size : use.owner.line_width});

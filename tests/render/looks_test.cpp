@@ -77,6 +77,20 @@ TEST_F(FeatureLines, AFlatFaceShowsOnlyItsBorderHoweverItIsCut) {
   EXPECT_NEAR(ink("f 1 2 3\nf 2 3 4\nf 3 4 1\n"), kFrame, 2) << "triangles that overlap";
 }
 
+TEST_F(FeatureLines, AChangeOfMaterialIsNoBorder) {
+  folder.write("two.mtl", "newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n");
+  const auto ink = [&](double fold, const char* second) {
+    folder.write("two.obj", fmt::format("mtllib two.mtl\nv -1 -1 0\nv 1 -1 {}\nv 1 1 0\nv -1 1 0\n"
+                                        "usemtl a\nf 1 2 3\nusemtl {}\nf 1 3 4\n",
+                                        fold, second));
+    return inked_area(draw({kWhiteOnWhite, camera(orthographic(5.0 * kZ, kOrigin, 4)),
+                            R"("meshes": [{"file": "two.obj", "material": "m"}])"}));
+  };
+  EXPECT_NEAR(ink(0, "b"), ink(0, "a"), 1);
+  EXPECT_NEAR(ink(-2, "b"), ink(-2, "a"), 1);
+  EXPECT_GT(ink(-2, "b"), ink(0, "b") + 60);
+}
+
 TEST_F(FeatureLines, OtherMeshesHideThemAndTheyAreNotInTheDataImages) {
   const std::string hidden =
       R"("meshes": [{"shape": "cube", "scale": 0.3, "position": [0, 0, -1], "material": "m"},

@@ -74,6 +74,15 @@ TEST_F(Occlusion, LeavesConvexShapesAndThinPlatesAlone) {
   }
 }
 
+// Its wall hides (1 - cos 15 degrees) / 2 of the sky at the fold, which is 4 levels, and less elsewhere.
+TEST_F(Occlusion, AShallowFoldLeavesNoStreak) {
+  folder.write("fold.obj",
+               "v -1 0 -1\nv -1 0 1\nv 0 0 1\nv 0 0 -1\nv 1 0.268 1\nv 1 0.268 -1\nf 1 2 3 4\nf 4 3 5 6\n");
+  const Image image = draw({kOpenShare, camera(orthographic({0, 5, 0.01}, kOrigin, 0.5)),
+                            R"("meshes": [{"file": "fold.obj", "rotation": [0, 25, 0], "material": "m"}])"});
+  EXPECT_GE(least_level(image), 255 - 4 - 8);
+}
+
 TEST_F(Occlusion, NoLightLeaksIntoABox) {
   const Image inside = draw({kOpenShare, camera(perspective(kOrigin, {1, -1, 1}, 80)),
                              R"("meshes": [{"shape": "cube", "material": "m"}])"});
