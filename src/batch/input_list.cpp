@@ -162,7 +162,9 @@ std::optional<InputName> FolderWalk::next(FileAccess& files, std::vector<fs::pat
       }
     }
     if (has_found_) return std::nullopt;
-    fail_input({root_}, fmt::format("there is no {} model in this folder", model_formats().titles()));
+    fail_input({root_}, fmt::format("there is no {} model in this folder; scenes and archives are drawn only "
+                                    "if they are named, as in {}",
+                                    model_formats().titles(), (root_ / "*.json").native()));
   } catch (const Error& refusal) {
     has_found_ = true;
     return InputName{.argument = root_, .error = refusal};

@@ -12,7 +12,7 @@
 #include "batch/output/output_file.h"
 #include "cli/console.h"
 #include "cli/flag_values.h"
-#include "scene/json/values.h"
+#include "cli/usage_problem.h"
 
 namespace diorama::cli {
 namespace {
@@ -124,12 +124,16 @@ void add_reading_flags(Command& command, Options& options) {
       [&](const std::string& text) { options.threads = parse_count("--threads", text, 1, kMostThreads); });
 }
 
-void add_drawing_flags(Command& command, Options& options) {
-  JobOptions& job = options.job;
+void add_size_flag(Command& command, JobOptions& job) {
   command.value("--size", "WxH", "Image size in pixels (default: the scene's, or 1280x720)",
                 [&](const std::string& text) {
                   std::ranges::move(parse_size(text), std::back_inserter(job.overrides));
                 });
+}
+
+void add_drawing_flags(Command& command, Options& options) {
+  JobOptions& job = options.job;
+  add_size_flag(command, job);
   command.choice("--samples", "1|4|16|64", "Samples a pixel (default: the scene's, or 4)", [&](int index) {
     job.overrides.push_back({"output.samples", std::to_string(1 << (2 * index)), "--samples"});
   });
@@ -265,8 +269,10 @@ void add_inspections(CLI::App& program, Invocation& invocation) {
 
   Command init(program, invocation, "init", run_init,
                "Print a scene file that renders a model, ready to edit",
-               {"diorama init model.obj > scene.json"});
+               {"diorama init model.obj > scene.json",
+                "diorama init model.obj --look product --size 800x800 > scene.json"});
   init.inputs("MODEL", 1, 1, "A model file", options.job.inputs);
+  add_size_flag(init, options.job);
   add_reading_flags(init, options);
 }
 
@@ -294,30 +300,6 @@ void refuse_contradictions(const Options& options) {
     throw Error(Fault::usage, {.key = "--json"},
                 fmt::format("it needs standard output, and so do the images for {}", in_quotes(path)));
   }
-}
-
-// CLI11 would call a mistyped subcommand a missing one, and list a mistyped flag without advice.
-std::string usage_problem(const CLI::App& program, const CLI::ParseError& error) {
-  const std::vector<CLI::App*> chosen = program.get_subcommands();
-  const std::vector<std::string> extras = program.remaining(true);
-  std::vector<std::string_view> known;
-  if (chosen.empty()) {
-    for (const CLI::App* command : program.get_subcommands({})) known.push_back(command->get_name());
-    if (extras.empty()) return fmt::format("name a command: {}; see diorama --help", fmt::join(known, ", "));
-    if (std::error_code ignored; std::filesystem::is_regular_file(extras.front(), ignored))
-      return fmt::format("{}; to draw it, run diorama render {}",
-                         unknown_message("command", extras.front(), {}), extras.front());
-    return unknown_message("command", extras.front(), known);
-  }
-  const std::string advice = fmt::format("; see diorama {} --help", chosen.front()->get_name());
-  if (extras.empty() || !extras.front().starts_with("--")) return error.what() + advice;
-  std::vector<std::string> flags;
-  for (const CLI::Option* option : chosen.front()->get_options()) {
-    if (option->nonpositional()) flags.push_back(option->get_name());
-  }
-  known.assign(flags.begin(), flags.end());
-  const std::string message = unknown_message("flag", extras.front(), known);
-  return message.ends_with('?') ? message : message + advice;
 }
 
 }  // namespace

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/text.h"
 #include "batch/output/render_job.h"
+#include "batch/output/video.h"
 #include "batch/watch.h"
 #include "cli/console.h"
 #include "cli/json_output.h"
@@ -37,6 +39,7 @@ class RenderReport : public RenderObserver {
   void failed(const Input& input, const Error& error) override {
     const ExitCode code = print_error(error);
     if (options_.json_errors) print_result(refusal_json(input, error, code));
+    if (is_misplaced_output(input)) print_note(fmt::format("To write {0}, give -o {0}", input.argument));
     exit_code_ = std::max(exit_code_, code);
     ++failures_;
     if (latest_drawn_ == input.position) --inputs_drawn_;
@@ -56,6 +59,7 @@ class RenderReport : public RenderObserver {
     if (first_path_.empty()) first_path_ = image.path;
     if (last_path_ != image.path) earlier_path_ = std::exchange(last_path_, image.path);
     if (std::exchange(latest_drawn_, rendered.input.position) != rendered.input.position) ++inputs_drawn_;
+    is_still_ = !rendered.input.is_sequence();
     size_ = {rendered.frame.width, rendered.frame.height};
     progress_->advance();
   }
@@ -67,6 +71,13 @@ class RenderReport : public RenderObserver {
   }
 
  private:
+  // As in `diorama render model.glb picture.png`.
+  bool is_misplaced_output(const Input& input) const {
+    return options_.output.pattern.empty() && input.position > 0 &&
+           input.origin == InputName::Origin::argument &&
+           (is_video(input.argument) || has_word(".png .jpg .jpeg .exr", extension_of(input.argument)));
+  }
+
   std::string summary(const InputList& inputs, double milliseconds) const {
     const int64_t count = progress_->drawn() - images_lost_;
     const std::string first = first_path_ == "-" ? "standard output" : first_path_;
@@ -75,6 +86,8 @@ class RenderReport : public RenderObserver {
     if (count > 1 && first_path_ == last_path_) text += " to " + first;
     if (count > 1 && first_path_ != last_path_) text += fmt::format(" ({} to {})", first, last_path_);
     text += " in " + duration_text(milliseconds);
+    if (count == 1 && is_still_ && is_video(first) && extension_of(first) != ".webp")
+      text += "; it has one frame, as nothing moves without --turntable, --clip or an animation";
     if (progress_->skipped() > 0) text += fmt::format("; {} already there", progress_->skipped());
     if (inputs.has_opened_folder()) {
       text += fmt::format("; {} drawn, {} passed over, {} refused", counted(inputs_drawn_, "model"),
@@ -98,6 +111,7 @@ class RenderReport : public RenderObserver {
   std::string first_path_, last_path_;
   std::string earlier_path_;  // the one before the last
   glm::ivec2 size_{};
+  bool is_still_ = false;  // of the last input that was written
 };
 
 // `folders` is null, or receives those that a watcher has to watch.

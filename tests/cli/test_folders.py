@@ -71,7 +71,7 @@ class Folders(Case):
 
     def test_a_folder_with_no_model_is_an_error(self):
         self.write("in/notes.txt", "")
-        self.assertIn("model in this folder", self.run_program("render in", code=3).err)
+        self.assertRegex(self.run_program("render in", code=3).err, r"model in this folder.* in/\*\.json")
 
     def test_a_list_names_files_and_folders(self):
         self.models("a.obj", "with space.obj", "in/x/b.obj")

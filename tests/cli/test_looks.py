@@ -19,7 +19,7 @@ class Looks(Case):
     def test_init_prints_plain_keys_that_draw_the_same_picture(self):
         for look in LOOKS:
             with self.subTest(look):
-                keys = "--set output.width=96 --set output.height=72 --set occlusion.detail=0.25"
+                keys = "--size 96x72 --set occlusion.detail=0.25"
                 text = self.run_program(f"init {ROCKET} --look {look} {keys}").out
                 self.assertNotIn("look", json.loads(text))
                 self.write("scene.json", text)

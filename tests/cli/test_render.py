@@ -76,7 +76,12 @@ class Render(Case):
             "rendr a.json": 'did you mean "render"',
             "render": "INPUT",
             "a.json": "to draw it, run diorama render a.json",
-            "render a.json --transparent": "see diorama render --help",
+            "help": "diorama --help",
+            "render a.json --sparkle": "see diorama render --help",
+            "render a.json --transparent": "use --set output.background=transparent",
+            "render a.json --background=white": "use --set output.background=",
+            "render a.json --turntable": "--turntable: it needs a value",
+            "init a.obj -o b.json": "save that with > FILE",
             "render a.json --szie 1x1": 'did you mean "--size"',
             "info a.json a.json": "a.json",
             "render - -": "only once",
@@ -130,6 +135,8 @@ class Render(Case):
         )
         for line, code, message in [
             ("gone.obj", 3, "gone.obj: error: cannot read it: no such file"),
+            ("gone.obj picture.png", 3, "give -o picture.png"),
+            ("a.json --set meshes.0.color=1", 3, 'did you mean "material.color"'),
             ("a.json --size 20000x10", 3, "16384"),
             ("a.json --turntable 99999999999", 3, "limit"),
             ("a.json --backend gl --device 99", 4, "99"),

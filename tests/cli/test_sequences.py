@@ -134,6 +134,18 @@ class Sequences(Case):
         self.run_program("render 0.json 1.json 2.json -o out/ --contact-sheet again.png --resume")
         self.assertTrue((pixels("again.png") == sheet).all())
 
+    def test_captions_have_the_extension_if_the_files_do(self):
+        self.write("a.obj", TRIANGLE)
+        self.run_program("render a.obj --size 64x32 -o {name}.png --contact-sheet plain.png")
+        self.run_program("render a.obj --size 64x32 -o {name}.{ext}.png --contact-sheet long.png")
+        rows = numpy.nonzero((pixels("plain.png") != pixels("long.png")).any(2))[0]
+        self.assertGreater(rows.min(), 6 + 32)
+
+    def test_a_video_of_a_still_says_what_would_move(self):
+        self.write("a.obj", TRIANGLE)
+        self.assertIn("--turntable", self.run_program("render a.obj --size 8x8 -o a.apng").err)
+        self.assertNotIn("--turntable", self.run_program("render a.obj --size 8x8 -o a.png").err)
+
     def test_contact_sheet_names_a_refused_model_in_its_cell(self):
         self.write("a.json", flat("#0000ff"))
         self.write("cut.obj", "v 0 0 0\nf 1 2 3\n")

@@ -94,7 +94,9 @@ void ContactSheet::draw_text(glm::ivec2 corner, std::string_view caption, Rgba8 
     if ((letter & 0xc0) != 0x80) text += letter >= ' ' && letter <= '~' ? static_cast<char>(letter) : '?';
   }
   // The end of a name tells more than its start, and holds the frame number.
-  while (stb_easy_font_width(text.data()) > cell_width_) text.erase(0, 1);
+  const auto is_too_long = [&] { return stb_easy_font_width(text.data()) > cell_width_; };
+  if (is_too_long()) text.insert(0, "..");
+  while (is_too_long()) text.erase(text.size() > 2 ? 2 : 0, 1);
 
   struct Corner {
     float x, y, z;

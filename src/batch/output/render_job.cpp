@@ -25,9 +25,10 @@ bool is_written(const std::string& path) {
   return fs::file_size(path, error) > 0 && !error;
 }
 
-std::string caption(const Input& input, const ImageKey& key) {
+std::string caption(const Input& input, const ImageKey& key, const OutputOptions& options) {
   std::string text =
       input.origin == InputName::Origin::folder ? (fs::path(input.dir) / input.name).native() : input.name;
+  if (options.pattern.find("{ext}") != std::string::npos) text += '.' + input.ext;
   if (input.has_views()) text += ' ' + input.view(key).name;
   return input.is_sequence() ? fmt::format("{} {}", text, key.frame) : text;
 }
@@ -95,7 +96,7 @@ class ImageWriter : public Sink, public JobObserver {
   std::function<void()> take(const RenderedImage& rendered) override {
     const Stopwatch watch;
     if (sheet_ && sheet_->shows(rendered.index))
-      sheet_->place(rendered.index, rendered.image, caption(rendered.input, rendered.key));
+      sheet_->place(rendered.index, rendered.image, caption(rendered.input, rendered.key, options_));
     if (sheet_ && is_kept(rendered.input, rendered.key)) return [] {};
 
     WrittenImage written{.path = outputs_.pattern.path(rendered.input, rendered.key)};
@@ -158,7 +159,7 @@ class ImageWriter : public Sink, public JobObserver {
       const bool is_refused = refused_.erase(input.position) > 0;
       for (int64_t image = 0; is_refused && image < images.count; ++image) {
         if (sheet_->shows(first + image))
-          sheet_->mark_refused(first + image, caption(input, input.image(images[image])));
+          sheet_->mark_refused(first + image, caption(input, input.image(images[image]), options_));
       }
       first += images.count;
     }

@@ -210,6 +210,12 @@ std::string unknown_message(std::string_view what, std::string_view word,
 }
 
 std::string unknown_key_message(std::string_view name, const KeyTable& table) {
+  if (table.find("shape") && table.find("edit") &&
+      has_word("color texture metallic roughness opacity", to_lower(name))) {
+    return fmt::format(
+        R"({0}; did you mean "material.{1}", or "edit.*.{1}" to keep the rest of a file's materials?)",
+        unknown_message("key", name, {}), to_lower(name));
+  }
   for (const std::string_view parent : {"output", "camera"}) {
     const Key* outer = table.find(parent);
     const Object* object = outer ? find_option<Object>(outer->field) : nullptr;
