@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "frame/shadow_atlas.h"
+#include "model/light.h"
 
 namespace diorama {
 

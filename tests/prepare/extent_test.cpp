@@ -1,4 +1,5 @@
 #include "prepare/extent.h"
+#include "assets/environment/sphere_grid.h"
 
 #include <gtest/gtest.h>
 

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numbers>
 #include <random>
 
 #include "render/fixture.h"
@@ -56,7 +57,7 @@ TEST_F(FeatureLines, ASpheresOutlineHasTheWidthThatIsAskedFor) {
     const Image image = draw(
         {kWhiteOnWhite, camera(orthographic({1, 2, 5}, kOrigin, 3)),
          with(R"("meshes": [{"shape": "sphere", "material": "m"}], "feature_lines": {"width": $})", width)});
-    const double ring = glm::pi<double>() * (2.0 * kHeight / 3 + width) * width;
+    const double ring = std::numbers::pi * (2.0 * kHeight / 3 + width) * width;
     EXPECT_NEAR(inked_area(image), ring, 0.12 * ring);
   }
 }
@@ -145,7 +146,7 @@ TEST_F(Clouds, ARoundPointIsADisc) {
   write_cloud({kOrigin});
   const Image image = draw({camera(front), R"("output": {"background": "transparent", "samples": 4},
       "meshes": [{"file": "cloud.ply", "point_size": 30, "point_shape": "round"}])"});
-  EXPECT_NEAR(covered_area(image), glm::pi<double>() * 15 * 15, 4);
+  EXPECT_NEAR(covered_area(image), std::numbers::pi * 15 * 15, 4);
   EXPECT_EQ(image.at(kWidth / 2 + 12, kHeight / 2 + 12).a, 0);
 }
 

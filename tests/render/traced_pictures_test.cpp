@@ -2,6 +2,7 @@
 #include <tbb/task_arena.h>
 
 #include <mutex>
+#include <numbers>
 
 #include "backends/simd/instruction_sets.h"
 #include "backends/trace/trace_renderer.h"
@@ -100,7 +101,7 @@ TEST_F(TracedPictures, ALensBlursEachDepthByItsCircleOfConfusion) {
                         const double radius = 0.5 * std::abs(1 - 4 / focus);
                         const double x = std::clamp(
                             4 * ray.direction.x / -ray.direction.z / std::max(radius, 1e-9), -1.0, 1.0);
-                        return Vec3(0.5 + (x * std::sqrt(1 - x * x) + std::asin(x)) / glm::pi<double>());
+                        return Vec3(0.5 + (x * std::sqrt(1 - x * x) + std::asin(x)) / std::numbers::pi);
                       },
                       {.levels = 4, .reach = 0.4}))
         << focus;
