@@ -82,6 +82,12 @@ class Slurm(Case):
                 self.assertRegex(Path("options").read_text(), r"--array=0-2\n--output=.*\n--time=5\n\Z")
                 shutil.rmtree("out")
 
+    def test_a_shard_gets_no_library_that_was_meant_for_sbatch(self):
+        self.write("shard", "#!/bin/sh\nenv >environment\n")
+        os.chmod("shard", 0o755)
+        self.assertIn("are done", self.submit("-n1 -- ./shard render a.json").stderr)
+        self.assertNotIn("stdbuf", Path("environment").read_text().lower())
+
     def test_what_would_upset_the_shards_is_refused(self):
         for line in ["--array=0-1 -- diorama render a.json", "-- diorama render a.json --shard 0/2",
                      "-nx -- diorama render a.json"]:
