@@ -34,6 +34,15 @@ std::string_view local_name(std::string_view name) {
   return colon == name.end() ? name : std::string_view(colon + 1, name.end());
 }
 
+// Newer releases deprecate these for where a long has 32 bits, and older ones lack their successors.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+uint64_t current_line(XML_Parser expat) { return XML_GetCurrentLineNumber(expat); }
+int64_t current_event_end(XML_Parser expat) {
+  return XML_GetCurrentByteIndex(expat) + XML_GetCurrentByteCount(expat);
+}
+#pragma GCC diagnostic pop
+
 }  // namespace
 
 // Expat parses the document. But meshes are millions of plain empty elements, <vertex x="1" y="2" z="3"/>, on
@@ -78,7 +87,7 @@ class XmlParser {
   void finish() { feed("", true); }
 
   Location where() const {
-    const uint64_t line = XML_GetCurrentLineNumber(expat_.get()) + skipped_lines_;
+    const uint64_t line = current_line(expat_.get()) + skipped_lines_;
     return {file_, static_cast<int>(std::min<uint64_t>(line, INT32_MAX))};
   }
 
@@ -115,9 +124,7 @@ class XmlParser {
     });
   }
 
-  void note_tag_end() {
-    tag_end_ = XML_GetCurrentByteIndex(expat_.get()) + XML_GetCurrentByteCount(expat_.get());
-  }
+  void note_tag_end() { tag_end_ = current_event_end(expat_.get()); }
 
   void feed(std::string_view bytes, bool is_last) {
     fed_ += std::ssize(bytes);

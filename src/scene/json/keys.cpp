@@ -121,7 +121,10 @@ KeyTable surfaces_keys(Surfaces& surfaces) {
 // An object that true gives with its defaults, and false leaves out, as a look's may have to be.
 template <class Keys>
 Either switched(std::string_view type, std::optional<Keys>& member, KeyTable (*keys)(Keys&)) {
-  const auto set = [&member](bool on) { member = on ? std::optional(Keys{}) : std::nullopt; };
+  const auto set = [&member](bool on) {
+    member.reset();
+    if (on) member.emplace();
+  };
   return {{object(type, member, keys), Flag{set, unset<std::optional<bool>>}}};
 }
 
